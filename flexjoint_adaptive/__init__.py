@@ -1,0 +1,1 @@
+"""Adaptive link tracking for flexible joints with position-controlled motors."""

@@ -1,0 +1,1 @@
+"""The `flexjoint benchmark` commands."""

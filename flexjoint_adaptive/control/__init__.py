@@ -1,0 +1,1 @@
+"""Springs, link dynamics, laws and limits: measurement and reference in, setpoint out."""

@@ -1,0 +1,1 @@
+"""Run goals on a controller: state intake, tolerances and faults, without ROS."""

@@ -1,0 +1,1 @@
+"""Check, splice, brake and sample trajectories."""

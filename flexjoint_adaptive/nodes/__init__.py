@@ -1,0 +1,1 @@
+"""Thin adapters between ROS messages and the rest; the only place that imports ROS."""

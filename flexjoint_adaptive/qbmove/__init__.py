@@ -1,0 +1,1 @@
+"""The qbmove serial protocol and the devices on a bus."""

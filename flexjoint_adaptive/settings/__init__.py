@@ -1,0 +1,1 @@
+"""The parameter tables, and what is built from their values."""

@@ -1,0 +1,1 @@
+"""Plants, the emulated device and closed-loop runs without ROS."""

@@ -1,0 +1,43 @@
+"""Package metadata, for pip and colcon alike."""
+
+from glob import glob
+
+from setuptools import find_packages, setup
+
+PACKAGE = "flexjoint_adaptive"
+NODES = ["adaptive_controller", "qbmove_driver", "simulator", "trajectory_player"]
+MESSAGES = ["diagnostic", "sensor", "std", "trajectory", "visualization"]
+ROS = [
+    "ros-rclpy[fastrtps]==7.1.6",
+    "ros-std-srvs==5.3.6",
+    *(f"ros-{name}-msgs==5.3.6" for name in MESSAGES),
+]
+
+setup(
+    name=PACKAGE,
+    version="0.1.0",
+    description="Adaptive link tracking for flexible joints with position-controlled motors",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}/config", glob("config/*.*")),
+        (f"share/{PACKAGE}/launch", glob("launch/*.py")),
+    ],
+    install_requires=["matplotlib", "numpy", "pin", "pyserial", "pyyaml", "scipy", "tqdm"],
+    extras_require={
+        "ros": ROS,
+        "benchmark": ["mujoco"],
+        "report": ["jinja2", "rosbags"],
+        "test": ["hypothesis", "mujoco", "pytest"],
+        "lint": ["mypy", "ruff", "types-pyserial", "types-pyyaml", "types-tqdm"],
+    },
+    entry_points={
+        "console_scripts": [
+            f"flexjoint = {PACKAGE}.cli.main:main",
+            *(f"{node} = {PACKAGE}.nodes.{node}:main" for node in NODES),
+        ],
+    },
+)
