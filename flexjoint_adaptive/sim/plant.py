@@ -1,0 +1,119 @@
+"""One simulated qbmove: two servos, two sinh springs and a link in a horizontal plane."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from flexjoint_adaptive.sim.servo import Servo, ServoFigures
+from flexjoint_adaptive.sim.signals import ENCODER_STEP, DelayLine, quantise
+
+_LONGEST_STEP = 0.001
+_LARGEST_EXPONENT = 9.0  # Past this the spring gives no more torque, which keeps a step stable.
+_HYSTERESIS_TRAVEL = 0.03  # [rad] of deflection over which the loss changes its sign.
+_STRIBECK_SPEED = 0.05  # [rad/s] at which breakaway friction has given way to sliding.
+
+
+@dataclass(frozen=True)
+class PlantFigures:
+    """The true figures of a joint. The defaults are the paper's rig.
+
+    Spring i gives `springs[i]·sinh(exponents[i]·(θi − q))` Nm. Friction on the link is `viscous`
+    [Nm s/rad] and `coulomb` [Nm], with `stiction` [Nm] more to break away. `backlash` [rad] is
+    the link's whole free play. `hysteresis` is the share of the torque that loading adds and
+    unloading takes away.
+    """
+
+    inertia: float = 0.0129
+    springs: tuple[float, float] = (0.00185, 0.00185)
+    exponents: tuple[float, float] = (8.999, 8.999)
+    viscous: float = 0.005
+    coulomb: float = 0.005
+    stiction: float = 0.0
+    backlash: float = 0.0
+    hysteresis: float = 0.0
+    encoder_step: float = ENCODER_STEP
+    servo: ServoFigures = ServoFigures()
+
+
+class Plant:
+    """The joint in motion. The preset is (θ1 − θ2)/2, as on the device.
+
+    `blocked` holds the link, `push` [Nm] acts on it, `payload` [kg m²] adds to its inertia, and
+    without `powered` the motors stay where they are.
+    """
+
+    def __init__(self, figures: PlantFigures, position: float = 0.0, preset: float = 0.5) -> None:
+        self.figures = figures
+        self.position = position
+        self.velocity = 0.0
+        self.blocked = False
+        self.push = 0.0
+        self.payload = 0.0
+        self.powered = True
+        start = (position + preset, position - preset)
+        self._servos = (Servo(figures.servo, start[0]), Servo(figures.servo, start[1]))
+        self._commands = DelayLine(figures.servo.delay, start)
+        self._loss = 0.0
+        self._deflection = 0.0
+
+    @property
+    def motors(self) -> tuple[float, float]:
+        return self._servos[0].position, self._servos[1].position
+
+    def command(self, equilibrium: float, preset: float) -> None:
+        self.command_motors(equilibrium + preset, equilibrium - preset)
+
+    def command_motors(self, first: float, second: float) -> None:
+        self._commands.send((first, second))
+
+    def read(self) -> tuple[float, float, float]:
+        """Link, motor 1 and motor 2, as the encoders give them."""
+        step = self.figures.encoder_step
+        first, second = self.motors
+        return quantise(self.position, step), quantise(first, step), quantise(second, step)
+
+    def spring_torques(self, first: float, second: float) -> tuple[float, float]:
+        """Each spring's torque at its own deflection θi − q."""
+        (k1, k2), (a1, a2), most = self.figures.springs, self.figures.exponents, _LARGEST_EXPONENT
+        return (
+            k1 * math.sinh(min(max(a1 * first, -most), most)),
+            k2 * math.sinh(min(max(a2 * second, -most), most)),
+        )
+
+    def advance(self, dt: float) -> None:
+        """Run for `dt` seconds. Everything moves half a step before and after the forces act."""
+        first, second = self._servos
+        for (target1, target2), step in self._commands.steps(dt, _LONGEST_STEP):
+            self.position += self.velocity * step / 2
+            torque1, torque2 = self._springs(
+                first.position + first.velocity * step / 2 - self.position,
+                second.position + second.velocity * step / 2 - self.position,
+            )
+            self._accelerate(torque1 + torque2, step)
+            self.position += self.velocity * step / 2
+            if self.powered:
+                first.advance(target1, torque1, step)
+                second.advance(target2, torque2, step)
+            else:
+                first.velocity = second.velocity = 0.0
+
+    def _springs(self, first: float, second: float) -> tuple[float, float]:
+        f = self.figures
+        deflection = (first + second) / 2
+        play = min(max(deflection, -f.backlash / 2), f.backlash / 2)
+        torque1, torque2 = self.spring_torques(first - play, second - play)
+        travel = deflection - self._deflection
+        self._deflection = deflection
+        share = min(abs(travel) / _HYSTERESIS_TRAVEL, 1.0)
+        self._loss += share * (math.copysign(f.hysteresis, travel) - self._loss)
+        loss = self._loss * abs(torque1 + torque2) / 2
+        return torque1 + loss, torque2 + loss
+
+    def _accelerate(self, torque: float, dt: float) -> None:
+        f = self.figures
+        inertia = f.inertia + self.payload
+        dry = dt * (f.coulomb + f.stiction * math.exp(-abs(self.velocity) / _STRIBECK_SPEED))
+        momentum = inertia * self.velocity + dt * (torque + self.push - f.viscous * self.velocity)
+        momentum -= min(max(momentum, -dry), dry)
+        self.velocity = 0.0 if self.blocked else momentum / inertia
