@@ -5,7 +5,7 @@ from glob import glob
 from setuptools import find_packages, setup
 
 PACKAGE = "flexjoint_adaptive"
-NODES = ["adaptive_controller", "qbmove_driver", "simulator", "trajectory_player"]
+NODES = ["adaptive_controller", "qbmove_driver", "simulator", "trajectory_player", "visualizer"]
 MESSAGES = ["diagnostic", "sensor", "std", "trajectory", "visualization"]
 ROS = [
     "ros-rclpy[fastrtps]==7.1.6",
@@ -37,7 +37,7 @@ setup(
     entry_points={
         "console_scripts": [
             f"flexjoint = {PACKAGE}.cli.main:main",
-            *(f"{node} = {PACKAGE}.nodes.{node}:main" for node in NODES),
+            *(f"{node} = {PACKAGE}.nodes.startup:{node}" for node in NODES),
         ],
     },
 )

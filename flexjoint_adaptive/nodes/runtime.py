@@ -1,0 +1,86 @@
+"""Run one node on one thread, from its arguments to a quiet exit.
+
+A node module ends in `def main() -> None: run(MyNode)`. The node may have these members:
+
+- `between_callbacks() -> float | None` is called after each wake-up of the executor, and returns
+  the longest time [s] to wait for the next one: 0 while sliced work is left, None for no wish.
+- `finished`, once true, ends the process as a signal would.
+- `close()` is called once on the way out, while the node can still publish.
+"""
+
+from __future__ import annotations
+
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import rclpy
+from rclpy.context import Context
+from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from flexjoint_adaptive.nodes.arguments import check_arguments, explained
+from flexjoint_adaptive.nodes.startup import StartupError, on_stop_signals
+from flexjoint_adaptive.settings.parameter import ParameterError
+
+__all__ = ["StartupError", "make_executor", "run", "serve"]
+
+LONGEST_WAIT = 0.1  # [s] Python handles a signal only once the executor returns.
+
+
+def make_executor(context: Context | None = None) -> Executor:
+    """EventsExecutor where rclpy has it: it wakes sooner. It serves no guard conditions."""
+    try:
+        from rclpy.experimental.events_executor import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor(context=context)
+    return EventsExecutor(context=context)
+
+
+def serve(node: Node, executor: Executor, stopped: Callable[[], bool]) -> None:
+    """Spin an executor that holds the node, until `stopped()` or the node has finished."""
+    between_callbacks = getattr(node, "between_callbacks", lambda: None)
+    wait = 0.0
+    while not (stopped() or getattr(node, "finished", False)):
+        executor.spin_once(timeout_sec=wait)
+        wish = between_callbacks()
+        wait = LONGEST_WAIT if wish is None else min(max(wish, 0.0), LONGEST_WAIT)
+
+
+def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> None:
+    """Serve a node until SIGINT or SIGTERM. ParameterError and StartupError exit with one line."""
+    received: list[int] = []
+    on_stop_signals(lambda number, _: received.append(number))
+    arguments = list(sys.argv if args is None else args)
+    try:
+        check_arguments(arguments)
+        with explained():
+            rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+        _live(make_node(), lambda: bool(received))
+    except (ParameterError, StartupError) as error:
+        _refuse(make_node, error)
+    finally:
+        # The interpreter puts the default handlers back as it exits, unless they are ignored.
+        on_stop_signals(signal.SIG_IGN)
+        rclpy.try_shutdown()
+
+
+def _live(node: Node, stopped: Callable[[], bool]) -> None:
+    executor = make_executor()
+    executor.add_node(node)
+    try:
+        serve(node, executor, stopped)
+    finally:
+        getattr(node, "close", lambda: None)()
+        executor.remove_node(node)
+        executor.shutdown()
+        node.destroy_node()
+
+
+def _refuse(make_node: Any, error: Exception) -> NoReturn:
+    module = make_node.__module__
+    name = Path(sys.argv[0]).stem if module == "__main__" else module.rpartition(".")[2]
+    sys.exit(f"{name}: {' '.join(str(error).split())}")
