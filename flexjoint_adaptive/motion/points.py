@@ -1,0 +1,151 @@
+"""Checks a request's rows and rids them of the residue that planners leave."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .curve import Array, Work, chunks
+from .limits import MotionLimits
+from .request import Refusal, Request, Rows, check_size
+
+GAP = 0.05
+"""A first point may lie this far from the link or its reference [rad]."""
+ROUNDING = 1e-3
+"""Positions this close count as the same, also against a limit [rad]."""
+SAME_TIME = 5e-4
+"""Points this close in time count as one [s]."""
+RESIDUE = 0.02
+"""A final speed below this counts as rest [rad/s]."""
+LONGEST = 1e7
+"""The latest time of a point [s]."""
+_FIELDS = (("position", "rad"), ("velocity", "rad/s"), ("acceleration", "rad/s²"))
+
+
+@dataclass
+class Points:
+    """Checked points. `states` has a column for every joint: 0 for those left out."""
+
+    times: Array
+    states: Array
+    """Shape (points, 3, joints); NaN where a velocity or acceleration was not given."""
+    named: Array
+    """Whether the request names each joint."""
+
+
+def columns_of(names: Sequence[str], joints: Sequence[str]) -> list[int]:
+    """The index in `joints` of each of `names`."""
+    known = f"the joints are {', '.join(joints)}"
+    if not len(names):
+        raise Refusal(f"the trajectory names no joint; {known}", "joints")
+    index = {name: k for k, name in enumerate(joints)}
+    for k, name in enumerate(names):
+        if name not in index:
+            raise Refusal(f"unknown joint {name!r}; {known}", "joints")
+        if name in names[:k]:
+            raise Refusal(f"joint {name!r} is named twice", "joints")
+    return [index[name] for name in names]
+
+
+def _block(rows: Rows | None, first: int, last: int, field: int, names: Sequence[str]) -> Array:
+    """Rows `first` to `last` of one field, NaN where a point leaves it out."""
+    block = np.full((last - first, len(names)), np.nan)
+    part = [] if rows is None else rows[first:last]
+    lengths = [len(row) for row in part] + [0] * (last - first - len(part))
+    word = _FIELDS[field][0]
+    for k, length in enumerate(lengths):
+        if length != len(names) and (length or field == 0):
+            raise Refusal(f"point {first + k} has {length} {word} values for {len(names)} joints")
+    given = [k for k, length in enumerate(lengths) if length]
+    if given:
+        values = np.array([part[k] for k in given], dtype=float)
+        if not (abs(values) < 1e12).all():
+            k, joint = np.argwhere(~(abs(values) < 1e12))[0]
+            raise Refusal(
+                f"point {first + given[k]} gives {names[joint]} a {word} of {values[k, joint]}"
+            )
+        block[given] = values
+    return block
+
+
+def _within(
+    states: Array,
+    times: Array,
+    first: int,
+    limits: MotionLimits,
+    joints: Sequence[str],
+    named: Array,
+) -> Array:
+    """`states` clipped to the limits; refused if they are further out than rounding explains."""
+    lower = np.array([limits.lower, -limits.velocity, -limits.acceleration])
+    upper = np.array([limits.upper, limits.velocity, limits.acceleration])
+    clipped = np.where(named, np.minimum(np.maximum(states, lower), upper), states)
+    slack = upper * [[1.0], [0.02], [0.5]]
+    slack[0] = ROUNDING
+    beyond = abs(states - clipped) > slack
+    if first == 0 and times[0] < SAME_TIME:  # Planners start from the measured link.
+        beyond[0, 0] = abs(states - clipped)[0, 0] > GAP
+    if beyond.any():
+        k, field, joint = np.argwhere(beyond)[0]
+        word, unit = _FIELDS[field]
+        raise Refusal(
+            f"{joints[joint]} has a {word} of {states[k, field, joint]:.6g} {unit} at "
+            f"{times[k]:.3f} s; its limits are {lower[field, joint]:g} to {upper[field, joint]:g}",
+            joint=joints[joint],
+            time=float(times[k]),
+        )
+    return clipped
+
+
+def _distinct(
+    times: list[float], positions: Array, first: int, kept: tuple[float, Array], speed: Array
+) -> list[int]:
+    """The points that do not merely repeat the one `kept` before them."""
+    keep = []
+    last_time, last_position = kept
+    for k, time in enumerate(times):
+        if not 0.0 <= time <= LONGEST:
+            raise Refusal(f"point {first + k} is at {time:g} s; times run from 0 to {LONGEST:g} s")
+        if time - last_time >= SAME_TIME:
+            keep.append(k)
+            last_time = time
+            continue
+        moved = abs(positions[k] - (positions[keep[-1]] if keep else last_position))
+        if time < last_time - 1e-6 or (moved > ROUNDING + speed * (time - last_time)).any():
+            raise Refusal(
+                f"point {first + k} at {time:.6g} s follows one at {last_time:.6g} s, "
+                f"{moved.max():.4g} rad away; times must increase enough for the velocity limit",
+                time=time,
+            )
+    return keep
+
+
+def read_points(request: Request, joints: Sequence[str], limits: MotionLimits) -> Work[Points]:
+    """The points of a request that has some, in the order of `joints`."""
+    count, names = len(request.times), list(request.joint_names)
+    check_size(count)
+    columns = columns_of(names, joints)
+    if len(request.positions) != count:
+        raise Refusal(f"the trajectory has {count} times but {len(request.positions)} points")
+    named = np.zeros(len(joints), dtype=bool)
+    named[columns] = True
+    times, states, size = np.empty(count), np.empty((count, 3, len(joints))), 0
+    kept = (-np.inf, np.zeros(len(joints)))
+    for first, last in chunks(count, len(joints) + 3):
+        block = np.zeros((last - first, 3, len(joints)))
+        for field, rows in enumerate(
+            (request.positions, request.velocities, request.accelerations)
+        ):
+            block[:, field, columns] = _block(rows, first, last, field, names)
+        when = np.array(request.times[first:last], dtype=float)
+        keep = _distinct(when.tolist(), block[:, 0], first, kept, limits.velocity)
+        kept = (when[keep[-1]], block[keep[-1], 0]) if keep else kept
+        block = _within(block, when, first, limits, joints, named)
+        times[size : size + len(keep)], states[size : size + len(keep)] = when[keep], block[keep]
+        size += len(keep)
+        if last < count:
+            yield
+    times[size - 1], states[size - 1] = max(when[-1], times[size - 1]), block[-1]
+    final = states[size - 1, 1]
+    final[abs(final) < RESIDUE] = 0.0
+    return Points(times[:size], states[:size], named)
