@@ -1,0 +1,1 @@
+"""The composite law: it learns spring, friction and servo from prediction error."""

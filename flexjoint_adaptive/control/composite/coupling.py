@@ -1,0 +1,35 @@
+"""What ties the joints together: the inertia matrix, and the modes that it makes with the springs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flexjoint_adaptive.control.dynamics import Dynamics, Vector
+
+FASTEST = 70.0  # [rad/s]
+
+
+class Coupling:
+    """Products with M and M⁻¹, which change too slowly to need computing at every sample."""
+
+    def __init__(self, dynamics: Dynamics) -> None:
+        self._dynamics = dynamics
+
+    def update(self, position: Vector, stiffness: Vector, fastest: float) -> None:
+        self._inertia = self._dynamics.inertia(position)
+        self._mobility = np.linalg.inv(self._inertia)
+        ratios = self._mobility * (np.array(stiffness) / fastest**2)
+        self._fade = np.linalg.inv(np.eye(len(position)) + ratios @ ratios)
+        self.inertia = self._inertia.diagonal().tolist()
+        self.apparent = (1 / self._mobility.diagonal()).tolist()
+
+    def weigh(self, *vectors: Vector) -> list[list[float]]:
+        """M·x for each x."""
+        return np.dot(vectors, self._inertia).tolist()
+
+    def accelerations(self, torques: Vector) -> list[float]:
+        return self._mobility.dot(torques).tolist()
+
+    def fade(self, angles: Vector) -> list[float]:
+        """Keep the modes below `fastest`. A lagging servo could only excite the others."""
+        return self._fade.dot(angles).tolist()

@@ -1,0 +1,82 @@
+"""The two tools that both learners use: a low-pass filter and a Kalman filter on parameters."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flexjoint_adaptive.control.dynamics import Matrix
+
+UPDATE_PERIOD = 0.019  # [s] The filtered signals hold nothing new any sooner.
+
+
+class LowPass:
+    """Two equal first-order stages on a list of signals, from rest at the first input.
+
+    The share taken of each input is proportional to its time step, so that the encoder noise in
+    consecutive differences cancels even when the steps vary.
+    """
+
+    def __init__(self, corner: float) -> None:
+        self.corner = corner
+        self.first: list[float] = []
+        self.output: list[float] = []
+        self.age = 0.0
+
+    def clear(self) -> None:
+        self.age = 0.0
+
+    def feed(self, values: list[float], dt: float) -> None:
+        share = self.corner * dt
+        if share > 1.0 or not self.age:
+            self.first, self.output, self.age = values[:], values[:], 1e-9
+            return
+        first, output = self.first, self.output
+        for i, value in enumerate(values):
+            first[i] = value = first[i] + share * (value - first[i])
+            output[i] += share * (value - output[i])
+        self.age += dt
+
+    @property
+    def settled(self) -> bool:
+        """Whether the first input has died away."""
+        return self.age * self.corner > 5.0
+
+
+class Fit:
+    """Parameters x with y ≈ regressor·x, and their covariance."""
+
+    def __init__(self, start: ArrayLike, covariance: Matrix) -> None:
+        self.x = np.array(start, dtype=float)
+        self.covariance = covariance
+
+    def correct(self, regressor: Matrix, error: float, noise: float) -> None:
+        """Take in a prediction `error` whose own variance is `noise`."""
+        spread = self.covariance.dot(regressor)
+        total = noise + spread.dot(regressor)
+        self.x = self.x + spread * (error / total)
+        self.covariance = self.covariance - spread[:, None] * spread / total
+
+    def doubt(self, regressor: Matrix) -> float:
+        """The variance of a prediction."""
+        return float(self.covariance.dot(regressor).dot(regressor))
+
+    def loosen(self, growth: Matrix, most: Matrix) -> None:
+        """Add covariance, but keep each variance below `most`: nothing winds up unexcited."""
+        covariance = self.covariance + growth
+        variances = covariance.diagonal()
+        if (variances > most).any():
+            shrink = np.sqrt(np.minimum(most / np.maximum(variances, 1e-300), 1.0))
+            covariance = covariance * shrink * shrink[:, None]
+        self.covariance = covariance
+
+    def confine(self, low: Matrix, high: Matrix) -> None:
+        """Move x into its bounds by the way that changes the predictions least."""
+        for _ in range(len(low)):
+            excess = self.x - np.minimum(np.maximum(self.x, low), high)
+            if not excess.any():
+                return
+            variances = np.maximum(self.covariance.diagonal(), 1e-300)
+            worst = int(np.argmax(excess**2 / variances))
+            self.x = self.x - self.covariance[worst] * (excess[worst] / variances[worst])
+        self.x = np.minimum(np.maximum(self.x, low), high)

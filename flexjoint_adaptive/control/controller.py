@@ -1,0 +1,153 @@
+"""The controller that runs in the node and in offline experiments alike. It reads no clock."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+from flexjoint_adaptive.control.dynamics import Vector
+from flexjoint_adaptive.control.law import Law, Measurement, Reference, split_motors
+from flexjoint_adaptive.control.limiter import Limiter
+from flexjoint_adaptive.control.tuning import Tuning
+
+__all__ = ["Controller", "Measurement", "Reference"]
+
+_LONGEST_STEP = 0.15  # [s] Filters start anew after a longer gap.
+
+
+class Controller:
+    """A law behind the limits. Call `step`, send its result, then call `learn`.
+
+    While `paused` is set, nothing is learned.
+    """
+
+    def __init__(self, law: Law) -> None:
+        self.law = law
+        self.joints = law.robot.joints
+        self.rate = law.robot.rate
+        self.paused = False
+        self.setpoint: list[float] = []
+        self._limiters: list[Limiter] = []
+        self._time: float | None = None
+        self._from_motors = True
+        self._unlearned = False
+
+    @property
+    def needs_motors(self) -> bool:
+        return self.law.needs_motors or any(joint.spring.uses_preset for joint in self.joints)
+
+    @property
+    def estimates(self) -> list[list[float]]:
+        return [list(row) for row in self.law.estimates]
+
+    @property
+    def sliding_error(self) -> list[float]:
+        return self.law.sliding_error
+
+    @property
+    def velocity(self) -> list[float]:
+        return self.law.velocity
+
+    def step(self, measurement: Measurement, reference: Reference) -> list[float]:
+        """The next setpoint. A repeated or non-finite measurement leaves it as it is."""
+        if not self._usable(measurement) or measurement.time == self._time:
+            return self.setpoint
+        dt = math.inf if self._time is None else measurement.time - self._time
+        if not 0.0 < dt <= _LONGEST_STEP:
+            self._start(measurement, reference)
+            dt = 0.0
+        self._time = measurement.time
+        commands = self.law.command(measurement, dt, reference)
+        self.setpoint = [
+            limiter.apply(command, link, lead, dt)
+            for limiter, command, link, lead in zip(
+                self._limiters, commands, measurement.position, self.law.lead, strict=True
+            )
+        ]
+        self._unlearned = math.isfinite(sum(commands))
+        if not self._unlearned:
+            self.restart()
+        return self.setpoint
+
+    def learn(self, reference: Reference) -> None:
+        """Update the estimates from the last step, and get ready for the next."""
+        if self._unlearned:
+            self._unlearned = False
+            self.law.learn(self.setpoint, reference, self.law.tuning.adapt and not self.paused)
+
+    def restart(self, from_motors: bool = False) -> None:
+        """Forget the filters and the time. Go on from the last setpoint, or from the motors."""
+        self._time = None
+        self._unlearned = False
+        self._from_motors |= from_motors
+
+    def retune(self, tuning: Tuning) -> None:
+        """Use other gains from the next step on, without a step in the setpoint."""
+        self._check_rows("adaptation gain", tuning.adaptation)
+        self.law.retune(tuning)
+        self._blend()
+
+    def set_estimates(self, estimates: Sequence[Vector]) -> None:
+        self._check_rows("estimate", estimates)
+        rows = zip(self.joints, estimates, strict=True)
+        self.law.set_estimates([joint.floored([float(k) for k in row]) for joint, row in rows])
+        self._blend()
+
+    def reset_estimates(self) -> None:
+        self.law.reset()
+        self._blend()
+
+    def learned(self) -> dict[str, list[float]]:
+        """What the law knows beside the springs' parameters, such as `lag` and `stiffness`."""
+        return self.law.learned()
+
+    def restore(self, learned: Mapping[str, Vector]) -> None:
+        for name, values in learned.items():
+            if len(values) != len(self.joints) or not all(map(math.isfinite, values)):
+                raise ValueError(f"'{name}' takes a finite number per joint, not {values}")
+        self.law.restore(learned)
+        self._blend()
+
+    def limits_in_force(self) -> list[str]:
+        pairs = zip(self.joints, self._limiters, strict=False)
+        return [f"{joint.name}: {limiter.in_force}" for joint, limiter in pairs if limiter.in_force]
+
+    def warnings(self) -> list[str]:
+        return self.law.warnings()
+
+    def _usable(self, measurement: Measurement) -> bool:
+        total = measurement.time + sum(measurement.position)
+        if self.needs_motors:
+            if not measurement.motors or not all(measurement.motors):
+                raise ValueError("this law or spring needs motor angles; `law: paper` needs none")
+            total += sum(map(sum, measurement.motors))
+        if not (math.isfinite(total) or self.setpoint):
+            raise ValueError(f"cannot start from a measurement that is not finite: {measurement}")
+        return math.isfinite(total)
+
+    def _start(self, measurement: Measurement, reference: Reference) -> None:
+        if self._from_motors:
+            self._from_motors = False
+            motors = measurement.motors or [()] * len(self.joints)
+            self.setpoint = [
+                split_motors(angles)[0] if angles and math.isfinite(sum(angles)) else link
+                for link, angles in zip(measurement.position, motors, strict=True)
+            ]
+        pairs = zip(self.joints, self.setpoint, strict=True)
+        self._limiters = [Limiter(joint.limits, setpoint, self.rate) for joint, setpoint in pairs]
+        self.law.start(measurement, reference)
+
+    def _blend(self) -> None:
+        for limiter in self._limiters:
+            limiter.blend()
+
+    def _check_rows(self, what: str, rows: Sequence[Vector]) -> None:
+        if len(rows) != len(self.joints):
+            raise ValueError(f"{len(self.joints)} joints need one {what} each, not {len(rows)}")
+        for joint, row in zip(self.joints, rows, strict=True):
+            labels = joint.spring.labels
+            if len(row) != len(labels) or not all(0.0 <= value < math.inf for value in row):
+                raise ValueError(
+                    f"the {what} of '{joint.name}' takes [{', '.join(labels)}], "
+                    f"finite and not negative, not {list(row)}"
+                )

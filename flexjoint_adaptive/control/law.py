@@ -1,0 +1,85 @@
+"""What a control law is given, and what it must provide."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from flexjoint_adaptive.control.dynamics import Vector
+from flexjoint_adaptive.control.robot import Robot
+from flexjoint_adaptive.control.tuning import Tuning
+
+
+class Measurement(NamedTuple):
+    """One sample of all joints. A NaN velocity counts as absent; a joint has 0 to 2 motors."""
+
+    time: float
+    position: Vector
+    velocity: Vector | None = None
+    motors: Sequence[Vector] | None = None
+
+
+class Reference(Protocol):
+    """The desired link motion."""
+
+    def sample(self, time: float) -> tuple[Vector, Vector, Vector]:
+        """Position, velocity and acceleration at a time, which may lie a little ahead."""
+
+
+class Law:
+    """Turns measurements into wanted motor positions. The controller applies the limits.
+
+    A law gives `command`, and keeps `estimates`, `sliding_error` and `velocity` up to date.
+    `lead` is how far [rad] a setpoint may exceed the deflection limit to make up for servo lag.
+    """
+
+    needs_motors = False
+    default_floor = 0.1  # A share of the starting estimate.
+
+    def __init__(self, robot: Robot, tuning: Tuning) -> None:
+        self.robot = robot
+        self.tuning = tuning
+        self.estimates = [joint.floored(joint.initial) for joint in robot.joints]
+        self.sliding_error = [0.0] * len(robot.joints)
+        self.velocity = [0.0] * len(robot.joints)
+        self.lead = [0.0] * len(robot.joints)
+
+    @staticmethod
+    def default_gains(inertia: float, rate: float) -> tuple[float, float]:
+        """Kp and Ks for a joint, gentle enough for a servo that lags by tens of milliseconds."""
+        return 5.0, 7.75 * inertia
+
+    def start(self, measurement: Measurement, reference: Reference) -> None:
+        """Set the filters from a first measurement, also after a gap. The estimates stay."""
+
+    def command(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
+        """The wanted motor positions. `dt` [s] is the time since the last call, 0 after `start`."""
+        raise NotImplementedError
+
+    def learn(self, setpoint: Vector, reference: Reference, adapt: bool) -> None:
+        """The work that can wait until `setpoint`, the limited command, has been sent."""
+
+    def retune(self, tuning: Tuning) -> None:
+        self.tuning = tuning
+
+    def set_estimates(self, estimates: list[list[float]]) -> None:
+        self.estimates = estimates
+
+    def reset(self) -> None:
+        """Forget all that was learned."""
+        self.set_estimates([joint.floored(joint.initial) for joint in self.robot.joints])
+
+    def learned(self) -> dict[str, list[float]]:
+        """What the law knows beside the spring parameters, a value per joint."""
+        return {}
+
+    def restore(self, learned: Mapping[str, Vector]) -> None:
+        """Take back what `learned` gave. Names that the law does not learn are passed over."""
+
+    def warnings(self) -> list[str]:
+        return []
+
+
+def split_motors(motors: Vector) -> tuple[float, float]:
+    """The equilibrium and the preset of one or two motor angles."""
+    return (motors[0] + motors[-1]) / 2, (motors[0] - motors[-1]) / 2

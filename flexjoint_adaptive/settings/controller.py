@@ -1,0 +1,150 @@
+"""The control law's parameters, and the controller that their values describe."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from flexjoint_adaptive.control.controller import Controller
+from flexjoint_adaptive.control.dynamics import Matrix
+from flexjoint_adaptive.control.plugins import find_law
+from flexjoint_adaptive.control.robot import Joint, default_adaptation
+from flexjoint_adaptive.control.tuning import Tuning
+from flexjoint_adaptive.settings.parameter import Parameter, ParameterError, resolve
+from flexjoint_adaptive.settings.robot import build_robot, check_length, named
+
+JOINTS = Parameter("joints", "texts", None, "The link joints, in the order of `motor_commands`.")
+MOTORS = Parameter(
+    "motors.<joint>",
+    "texts",
+    None,
+    "The names of the joint's one or two motors in `joint_states`.",
+    derived="none, which only the paper's law allows",
+)
+
+# fmt: off
+TABLE = (
+    JOINTS,
+    MOTORS,
+    Parameter("robot_description", "text", "",
+              "A URDF, for link dynamics and limits. Joints outside `joints` are held at zero."),
+    Parameter("inertia.<joint>", "number", None,
+              "The inertia of a lone link in a horizontal plane. A URDF takes its place.",
+              "kg m²", 1e-9, 1e6, derived="the URDF's, with every joint at zero"),
+    Parameter("encoder_step.<joint>", "number", 0.00153,
+              "The link encoder's step. At rest the composite law leaves an error this small alone.",
+              "rad", 0.0, 0.1),
+    Parameter("law", "text", "composite",
+              "`composite`, `paper`, `fixed` (the paper's law without adaptation) or a plugin."),
+    Parameter("rate", "number", 200.0,
+              "Setpoints a second, at most. Each one answers a fresh state.", "Hz", 20.0, 2000.0),
+    Parameter("springs.<joint>.model", "text", None,
+              "`linear`, `cubic`, `polynomial`, `sinh`, `antagonistic` or a plugin."),
+    Parameter("springs.<joint>.initial", "numbers", None,
+              "The starting estimate: `[k1]`, `[k3, k1]`, `[…, k5, k3, k1]`, `[k]` or `[k1, k2]`.",
+              "", 0.0, 1e15),
+    Parameter("springs.<joint>.exponent", "number", 8.999,
+              "The a in sinh(a·δ), for the `sinh` and `antagonistic` models.", "1/rad", 0.01, 100.0),
+    Parameter("springs.<joint>.floor", "numbers", None,
+              "The estimate never falls below this. One number serves all entries.", "", 1e-9, 1e15,
+              derived="1 % of the starting estimate for the composite law, else 10 %"),
+    Parameter("adapt", "flag", True, "False freezes all learning.", live=True),
+    Parameter("velocity_filter", "number", 100.0,
+              "The corner of the paper's law's velocity estimate, for states without a velocity.",
+              "rad/s", 1.0, 1e5, live=True),
+    Parameter("gains.<joint>.kp", "number", None,
+              "Kp in s = ė + Kp·e: the rate at which the error decays.", "1/s", 0.01, 500.0,
+              live=True, derived="by law and rate"),
+    Parameter("gains.<joint>.ks", "number", None,
+              "Ks, the damping on s. Ks over the inertia is the rate at which s decays.",
+              "Nm s/rad", 1e-9, 1e8, live=True, derived="by law, rate and inertia"),
+    Parameter("gains.<joint>.adaptation", "numbers", None,
+              "The diagonal of A⁻¹, an entry per spring parameter. Zero freezes an entry. The "
+              "composite law lets a parameter drift in proportion to it.", "", 0.0, 1e60,
+              live=True, derived="by inertia and starting spring"),
+    Parameter("gains.<joint>.kp_coupling", "numbers", [0.0],
+              "Added to the joint's row of Kp, an entry per joint. Not for the composite law.",
+              "1/s", -500.0, 500.0, live=True),
+    Parameter("gains.<joint>.ks_coupling", "numbers", [0.0],
+              "Added to the joint's row of Ks, an entry per joint. Not for the composite law.",
+              "Nm s/rad", -1e8, 1e8, live=True),
+    Parameter("limits.<joint>.lower", "number", None, "The lowest reference and setpoint.",
+              "rad", -1e6, 1e6, derived="the URDF's, else −2π"),
+    Parameter("limits.<joint>.upper", "number", None, "The highest reference and setpoint.",
+              "rad", -1e6, 1e6, derived="the URDF's, else 2π"),
+    Parameter("limits.<joint>.velocity", "number", None, "The reference's top speed.",
+              "rad/s", 1e-3, 1e6, derived="the URDF's, else 8"),
+    Parameter("limits.<joint>.acceleration", "number", 40.0, "The reference's top acceleration.",
+              "rad/s²", 1e-3, 1e6),
+    Parameter("limits.<joint>.deflection", "number", 0.6,
+              "The most that the spring is asked to take, and so the most force in contact. The "
+              "composite law's lead for the servo's lag comes on top while the link moves.",
+              "rad", 1e-3, 10.0),
+    Parameter("limits.<joint>.setpoint_velocity", "number", None, "The setpoint's top speed.",
+              "rad/s", 1e-3, 1e7, derived="1.5 times `velocity`"),
+)
+# fmt: on
+
+
+def complete(given: Mapping[str, Any], extra: Sequence[Parameter] = ()) -> dict[str, Any]:
+    """Every value of `TABLE` and `extra`, checked, with the derived defaults filled in.
+
+    Only a `motors.<joint>` that was not given stays None. The result is valid input again.
+    """
+    values = resolve([*TABLE, *extra], given)
+    robot, law = build_robot(values), find_law(values["law"])
+    for joint, inertia in zip(robot.joints, robot.home_inertia(), strict=True):
+        kp, ks = law.default_gains(inertia, robot.rate)
+        derived = {
+            f"inertia.{joint.name}": inertia,
+            f"springs.{joint.name}.floor": list(joint.floor),
+            f"gains.{joint.name}.kp": float(f"{kp:.3g}"),
+            f"gains.{joint.name}.ks": float(f"{ks:.3g}"),
+            f"gains.{joint.name}.adaptation": default_adaptation(joint, inertia),
+            **{f"limits.{joint.name}.{key}": v for key, v in asdict(joint.limits).items()},
+        }
+        values.update({name: value for name, value in derived.items() if values[name] is None})
+        _spread_adaptation(values, joint)
+    tuning(values)
+    return values
+
+
+def tuning(values: Mapping[str, Any]) -> Tuning:
+    """The live gains among complete values."""
+    adaptation = [values[f"gains.{joint}.adaptation"] for joint in values["joints"]]
+    gains = _matrix(values, "kp"), _matrix(values, "ks")
+    return named("gains", Tuning, *gains, adaptation, values["adapt"], values["velocity_filter"])
+
+
+def build_controller(values: Mapping[str, Any]) -> Controller:
+    """The controller that complete values describe."""
+    return Controller(find_law(values["law"])(build_robot(values), tuning(values)))
+
+
+def _spread_adaptation(values: dict[str, Any], joint: Joint) -> None:
+    """Let one number stand for every entry."""
+    name = f"gains.{joint.name}.adaptation"
+    if len(values[name]) == 1:
+        values[name] = values[name] * len(joint.initial)
+    check_length(name, values[name], joint.spring)
+
+
+def _matrix(values: Mapping[str, Any], gain: str) -> Matrix:
+    joints = values["joints"]
+    matrix = np.diag([values[f"gains.{joint}.{gain}"] for joint in joints])
+    for row, joint in zip(matrix, joints, strict=True):
+        name = f"gains.{joint}.{gain}_coupling"
+        if not any(values[name]):
+            continue
+        if values["law"] == "composite":
+            raise ParameterError(
+                f"parameter '{name}' takes only zeros with the composite law, "
+                "which couples the joints through their inertia"
+            )
+        if len(values[name]) != len(joints):
+            raise ParameterError(f"parameter '{name}' takes {len(joints)} numbers, one per joint")
+        row += values[name]
+    return matrix
