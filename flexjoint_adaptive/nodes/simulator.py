@@ -1,0 +1,103 @@
+"""The `simulator` node: it stands in for the driver, on the same topics."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.time import Time
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+
+from flexjoint_adaptive.nodes.parameters import declare, given_parameters, live_changes
+from flexjoint_adaptive.nodes.runtime import run
+from flexjoint_adaptive.settings.parameter import ParameterError, resolve
+from flexjoint_adaptive.settings.simulator import MOST_PRESET, TABLE, build_rig
+from flexjoint_adaptive.sim.rig import QbmoveRig
+
+_LONGEST_CATCH_UP = 0.5  # [s] Physics skips the rest of a longer stall, or of a clock's jump.
+
+
+class Simulator(Node):
+    """Keeps the physics in step with the clock, so a setpoint acts from the moment it arrives."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("simulator", **options)
+        self._values = values = resolve(TABLE, given_parameters(self))
+        self._rig = build_rig(values)
+        declare(self, TABLE, values)
+        self._disturb()
+        self._motors = [values[f"motors.{joint}"] or [] for joint in values["joints"]]
+        self._setpoints = [sum(angles) / len(angles) for angles in self._rig.read()[1]]
+        self._presets = [values["plant.preset"]] * len(self._motors)
+        self._wanted_presets = list(self._presets)
+        self._time = self.get_clock().now()
+        self._state = JointState(name=sum(self._motors, list(values["joints"])))
+        self._states = self.create_publisher(JointState, "joint_states", 10)
+        self.create_subscription(Float64MultiArray, "motor_commands", self._on_setpoints, 10)
+        self.create_subscription(Float64MultiArray, "stiffness_presets", self._on_presets, 10)
+        self.create_timer(1 / values["rate"], self._publish)
+        self.add_on_set_parameters_callback(self._on_parameters)
+
+    def _publish(self) -> None:
+        self._state.header.stamp = self._advance().to_msg()
+        positions, motors = self._rig.read()
+        for names, angles in zip(self._motors, motors, strict=True):
+            # One name for a qbmove's two motors stands for their equilibrium.
+            positions += angles if len(names) == 2 else [sum(angles) / len(angles)] * len(names)
+        self._state.position = [float(position) for position in positions]
+        self._states.publish(self._state)
+
+    def _advance(self) -> Time:
+        now = self.get_clock().now()
+        dt = min(max((now.nanoseconds - self._time.nanoseconds) * 1e-9, 0.0), _LONGEST_CATCH_UP)
+        self._time = now
+        self._rig.advance(dt)
+        if self._presets != self._wanted_presets:
+            most = self._values["plant.preset_speed"] * dt
+            pairs = zip(self._presets, self._wanted_presets, strict=True)
+            self._presets = [min(max(to, at - most), at + most) for at, to in pairs]
+            self._rig.command(self._setpoints, self._presets)
+        return now
+
+    def _on_setpoints(self, message: Float64MultiArray) -> None:
+        if self._fits(message, "motor_commands"):
+            self._advance()
+            self._setpoints = list(message.data)
+            self._rig.command(self._setpoints, self._presets)
+
+    def _on_presets(self, message: Float64MultiArray) -> None:
+        if self._fits(message, "stiffness_presets"):
+            self._wanted_presets = [min(max(preset, 0.0), MOST_PRESET) for preset in message.data]
+
+    def _fits(self, message: Float64MultiArray, topic: str) -> bool:
+        count = len(self._motors)
+        if len(message.data) == count and all(map(math.isfinite, message.data)):
+            return True
+        self.get_logger().warning(
+            f"refused {topic}: it takes {count} finite number(s), not {list(message.data[:8])}",
+            throttle_duration_sec=2.0,
+        )
+        return False
+
+    def _on_parameters(self, changes: list[Parameter]) -> SetParametersResult:
+        try:
+            self._values.update(live_changes(TABLE, self._values, changes))
+        except ParameterError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self._disturb()
+        return SetParametersResult(successful=True)
+
+    def _disturb(self) -> None:
+        if isinstance(self._rig, QbmoveRig):
+            for plant in self._rig.plants:
+                plant.payload = self._values["plant.payload"]
+                plant.push = self._values["plant.push"]
+                plant.blocked = self._values["plant.blocked"]
+
+
+def main() -> None:
+    run(Simulator)

@@ -1,0 +1,108 @@
+"""An arm with elastic joints under gravity. MuJoCo does the physics, springs and servos too."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+import mujoco
+import numpy as np
+
+from flexjoint_adaptive.sim.signals import ENCODER_STEP, DelayLine, quantise
+
+_LONGEST_STEP = 0.0005
+_FRICTION_TIME = 0.002  # [s] MuJoCo's dry friction creeps unless its constraint is this hard.
+
+
+@dataclass(frozen=True)
+class ArmFigures:
+    """The true figures of an arm beyond its URDF.
+
+    `stiffness` [Nm/rad] has an entry per joint. Friction is in proportion to it: `viscous` [s] and
+    `coulomb` [rad]. The links weigh `mass_scale` times what the URDF says.
+    """
+
+    stiffness: tuple[float, ...]
+    lag: float = 0.025
+    delay: float = 0.004
+    viscous: float = 0.002
+    coulomb: float = 0.001
+    mass_scale: float = 1.0
+    encoder_step: float = ENCODER_STEP
+
+
+class ArmRig:
+    """Starts at rest at zero, with each spring wound to carry its load."""
+
+    def __init__(self, urdf: str, joints: Sequence[str], figures: ArmFigures) -> None:
+        self.figures = figures
+        self._model = _build(urdf, joints, figures)
+        self._data = mujoco.MjData(self._model)
+        self._indices = [int(self._model.joint(name).qposadr[0]) for name in joints]
+        self._tip = int(self._model.joint(joints[-1]).bodyid[0])
+        mujoco.mj_forward(self._model, self._data)
+        self._data.act[:] = self._data.qfrc_bias[self._indices] / np.array(figures.stiffness)
+        self._commands = DelayLine(figures.delay, self._data.act.tolist())
+
+    @property
+    def position(self) -> list[float]:
+        return self._data.qpos[self._indices].tolist()
+
+    def add_payload(self, mass: float) -> None:
+        """Add `mass` [kg] at the last link's centre of mass."""
+        self._model.body_mass[self._tip] += mass
+        mujoco.mj_setConst(self._model, mujoco.MjData(self._model))
+
+    def command(self, setpoints: Sequence[float], presets: Sequence[float]) -> None:
+        self._commands.send(list(setpoints))
+
+    def advance(self, dt: float) -> None:
+        for setpoints, step in self._commands.steps(dt, _LONGEST_STEP):
+            self._data.ctrl[:] = setpoints
+            self._model.opt.timestep = step
+            mujoco.mj_step(self._model, self._data)
+
+    def read(self) -> tuple[list[float], list[Sequence[float]]]:
+        step = self.figures.encoder_step
+        links = [quantise(angle, step) for angle in self.position]
+        return links, [(quantise(angle, step),) for angle in self._data.act.tolist()]
+
+
+def _build(urdf: str, joints: Sequence[str], figures: ArmFigures) -> mujoco.MjModel:
+    spec = mujoco.MjSpec.from_string(_bare(urdf, joints))
+    spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
+    for name, stiffness in zip(joints, figures.stiffness, strict=True):
+        # A position actuator is a linear spring to its activation, which lags its control.
+        actuator = spec.add_actuator(target=name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
+        actuator.set_to_position(kp=stiffness, timeconst=figures.lag)
+    model = spec.compile()
+    model.body_mass[:] *= figures.mass_scale
+    model.body_inertia[:] *= figures.mass_scale
+    for name, stiffness in zip(joints, figures.stiffness, strict=True):
+        index = model.joint(name).dofadr[0]
+        model.dof_damping[index] = figures.viscous * stiffness
+        model.dof_frictionloss[index] = figures.coulomb * stiffness
+        model.dof_solref[index, 0] = _FRICTION_TIME
+    mujoco.mj_setConst(model, mujoco.MjData(model))
+    return model
+
+
+def _bare(urdf: str, joints: Sequence[str]) -> str:
+    """The URDF without shapes, whose meshes may be absent, and with the other joints fixed."""
+    try:
+        robot = ElementTree.fromstring(urdf.strip())
+    except ElementTree.ParseError as error:
+        raise ValueError(f"it is not XML ({error})") from None
+    for link in robot.findall("link"):
+        for shape in link.findall("visual") + link.findall("collision"):
+            link.remove(shape)
+    found = {joint.get("name"): joint for joint in robot.findall("joint")}
+    for name in joints:
+        if name not in found:
+            raise ValueError(f"it has no joint '{name}'")
+        for limit in found.pop(name).findall("limit"):
+            limit.set("effort", "1e9")  # A spring has no effort limit.
+    for joint in found.values():
+        joint.set("type", "fixed")
+    return ElementTree.tostring(robot, encoding="unicode")
