@@ -1,0 +1,91 @@
+"""Emulate qbmoves on a pseudo-terminal until interrupted. The first line printed is the port."""
+
+from __future__ import annotations
+
+import argparse
+import signal
+import sys
+from pathlib import Path
+
+from flexjoint_adaptive.sim.emulator.memory import FIRMWARES, Memory
+from flexjoint_adaptive.sim.emulator.qbmove import EmulatedQbmove
+from flexjoint_adaptive.sim.emulator.terminal import Emulator
+from flexjoint_adaptive.sim.emulator.wire import FAULTS
+from flexjoint_adaptive.sim.plant import Plant, PlantFigures
+
+# Option: default, lowest, highest, meaning.
+_FIGURES = {
+    "position": (0.0, -2.8, 2.8, "the shaft's starting angle [rad]"),
+    "preset": (0.5, 0.0, 0.8, "the starting stiffness preset [rad]"),
+    "inertia": (PlantFigures().inertia, 0.001, 10.0, "the link's inertia [kg m²]"),
+    "reply_time": (0.0, 0.0, 1.0, "the time that each reply takes [s]"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--ids", type=int, nargs="+", default=[1], help="one per device (1)")
+    parser.add_argument("--firmware", choices=FIRMWARES, default="6.1.6", help="(6.1.6)")
+    parser.add_argument("--link", type=Path, metavar="PATH", help="also keep a symlink here")
+    for name, (default, _, _, meaning) in _FIGURES.items():
+        parser.add_argument(
+            _option(name), type=float, default=default, help=f"{meaning} ({default})"
+        )
+    parser.add_argument(
+        "--fault",
+        action="append",
+        default=[],
+        metavar="KIND=SHARE",
+        help=f"spoil this share of the replies, as in corrupt=0.05; kinds: {', '.join(FAULTS)}",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    received: list[int] = []
+    stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    for number in stops:
+        signal.signal(number, lambda number, _: received.append(number))
+    emulator = Emulator(_devices(args), args.link, args.reply_time, _fault_rates(args.fault))
+    try:
+        print(emulator.terminal, flush=True)
+        print(f"Try: flexjoint scan {emulator.path}   (Ctrl-C ends this)", file=sys.stderr)
+        emulator.serve(lambda: bool(received))
+    finally:
+        for number in stops:  # A second signal must not interrupt the exit.
+            signal.signal(number, signal.SIG_IGN)
+        emulator.unplug()
+    return 0
+
+
+def _devices(args: argparse.Namespace) -> list[EmulatedQbmove]:
+    for name, (_, low, high, _) in _FIGURES.items():
+        if not low <= getattr(args, name) <= high:
+            raise ValueError(
+                f"{_option(name)} takes {low:g} to {high:g}, not {getattr(args, name)}"
+            )
+    if len(set(args.ids)) < len(args.ids) or not all(1 <= number <= 255 for number in args.ids):
+        raise ValueError(f"--ids takes distinct numbers from 1 to 255, not {args.ids}")
+    figures = PlantFigures(inertia=args.inertia)
+    return [
+        EmulatedQbmove(
+            Memory(number, FIRMWARES[args.firmware]), Plant(figures, args.position, args.preset)
+        )
+        for number in args.ids
+    ]
+
+
+def _fault_rates(words: list[str]) -> dict[str, float]:
+    try:
+        rates = {kind: float(share) for kind, share in (word.split("=") for word in words)}
+        fit = all(kind in FAULTS and share >= 0 for kind, share in rates.items())
+        if fit and sum(rates.values()) <= 1:
+            return rates
+    except ValueError:
+        pass
+    raise ValueError(
+        f"--fault takes KIND=SHARE, with shares that add up to 1 at most, not {' '.join(words)}; "
+        f"the kinds are {', '.join(FAULTS)}"
+    )
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")
