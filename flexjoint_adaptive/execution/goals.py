@@ -1,0 +1,150 @@
+"""Take goals in, one slice at a time, and see the active one through to its result."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+
+from flexjoint_adaptive.execution.goal import Goal, Outcome
+from flexjoint_adaptive.execution.throttle import ThrottledLog
+from flexjoint_adaptive.motion.reference import Reference
+from flexjoint_adaptive.motion.request import Refusal
+
+MOST_WAITING = 16
+DELAY_TOLD = 0.02  # s
+
+
+class Goals:
+    """The only writer of the reference while the states are sound.
+
+    `time` is the control time of the latest setpoint, where every change is spliced in;
+    `position` is where the links were then.
+    """
+
+    def __init__(self, reference: Reference, log: ThrottledLog) -> None:
+        self.reference = reference
+        self.time = 0.0
+        self.position: Sequence[float] = ()
+        self.active: Goal | None = None
+        self.started = 0  # how many goals have
+        self.last_refusal = ""
+        self._log = log
+        self._waiting: deque[tuple[Goal, Generator[None, None, None]]] = deque()
+
+    @property
+    def moving(self) -> bool:
+        """Whether the reference has yet to come to rest."""
+        return self.time < self.reference.end_time
+
+    def submit(self, goal: Goal, start: float | None) -> None:
+        """Queue a goal whose times count from `start`, or from when it is taken in."""
+        if len(self._waiting) >= MOST_WAITING:
+            overtaken, _ = self._waiting[1]  # The first may be nearly done.
+            del self._waiting[1]
+            self.refuse(overtaken, "trajectories come faster than they can be checked")
+        self._waiting.append((goal, self._take_in(goal, start)))
+
+    def work(self) -> bool:
+        """Do one short slice of taking goals in; whether more is left."""
+        if self._waiting:
+            goal, slices = self._waiting[0]
+            try:
+                next(slices)
+            except StopIteration:
+                self._waiting.popleft()
+            except Refusal as refusal:
+                self._waiting.popleft()
+                self.refuse(goal, str(refusal))
+        return bool(self._waiting)
+
+    def refuse(self, goal: Goal, reason: str) -> None:
+        """Turn a goal away; the present motion goes on."""
+        self.last_refusal = reason
+        self._log("warning", "refusal", f"trajectory refused: {reason}")
+        goal.end(Outcome.REFUSED, reason)
+
+    def refuse_waiting(self, reason: str) -> None:
+        """Turn away every goal that has not started."""
+        while self._waiting:
+            self.refuse(self._waiting.popleft()[0], reason)
+
+    def stop(self) -> None:
+        """Brake, and drop whatever was sent before."""
+        self.refuse_waiting("an empty trajectory came after it")
+        self.end(Outcome.INTERRUPTED, "stopped by an empty trajectory")
+        self.reference.brake(self.time)
+
+    def cancel(self, goal: Goal) -> None:
+        """Brake if this is the active goal. It ends once the reference is at rest."""
+        if goal is self.active and not goal.canceling:
+            goal.canceling = True
+            self.reference.brake(self.time)
+
+    def end(self, outcome: Outcome, reason: str) -> None:
+        """End the active goal, if there is one."""
+        goal, self.active = self.active, None
+        if goal:
+            goal.end(outcome, reason)
+
+    def judge(self, velocity: Sequence[float]) -> str:
+        """Hold the links against the active goal's tolerances; the violation, if there is one."""
+        goal = self.active
+        if goal is None:
+            return ""
+        if goal.canceling:
+            if not self.moving:
+                self.end(Outcome.CANCELED, "canceled by the client")
+        elif self.time < goal.end_time:
+            if goal.tolerances.path.checks:
+                violation = goal.tolerances.path.violation(*self._errors(velocity))
+                return violation and self._abort(Outcome.PATH_VIOLATED, violation)
+        else:
+            return self._judge_arrival(goal, velocity)
+        return ""
+
+    def _judge_arrival(self, goal: Goal, velocity: Sequence[float]) -> str:
+        violation = goal.tolerances.goal.violation(*self._errors(velocity))
+        allowed = goal.tolerances.goal_time
+        if not (violation and goal.awaited):
+            self.end(Outcome.SUCCEEDED, "goal reached")
+        elif allowed and self.time >= goal.end_time + allowed:
+            late = f"{violation}, {allowed:g} s after the last point"
+            return self._abort(Outcome.GOAL_VIOLATED, late)
+        return ""
+
+    def _errors(self, velocity: Sequence[float]) -> tuple[list[float], list[float]]:
+        desired, speed, _ = self.reference.sample(self.time)
+        return (
+            [a - b for a, b in zip(desired, self.position, strict=True)],
+            [a - b for a, b in zip(speed, velocity, strict=True)],
+        )
+
+    def _abort(self, outcome: Outcome, violation: str) -> str:
+        """Give way: whatever holds the link back should not be pressed any further."""
+        reason = f"{outcome.value}: {violation}"
+        self.reference.move_to(self.position, self.time)
+        self.end(outcome, reason)
+        return reason
+
+    def _take_in(self, goal: Goal, start: float | None) -> Generator[None, None, None]:
+        request = yield from goal.reading
+        request = replace(request, start=start, streamed=not goal.awaited)
+        try:
+            plan = yield from self.reference.prepare(request, self.time)
+            goal.end_time = self.reference.splice(plan, self.time, self.position)
+        except Refusal as refusal:
+            if refusal.kind != "stamp":
+                raise
+            raise Refusal(  # Quote the clock that the client knows, not control time.
+                f"the trajectory is stamped {goal.stamp:.3f} s and lasts {request.times[-1]:g} s, "
+                f"but it came at {goal.received:.3f} s; send stamp 0 to start now"
+            ) from None
+        if goal.awaited and self.reference.delay > DELAY_TOLD:
+            late = f"to keep the limits, the goal ends {self.reference.delay:.3f} s late"
+            self._log("warning", "delay", late)
+        source = "a new goal" if goal.awaited else "a trajectory on the topic"
+        self.end(Outcome.INTERRUPTED, f"pre-empted by {source}")
+        self.active = goal
+        self.started += 1
+        goal.on_change(goal)

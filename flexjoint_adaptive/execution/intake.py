@@ -1,0 +1,85 @@
+"""From joint-state messages to the measurements that the law may use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flexjoint_adaptive.control.controller import Controller, Measurement
+from flexjoint_adaptive.execution.jumps import JumpGate
+from flexjoint_adaptive.execution.merger import Merger
+from flexjoint_adaptive.execution.timebase import Thinner, TimeBase
+
+
+class Intake:
+    """Merges, times, screens and thins the states."""
+
+    def __init__(self, controller: Controller, timeout: float) -> None:
+        links = [joint.name for joint in controller.joints]
+        motors: list[str] = []
+        self._motor_spans = []
+        for joint in controller.joints:
+            start = len(links) + len(motors)
+            self._motor_spans.append(slice(start, start + len(joint.motors)))
+            motors += joint.motors
+        if not all(joint.motors for joint in controller.joints):
+            motors = []
+        self.merger = Merger(links, motors, controller.needs_motors, timeout)
+        self.clock = TimeBase(1.0 / controller.rate)
+        speed_limit = max(joint.limits.velocity for joint in controller.joints)
+        self.gate = JumpGate(self.merger.names, speed_limit)
+        self.simulated = False  # whether the node runs on simulation time
+        self._thinner = Thinner(controller.rate)
+
+    def forget(self) -> None:
+        """Drop all ages, stamps and past angles, as after a jump of the clock."""
+        self.merger.forget()
+        self.clock.forget()
+        self.gate.forget()
+
+    def take(
+        self,
+        names: list[str],
+        position: Sequence[float],
+        velocity: Sequence[float],
+        stamp: float,
+        arrival: float,
+    ) -> Measurement | None:
+        """The measurement to act on, if this message brings one."""
+        frame = self.merger.add(names, position, velocity, stamp)
+        clock = self.clock
+        if frame is None:
+            return None
+        if self.simulated and 0.0 < frame.stamp == clock.stamp and self.gate.repeats(frame.angles):
+            return None  # A paused simulation says the same again.
+        if not clock.advance(frame.stamp, arrival):
+            return None
+        angles, time = frame.angles, clock.time
+        # Without stamps, frames that were lost show only as lateness.
+        slack = 0.0 if clock.uses_stamps else max(clock.lateness, clock.period)
+        if not (self.gate.passes(angles, time, slack) and self._thinner.passes(time, clock.period)):
+            return None
+        links = self.merger.links
+        motors = [angles[span] for span in self._motor_spans] if len(angles) > links else None
+        return Measurement(time, angles[:links], frame.velocity, motors)
+
+    def missing(self) -> str:
+        """What keeps the states from being whole, in words; empty if nothing does."""
+        merger = self.merger
+        silent = merger.silent()
+        if not silent:
+            return ""
+        unfit = [name for name in silent if name in merger.unfit]
+        if unfit:
+            return f"the position of {_listed(unfit)} is NaN or missing in the states"
+        if silent[0] not in merger.names[: merger.links]:
+            return (
+                f"no state of the motors {_listed(silent)}; check `motors.<joint>`, "
+                "or set `law: paper`, which needs none"
+            )
+        seen = f" (other states name {_listed(merger.foreign)})" if merger.foreign else ""
+        return f"no state of {_listed(silent)}{seen}"
+
+
+def _listed(names: Sequence[str], most: int = 14) -> str:
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

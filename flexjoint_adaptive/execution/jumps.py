@@ -1,0 +1,75 @@
+"""Tell motion from angles that no joint could have reached."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+from math import inf
+from operator import sub
+
+MARGIN = 0.03  # rad, for noise and coarse encoders
+LEAST_SPEED = 10.0  # rad/s. A pushed link may outrun its velocity limit.
+MOST_SPEED = 50.0  # rad/s
+IN_A_ROW = 5
+IN_A_SECOND = 8
+CALM = 0.5  # s without a jump that end the fault
+
+
+class JumpGate:
+    """Drops glitches, and raises `fault` while impossible jumps repeat."""
+
+    def __init__(self, names: Sequence[str], speed_limit: float) -> None:
+        self.fault = ""
+        self.dropped = 0
+        self._names = names
+        self._speed_limit = min(max(speed_limit, LEAST_SPEED), MOST_SPEED)
+        self._jumps: deque[float] = deque(maxlen=IN_A_SECOND)
+        self.forget()
+
+    def forget(self) -> None:
+        """Start anew: the next frame passes only once the one after it agrees."""
+        self.fault = ""
+        self._angles: list[float] = []
+        self._time = -inf
+        self._speed = 0.0
+        self._in_a_row = 0
+        self._confirmed = False
+        self._jumps.clear()
+
+    def repeats(self, angles: list[float]) -> bool:
+        """Whether these are exactly the last angles that passed."""
+        return self._confirmed and angles == self._angles
+
+    def passes(self, angles: list[float], time: float, slack: float) -> bool:
+        """Whether these angles can follow the last good ones. `time` may be `slack` [s] short."""
+        if not self._angles:
+            self._angles, self._time = angles, time
+            return False
+        elapsed = time - self._time + slack
+        moved = max(map(abs, map(sub, angles, self._angles)))
+        if moved > MARGIN + (self._speed_limit + self._speed) * elapsed:
+            self._note_jump(angles, time)
+            return False
+        self._speed = min(moved / elapsed, MOST_SPEED) if self._in_a_row == 0 else 0.0
+        self._angles, self._time = angles, time
+        self._in_a_row = 0
+        if self.fault and time - self._jumps[-1] > CALM:
+            self.fault = ""
+            self._jumps.clear()
+        self._confirmed = not self.fault
+        return self._confirmed
+
+    def _note_jump(self, angles: list[float], time: float) -> None:
+        self.dropped += 1
+        self._in_a_row += 1
+        self._jumps.append(time)
+        frequent = len(self._jumps) == IN_A_SECOND and time - self._jumps[0] < 1.0
+        if not self.fault and (frequent or self._in_a_row >= IN_A_ROW):
+            pairs = zip(self._names, self._angles, angles, strict=False)
+            name, old, new = max(pairs, key=lambda pair: abs(pair[1] - pair[2]))
+            self.fault = (
+                f"{name} makes impossible jumps, the last from {old:.3f} to {new:.3f} rad; "
+                "is a second publisher, such as joint_state_publisher, sending it too?"
+            )
+        if self.fault or not self._confirmed:  # Neither level is known to be the true one.
+            self._angles, self._time, self._speed = angles, time, 0.0

@@ -1,0 +1,60 @@
+"""Take up control, at the start or after a break, without a jump."""
+
+from __future__ import annotations
+
+from flexjoint_adaptive.control.controller import Controller, Measurement
+from flexjoint_adaptive.motion.limits import MotionLimits
+from flexjoint_adaptive.motion.reference import Reference
+
+NEAR = 0.05  # rad. Within this, nobody has moved the robot during the break.
+
+
+def make_reference(controller: Controller) -> Reference:
+    """A reference within the controller's limits. `resume` puts it where the links are."""
+    limits = [joint.limits for joint in controller.joints]
+    return Reference(
+        [joint.name for joint in controller.joints],
+        MotionLimits(
+            [limit.lower for limit in limits],
+            [limit.upper for limit in limits],
+            [limit.velocity for limit in limits],
+            [limit.acceleration for limit in limits],
+        ),
+        [min(max(0.0, limit.lower), limit.upper) for limit in limits],
+    )
+
+
+def resume(
+    controller: Controller,
+    reference: Reference,
+    before: Measurement | None,
+    now: Measurement,
+    was_moving: bool,
+) -> None:
+    """Fit reference and setpoint to the robot as it is `now`, last seen as `before`.
+
+    A hold that still fits is kept, so that repeated breaks do not let a loaded link creep.
+    """
+    held, _, _ = reference.sample(now.time)
+    moved = any(abs(a - b) > NEAR for a, b in zip(held, now.position, strict=True))
+    if before is None or was_moving or moved:
+        reference.reset(now.position)
+    controller.restart(from_motors=before is None or not _setpoint_fits(controller, before, now))
+
+
+def _setpoint_fits(controller: Controller, before: Measurement, now: Measurement) -> bool:
+    """Whether each motor has only gone on towards its last setpoint.
+
+    Without motor angles, whether each link is within its deflection limit of the setpoint.
+    """
+    for index, (joint, setpoint) in enumerate(
+        zip(controller.joints, controller.setpoint, strict=True)
+    ):
+        if now.motors and before.motors:
+            old, new = (sum(m[index]) / len(m[index]) for m in (before.motors, now.motors))
+            fits = min(old, setpoint) - NEAR <= new <= max(old, setpoint) + NEAR
+        else:
+            fits = abs(now.position[index] - setpoint) <= joint.limits.deflection
+        if not fits:
+            return False
+    return True

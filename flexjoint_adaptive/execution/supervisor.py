@@ -1,0 +1,203 @@
+"""Decide when the law runs: waiting, holding, tracking or fault."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from flexjoint_adaptive.control.controller import Controller, Measurement
+from flexjoint_adaptive.execution.goal import Goal, Outcome
+from flexjoint_adaptive.execution.goals import Goals
+from flexjoint_adaptive.execution.intake import Intake
+from flexjoint_adaptive.execution.recovery import make_reference, resume
+from flexjoint_adaptive.execution.throttle import ThrottledLog
+from flexjoint_adaptive.execution.timebase import Thinner
+
+WATCH_PERIOD = 0.05  # s
+FAULT_SHOWN = 2.0  # s of holding, without learning, after a fault that left the states sound
+LONGEST_GAP = 0.25  # s. After a longer one, the link would have to lunge to catch up.
+PATIENCE = 1.0  # s before the wait for states is logged
+PAUSED = "simulation time is paused"
+
+
+class Supervisor:
+    """Everything that the node does, without ROS. It is handed all times and reads no clock.
+
+    Per state message call `receive`; if that gives a setpoint, publish it and call `follow_up`.
+    Call `watch` every WATCH_PERIOD, and `goals.work` whenever there is nothing else to do.
+    """
+
+    def __init__(
+        self,
+        controller: Controller,
+        timeout: float,
+        write_log: Callable[[str, str], None],
+        topic: str = "joint_states",
+    ) -> None:
+        self.controller = controller
+        self.log = ThrottledLog(write_log)
+        self.intake = Intake(controller, timeout)
+        self.reference = make_reference(controller)
+        self.goals = Goals(self.reference, self.log)
+        self.active = False
+        self.running = False  # whether the law is stepping
+        self.measurement: Measurement | None = None  # the latest that the law used
+        self.steps = 0
+        self.fault = ""
+        self.last_fault = ""
+        self._timeout = timeout
+        self._topic = topic
+        self._fault_ends = (0.0, 0)  # at this control time, or once more goals have started
+        self._clock = 0.0
+        self._clock_still = 0.0
+        self._repeats = Thinner(controller.rate)
+
+    @property
+    def state(self) -> str:
+        """One of waiting, holding, tracking and fault."""
+        if self.fault:
+            return "fault"
+        if not self.running:
+            return "waiting"
+        return "tracking" if self.goals.active or self.goals.moving else "holding"
+
+    @property
+    def cause(self) -> str:
+        """Why the state is waiting or fault; empty in the others."""
+        if self.fault or self.running:
+            return self.fault
+        if not self.active:
+            return "the node is not active"
+        return f"{self.intake.missing() or 'no second state yet'} (topic {self._topic})"
+
+    def activate(self) -> None:
+        """Start with the next sound states, from wherever the robot then is."""
+        self.active = True
+        self.intake.forget()
+
+    def deactivate(self, reason: str) -> None:
+        """End every goal and give no more setpoints."""
+        self._halt(reason)
+        self.active = False
+        self.fault = ""
+
+    def receive(
+        self,
+        names: list[str],
+        position: Sequence[float],
+        velocity: Sequence[float],
+        stamp: float,
+        arrival: float,
+    ) -> list[float] | None:
+        """The setpoint to publish for a state message, if any. `arrival` is on a steady clock."""
+        if not self.active:
+            return None
+        measurement = self.intake.take(names, position, velocity, stamp, arrival)
+        if self.fault is PAUSED:
+            return self._repeat(arrival)
+        if measurement is None:
+            if self.intake.gate.fault:
+                self._fail(self.intake.gate.fault)
+            return None
+        if not self.running or measurement.time - self.goals.time > LONGEST_GAP:
+            self._resume(measurement)
+        self.measurement = measurement
+        self.goals.time, self.goals.position = measurement.time, measurement.position
+        return self.controller.step(measurement, self.reference)
+
+    def follow_up(self) -> None:
+        """The part of a step that can wait until the setpoint is out."""
+        if not self.running:
+            return
+        self.steps += 1
+        self.controller.learn(self.reference)
+        goals = self.goals
+        if violation := goals.judge(self.controller.velocity):
+            self._report(violation)
+        elif self.fault:
+            time, started = self._fault_ends
+            if goals.time >= time or goals.started > started:
+                self.fault = ""
+                self.controller.paused = False
+
+    def submit(self, goal: Goal) -> None:
+        """Begin to take a goal in, or refuse it if there is no motion to continue from."""
+        if not self.running:
+            self.goals.refuse(goal, f"the controller is not ready: {self.cause}")
+            return
+        start = self.intake.clock.from_clock(goal.stamp, goal.received) if goal.stamp else None
+        self.goals.submit(goal, start)
+
+    def stop(self) -> None:
+        """Brake and hold."""
+        if self.running:
+            self.goals.stop()
+
+    def watch(self, elapsed: float, simulated_time: float | None = None) -> None:
+        """Age the states by `elapsed` [s] of a steady clock."""
+        # After a stall of this process the states wait in their queue; they are not stale.
+        elapsed = min(elapsed, 1.5 * WATCH_PERIOD, 0.5 * self._timeout)
+        self.log.now = self.intake.merger.now = self.log.now + elapsed
+        self.intake.simulated = simulated_time is not None
+        still = bool(simulated_time) and simulated_time == self._clock
+        self._clock_still = self._clock_still + elapsed if still else 0.0
+        self._clock = simulated_time or 0.0
+        if not self.active:
+            return
+        if self.measurement and self._clock_still > self._timeout and self._stamps_stand():
+            self._fail(PAUSED)
+        elif self.fault is PAUSED:
+            self.intake.forget()
+            self.fault = ""
+        elif (self.running or self.fault) and (missing := self.intake.missing()):
+            self.intake.gate.forget()
+            self._fail(f"stale states: {missing}")
+        elif not (self.running or self.fault) and self.log.now > PATIENCE:
+            self.log("warning", "waiting", f"waiting: {self.cause}")
+
+    def clock_jumped(self, jump: float) -> None:
+        """The node's clock leapt by `jump` [s]: what was planned on it no longer holds."""
+        self.intake.forget()
+        if self.running:
+            self._fail(f"the clock jumped by {jump:+.3f} s")
+        self.fault = ""
+
+    def _stamps_stand(self) -> bool:
+        clock = self.intake.clock
+        return not clock.uses_stamps or abs(clock.stamp - self._clock) < self._timeout
+
+    def _repeat(self, arrival: float) -> list[float] | None:
+        period = 1.0 / self.controller.rate
+        sound = not (self.intake.merger.silent() or self.intake.gate.fault)
+        return self.controller.setpoint if sound and self._repeats.passes(arrival, period) else None
+
+    def _resume(self, measurement: Measurement) -> None:
+        goals, moving = self.goals, self.goals.moving
+        resume(self.controller, self.reference, self.measurement, measurement, moving)
+        if not self.running:
+            self.running, self.fault, self.controller.paused = True, "", False
+            self.log("info", "state", "the states are sound: holding")
+        elif moving:
+            reason = f"stale states: a gap of {measurement.time - goals.time:.3f} s in mid-motion"
+            goals.end(Outcome.INTERRUPTED, reason)
+            goals.time = measurement.time
+            self._report(reason)
+
+    def _fail(self, cause: str) -> None:
+        """Stop stepping until the states are sound again. The motors keep their last setpoint."""
+        self._halt(cause)
+        if cause != self.fault:
+            self.log("error", "fault", cause)
+        self.fault = self.last_fault = cause
+
+    def _report(self, cause: str) -> None:
+        """Show a fault through which the law goes on holding."""
+        self.log("error", "fault", cause)
+        self.fault = self.last_fault = cause
+        self.controller.paused = True
+        self._fault_ends = (self.goals.time + FAULT_SHOWN, self.goals.started)
+
+    def _halt(self, reason: str) -> None:
+        self.running = False
+        self.controller.paused = True
+        self.goals.refuse_waiting(reason)
+        self.goals.end(Outcome.INTERRUPTED, reason)

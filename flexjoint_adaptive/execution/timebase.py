@@ -1,0 +1,104 @@
+"""One steady time line for the law, from stamps that may or may not be trusted."""
+
+from __future__ import annotations
+
+SHORTEST_STEP = 5e-5  # s
+DOUBT_LIMIT = 2.5  # A stamp that jumps away and back, two faults, stays below this.
+SAME_CLOCK = 0.1  # s. States stamped this close to the node's clock are on that clock.
+OTHER_EPOCH = 3600.0  # s. Clocks this far apart cannot be mistaken for each other.
+
+
+class TimeBase:
+    """Control time [s]: it starts at zero and only rises.
+
+    It follows the stamps, whichever clock they are on and however fast that runs. A lone bad
+    stamp counts as one usual step. While bad stamps are frequent, each frame counts as the
+    mean interval between arrivals, which is free of the transport's jitter.
+    """
+
+    def __init__(self, period: float) -> None:
+        self.time = 0.0
+        self.period = period  # the usual step
+        self.lateness = 0.0  # how much later than usual the latest frame came
+        self.stamp = 0.0
+        self.arrival = 0.0
+        self._interval = period  # mean, between arrivals
+        self._wait = 0.0  # the latest interval between arrivals
+        self._frames = 0
+        self._doubt = 0.0
+
+    @property
+    def uses_stamps(self) -> bool:
+        """Whether the steps come from the stamps at present."""
+        return self._doubt < DOUBT_LIMIT
+
+    def forget(self) -> None:
+        """Take the next frame as one usual step after the last, whatever its stamp."""
+        self._frames = 0
+        self._doubt = 0.0
+
+    def advance(self, stamp: float, arrival: float) -> float:
+        """Move on to a frame; the step taken, which is zero for a repeated or overtaken one."""
+        self._frames += 1
+        if self._frames == 1:
+            self.stamp, self.arrival = stamp, arrival
+            self.time += self.period
+            return self.period
+        waited = self._note_arrival(arrival)
+        step = stamp - self.stamp
+        pace = max(1.0, self.period / self._interval)
+        plausible = SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 2.0 * pace * waited
+        self._doubt = self._doubt * 0.95 if plausible else min(self._doubt + 1.0, 5.0)
+        if self._doubt >= DOUBT_LIMIT:
+            step = self.period = self._interval
+        elif plausible:
+            self.period += self._weight(0.05) * (min(step, 0.05) - self.period)
+        elif -0.05 < step <= SHORTEST_STEP:
+            return 0.0
+        else:
+            step = self.period
+        self.stamp = stamp
+        self.time += step
+        return step
+
+    def from_clock(self, instant: float, clock: float) -> float:
+        """The control time of an instant on the node's clock, which now reads `clock`.
+
+        An instant that is plainly on the states' own clock is taken as such.
+        """
+        apart = abs(clock - self.stamp)
+        nearer = abs(instant - self.stamp) < abs(instant - clock)
+        on_stamps = self.uses_stamps and (apart < SAME_CLOCK or (apart > OTHER_EPOCH and nearer))
+        return self.time + instant - (self.stamp if on_stamps else clock)
+
+    def _note_arrival(self, arrival: float) -> float:
+        """The last two intervals together: a stall may show one frame before its gap does."""
+        wait = max(arrival - self.arrival, 0.0)
+        both = wait + self._wait
+        self.arrival, self._wait = arrival, wait
+        self.lateness = wait - self._interval
+        mean = self._interval + self._weight(0.01) * (min(wait, 0.1) - self._interval)
+        self._interval = max(mean, 2.0 * SHORTEST_STEP)
+        return both
+
+    def _weight(self, least: float) -> float:
+        """A plain mean over the first frames, an exponential one after."""
+        return max(least, 1.0 / (self._frames + 2))
+
+
+class Thinner:
+    """Passes `rate` frames a second of control time, or all of a stream that is no faster."""
+
+    def __init__(self, rate: float) -> None:
+        self._period = 1.0 / rate
+        self._due = -float("inf")
+
+    def passes(self, time: float, interval: float) -> bool:
+        """Whether the frame at `time`, of a stream with this usual interval, is to be used."""
+        period = self._period
+        if time < self._due - 0.5 * min(interval, period):
+            return False
+        # A stream near the rate may run ahead by some periods, so a bunch loses nothing.
+        credit = 10.0 * period if interval > 0.6 * period else 0.5 * period
+        self._due = max(self._due, time - credit) + period
+        return True

@@ -1,0 +1,186 @@
+"""The `adaptive_controller` node: joint states and trajectories in, motor setpoints out."""
+
+from __future__ import annotations
+
+import gc
+from array import array
+from collections.abc import Callable
+from functools import partial
+from importlib.util import find_spec
+from time import monotonic
+from typing import Any
+
+from lifecycle_msgs.srv import ChangeState
+from rclpy.clock import Clock, ClockType, JumpThreshold
+from rclpy.duration import Duration
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory
+
+from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
+from flexjoint_adaptive.nodes.estimate_services import EstimateServices
+from flexjoint_adaptive.nodes.live_parameters import LiveParameters
+from flexjoint_adaptive.nodes.parameters import declare, given_parameters
+from flexjoint_adaptive.nodes.runtime import run
+from flexjoint_adaptive.nodes.status import Status
+from flexjoint_adaptive.nodes.telemetry import Telemetry
+from flexjoint_adaptive.nodes.trajectory_input import make_goal
+from flexjoint_adaptive.settings import controller as law_settings
+from flexjoint_adaptive.settings import execution as execution_settings
+
+TABLE = (*law_settings.TABLE, *execution_settings.TABLE)
+# Deep enough for a bunch of states, or one from each of many publishers.
+STATES_QOS = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+CLOCK_JUMP = JumpThreshold(
+    min_forward=Duration(seconds=1), min_backward=Duration(seconds=-0.02), on_clock_change=False
+)
+
+
+class AdaptiveController(LifecycleNode):
+    """All parameters are checked at start-up; the lifecycle only turns the setpoints on and off."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("adaptive_controller", **options)
+        check = partial(law_settings.complete, extra=execution_settings.TABLE)
+        values = check(given_parameters(self))
+        declare(self, TABLE, values)
+        controller = law_settings.build_controller(values)
+        self.supervisor = Supervisor(
+            controller, values["state_timeout"], self._log, self.resolve_topic_name("joint_states")
+        )
+        self._tolerances = execution_settings.tolerances(values)
+        live = LiveParameters(self, TABLE, values, check, self._retune)
+        EstimateServices(self, controller, lambda: live.values["estimates_file"])
+        self._action, state_type = self._offer_action(values["action_monitor_rate"])
+        self._telemetry = Telemetry(self, self.supervisor, state_type)
+        self._status = Status(self, self.supervisor, values["law"])
+        self._connect()
+        if values["autostart"]:
+            self.trigger_configure()
+            self.trigger_activate()
+
+    def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self.supervisor.activate()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_deactivate(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self.supervisor.deactivate("the controller was deactivated")
+        return TransitionCallbackReturn.SUCCESS
+
+    on_shutdown = on_deactivate
+
+    def between_callbacks(self) -> float | None:
+        """Take trajectories in while no state is waiting."""
+        return 0.0 if self.supervisor.goals.work() else None
+
+    def close(self) -> None:
+        """Tell a waiting client that its goal is over. The motors keep their last setpoint."""
+        self.supervisor.deactivate("the controller is shutting down")
+        if self._action and self._action.busy and self.executor:
+            deadline = monotonic() + 0.1
+            while monotonic() < deadline:
+                self.executor.spin_once(timeout_sec=0.01)
+
+    def _offer_action(self, rate: float) -> tuple[Any, type | None]:
+        if not find_spec("control_msgs"):
+            self.get_logger().warning(
+                "control_msgs is not installed, so there is no ~/follow_joint_trajectory and no "
+                "~/controller_state; ~/joint_trajectory works"
+            )
+            return None, None
+        from control_msgs.msg import JointTrajectoryControllerState
+
+        from flexjoint_adaptive.nodes.action import TrajectoryAction
+
+        action = TrajectoryAction(self, self.supervisor, lambda: self._tolerances, rate)
+        return action, JointTrajectoryControllerState
+
+    def _connect(self) -> None:
+        self._command = Float64MultiArray()
+        self._commands = self.create_publisher(Float64MultiArray, "motor_commands", 10)
+        self.create_subscription(JointState, "joint_states", self._on_state, STATES_QOS)
+        self.create_subscription(JointTrajectory, "~/joint_trajectory", self._on_trajectory, 10)
+        self._simulated = self.get_parameter("use_sim_time").value is True
+        self._watched = monotonic()
+        # On the steady clock, so that it goes on while simulation time stands.
+        self.create_timer(WATCH_PERIOD, self._watch, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self._jump_handle = self.get_clock().create_jump_callback(
+            CLOCK_JUMP, post_callback=self._on_clock_jump
+        )
+        for service in self.services:
+            if service.srv_type is ChangeState:
+                service.callback = partial(_survive_bad_transition, service.callback)
+
+    def _on_state(self, message: JointState) -> None:
+        header = message.header.stamp
+        stamp = header.sec + 1e-9 * header.nanosec
+        if self._simulated and not stamp:
+            stamp = self._clock_time()
+        supervisor = self.supervisor
+        setpoint = supervisor.receive(
+            message.name, message.position, message.velocity, stamp, monotonic()
+        )
+        if setpoint is None:
+            return
+        self._command.data = array("d", setpoint)
+        self._commands.publish(self._command)
+        if supervisor.running:
+            supervisor.follow_up()
+            self._status.note_step()
+            self._telemetry.publish()
+            if self._action:
+                self._action.give_feedback()
+
+    def _on_trajectory(self, message: JointTrajectory) -> None:
+        if message.points:
+            self.supervisor.submit(make_goal(self, message, self._tolerances))
+        else:
+            self.supervisor.stop()
+
+    def _watch(self) -> None:
+        now = monotonic()
+        self.supervisor.watch(now - self._watched, self._clock_time() if self._simulated else None)
+        self._watched = now
+        self._status.publish(now)
+
+    def _on_clock_jump(self, jump: Any) -> None:
+        self.supervisor.clock_jumped(jump.delta.nanoseconds * 1e-9)
+
+    def _clock_time(self) -> float:
+        return self.get_clock().now().nanoseconds * 1e-9
+
+    def _retune(self, values: dict[str, Any]) -> None:
+        self.supervisor.controller.retune(law_settings.tuning(values))
+        self._tolerances = execution_settings.tolerances(values)
+
+    def _log(self, level: str, text: str) -> None:
+        # rclpy allows one severity per line of code.
+        if level == "error":
+            self.get_logger().error(text)
+        elif level == "warning":
+            self.get_logger().warning(text)
+        else:
+            self.get_logger().info(text)
+
+
+def _survive_bad_transition(answer: Callable[..., Any], request: Any, response: Any) -> Any:
+    """rclpy raises on a transition that the present state lacks, which would end the process."""
+    try:
+        return answer(request, response)
+    except rclpy_implementation.RCLError:
+        response.success = False
+        return response
+
+
+def _make_node() -> AdaptiveController:
+    node = AdaptiveController()
+    gc.collect()
+    gc.freeze()  # A full collection would otherwise walk every imported module between two steps.
+    return node
+
+
+def main() -> None:
+    run(_make_node)

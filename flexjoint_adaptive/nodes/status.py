@@ -1,0 +1,90 @@
+"""The controller's entry on /diagnostics."""
+
+from __future__ import annotations
+
+import json
+import time
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.node import Node
+
+from flexjoint_adaptive.control.robot import Joint
+from flexjoint_adaptive.execution.supervisor import Supervisor
+from flexjoint_adaptive.nodes.diagnostics import ERROR, OK, TOPIC, WARN, diagnostics
+
+PERIOD = 0.5  # s
+
+
+class Status:
+    """Publishes twice a second, and at once when the state, its cause or the refusal changes."""
+
+    def __init__(self, node: Node, supervisor: Supervisor, law: str) -> None:
+        self._node = node
+        self._supervisor = supervisor
+        self._publisher = node.create_publisher(DiagnosticArray, TOPIC, 10)
+        springs = {f"spring.{joint.name}": _spring(joint) for joint in supervisor.controller.joints}
+        self._fixed = {"law": law, **springs}
+        self._shown: tuple[str, ...] = ()
+        self._since = (time.monotonic(), 0)
+        self._rate = 0.0
+        self._lateness = 0.0
+        self._limits: dict[str, None] = {}  # in force at some step of this period
+
+    def note_step(self) -> None:
+        """Keep what a message between two steps would miss."""
+        supervisor = self._supervisor
+        self._lateness = max(self._lateness, supervisor.intake.clock.lateness)
+        for limit in supervisor.controller.limits_in_force():
+            self._limits[limit] = None
+
+    def publish(self, now: float) -> None:
+        """Publish, if there is news or the period is over. `now` is on the steady clock."""
+        supervisor = self._supervisor
+        start, steps = self._since
+        due = now - start >= PERIOD
+        if due:
+            self._rate = (supervisor.steps - steps) / (now - start)
+            self._since = (now, supervisor.steps)
+        goals = supervisor.goals
+        news = (supervisor.state, supervisor.cause, supervisor.last_fault, goals.last_refusal)
+        if due or news != self._shown:
+            self._shown = news
+            self._publisher.publish(self._message())
+        if due:
+            self._lateness = 0.0
+            self._limits.clear()
+
+    def _message(self) -> DiagnosticArray:
+        supervisor = self._supervisor
+        state, cause, intake = supervisor.state, supervisor.cause, supervisor.intake
+        warnings = supervisor.controller.warnings() if supervisor.running else []
+        values: dict[str, Any] = {
+            "state": state,
+            "rate": self._rate,
+            "lateness": self._lateness,
+            "time_base": "stamps" if intake.clock.uses_stamps else "arrival",
+            "glitches": intake.gate.dropped,
+            "limits": list(self._limits),
+            "warnings": warnings,
+            "fault": supervisor.fault,
+            "last_fault": supervisor.last_fault,
+            "last_refusal": supervisor.goals.last_refusal,
+        }
+        level = ERROR if supervisor.fault else WARN if cause or warnings else OK
+        detail = cause or "; ".join(warnings)
+        message = f"{state}: {detail}" if detail else state
+        return diagnostics(self._node, level, message, {**values, **self._fixed})
+
+
+def _spring(joint: Joint) -> str:
+    """All that a reader of a recording needs to draw the torque curve."""
+    return json.dumps(
+        {
+            "model": joint.model,
+            "exponent": joint.spring.exponent,
+            "labels": joint.spring.labels,
+            "initial": joint.initial,
+            "motors": joint.motors,
+        }
+    )

@@ -1,0 +1,83 @@
+"""The controller's topics for plots and recordings."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+from typing import Any
+
+from rclpy.node import Node
+from std_msgs.msg import Float64MultiArray, MultiArrayDimension
+
+from flexjoint_adaptive.execution.supervisor import Supervisor
+from flexjoint_adaptive.execution.timebase import Thinner
+from flexjoint_adaptive.nodes.controller_state import fill_points
+
+RATE = 60.0  # Hz. rqt_plot drops samples above some 300 a second in all.
+_LEARNED = {
+    "servo_lag": {"lag": ""},
+    "friction": {"viscous_friction": "/viscous", "coulomb_friction": "/coulomb"},
+    "stiffness": {"stiffness": ""},
+}
+
+
+class Telemetry:
+    """Reuses one message a topic, and fills only those that somebody listens to.
+
+    A topic of something that the law does not learn is not offered.
+    """
+
+    def __init__(self, node: Node, supervisor: Supervisor, state_type: type | None) -> None:
+        self._node = node
+        self._supervisor = supervisor
+        self._thinner = Thinner(RATE)
+        self._topics: list[tuple[Any, Callable[[], Any]]] = []
+        controller = supervisor.controller
+        joints = [joint.name for joint in controller.joints]
+        if state_type:
+            self._state = state_type(joint_names=joints)
+            if hasattr(self._state, "speed_scaling_factor"):  # Humble has none.
+                self._state.speed_scaling_factor = 1.0
+            publisher = node.create_publisher(state_type, "~/controller_state", 10)
+            self._topics.append((publisher, self._controller_state))
+        self._offer("sliding_error", joints, lambda: controller.sliding_error)
+        labels = [f"{j.name}/{label}" for j in controller.joints for label in j.spring.labels]
+        self._offer("parameter_estimates", labels, lambda: chain(*controller.estimates))
+        for topic, parts in _LEARNED.items():
+            if parts.keys() <= controller.learned().keys():
+                self._offer_learned(topic, joints, parts)
+
+    def publish(self) -> None:
+        """Publish the latest step, if that is due."""
+        clock = self._supervisor.intake.clock
+        interval = max(clock.period, 1.0 / self._supervisor.controller.rate)
+        if self._thinner.passes(clock.time, interval):
+            for publisher, message in self._topics:
+                if publisher.get_subscription_count():
+                    publisher.publish(message())
+
+    def _offer(self, topic: str, labels: list[str], values: Callable[[], Iterable[float]]) -> None:
+        message = Float64MultiArray()
+        message.layout.dim = [MultiArrayDimension(label=name, size=1, stride=1) for name in labels]
+
+        def filled() -> Float64MultiArray:
+            message.data = array("d", values())
+            return message
+
+        publisher = self._node.create_publisher(Float64MultiArray, f"~/{topic}", 10)
+        self._topics.append((publisher, filled))
+
+    def _offer_learned(self, topic: str, joints: Sequence[str], parts: dict[str, str]) -> None:
+        def values() -> Iterable[float]:
+            learned = self._supervisor.controller.learned()
+            return chain(*zip(*(learned[name] for name in parts), strict=True))
+
+        self._offer(topic, [joint + end for joint in joints for end in parts.values()], values)
+
+    def _controller_state(self) -> Any:
+        state = self._state
+        state.header.stamp = self._node.get_clock().now().to_msg()
+        fill_points(self._supervisor, state.reference, state.feedback, state.error)
+        state.output.positions = array("d", self._supervisor.controller.setpoint)
+        return state

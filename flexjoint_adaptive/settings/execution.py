@@ -1,0 +1,96 @@
+"""The parameters of `adaptive_controller` that are not about the law."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from flexjoint_adaptive.execution.tolerances import Band, Tolerances
+from flexjoint_adaptive.settings.parameter import Parameter
+
+TABLE = (
+    Parameter(
+        "autostart",
+        "flag",
+        True,
+        "Configure and activate at start. If false, the node waits for a lifecycle manager.",
+    ),
+    Parameter(
+        "state_timeout",
+        "number",
+        0.25,
+        "How long a link or motor may go without a usable state before that is a fault.",
+        unit="s",
+        low=0.05,
+        high=60.0,
+    ),
+    Parameter(
+        "estimates_file",
+        "text",
+        "",
+        "The file that `~/save_estimates` writes. If it exists at start, it is loaded.",
+        live=True,
+    ),
+    Parameter(
+        "action_monitor_rate",
+        "number",
+        20.0,
+        "How often an action's client gets feedback.",
+        unit="Hz",
+        low=0.1,
+        high=200.0,
+    ),
+    Parameter(
+        "constraints.<joint>.trajectory",
+        "number",
+        0.0,
+        "The largest position error before a trajectory's last point; 0 turns the check off.",
+        unit="rad",
+        low=0.0,
+        high=100.0,
+        live=True,
+    ),
+    Parameter(
+        "constraints.<joint>.goal",
+        "number",
+        0.02,
+        "The largest position error with which a goal succeeds; 0 turns the check off.",
+        unit="rad",
+        low=0.0,
+        high=100.0,
+        live=True,
+    ),
+    Parameter(
+        "constraints.stopped_velocity_tolerance",
+        "number",
+        0.1,
+        "The largest link speed with which a goal succeeds; 0 turns the check off.",
+        unit="rad/s",
+        low=0.0,
+        high=100.0,
+        live=True,
+    ),
+    Parameter(
+        "constraints.goal_time",
+        "number",
+        0.5,
+        "How long after its last point a goal may take to succeed; 0 waits for ever.",
+        unit="s",
+        low=0.0,
+        high=3600.0,
+        live=True,
+    ),
+)
+
+
+def tolerances(values: Mapping[str, Any]) -> Tolerances:
+    """The default tolerances that these parameter values describe."""
+    joints = values["joints"]
+    path = [values[f"constraints.{joint}.trajectory"] for joint in joints]
+    goal = [values[f"constraints.{joint}.goal"] for joint in joints]
+    stopped = [values["constraints.stopped_velocity_tolerance"]] * len(joints)
+    return Tolerances(
+        Band(joints, path, [0.0] * len(joints)),
+        Band(joints, goal, stopped),
+        values["constraints.goal_time"],
+    )

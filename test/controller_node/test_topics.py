@@ -1,0 +1,61 @@
+"""Setpoints and telemetry over real DDS."""
+
+import json
+
+import pytest
+from robot_link import NODE, trajectory
+from std_msgs.msg import Float64MultiArray
+
+LABELS = {
+    "sliding_error": ["a", "b"],
+    "parameter_estimates": ["a/k1", "a/k2", "b/k1", "b/k2"],
+    "servo_lag": ["a", "b"],
+    "friction": ["a/viscous", "a/coulomb", "b/viscous", "b/coulomb"],
+    "stiffness": ["a", "b"],
+}
+
+
+@pytest.mark.parametrize("states", [1, 5], ids=["200 Hz", "1 kHz"])
+def test_setpoints_come_at_200_hz_of_the_states_clock_during_a_long_goal(link, states):
+    link.topic.publish(trajectory("ab", (60.0, [1.0, -1.0])))
+    count = len(link.setpoints)
+    for _ in range(400):
+        link.step(states=states)
+    link.probe.spin_for(0.05)
+    assert len(link.setpoints) - count == pytest.approx(400, rel=0.02)
+    link.until_status("state", "tracking")
+    link.topic.publish(trajectory(""))
+
+
+def test_an_idle_controller_publishes_all_telemetry_labelled_at_50_hz_or_more(link):
+    heard = {name: link.probe.record(Float64MultiArray, f"{NODE}/{name}") for name in LABELS}
+    link.until(lambda: all(heard.values()))
+    link.probe.spin_for(0.05)
+    for messages in heard.values():
+        messages.clear()
+    link.run(1.0)
+    link.probe.wait_for(lambda: min(map(len, heard.values())) >= 50, "50 of each")
+    for name, messages in heard.items():
+        assert [dimension.label for dimension in messages[-1].layout.dim] == LABELS[name]
+        assert len(messages[-1].data) == len(LABELS[name])
+    assert heard["parameter_estimates"][-1].data == pytest.approx([0.0019] * 4, rel=0.3)
+
+
+def test_diagnostics_describe_the_controller(link):
+    assert {"state", "law", "rate", "lateness", "limits", "fault", "last_refusal"} <= {*link.status}
+    assert json.loads(link.status["spring.a"])["model"] == "antagonistic"
+
+
+def test_a_trajectory_in_another_joint_order_moves_the_right_links(link):
+    link.topic.publish(trajectory("ba", (0.5, [0.2, 0.1])))
+    link.until(lambda: link.is_at(0.1, 0.2))
+    assert link.is_smooth()
+
+
+def test_a_malformed_trajectory_is_refused_aloud_and_the_motion_goes_on(link):
+    link.topic.publish(trajectory("ab", (1.0, [0.3, 0.3])))
+    link.run(0.2)
+    link.topic.publish(trajectory("ab", (1.0, [float("nan"), 0.0])))
+    link.until(lambda: link.is_at(0.3, 0.3))
+    link.until(lambda: link.status["last_refusal"] in link.process.log.split("refused: ")[-1])
+    assert link.status["last_refusal"]

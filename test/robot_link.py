@@ -1,0 +1,135 @@
+"""Simulated qbmoves in lock step with an `adaptive_controller` process, over real DDS.
+
+The plants have a clock of their own and wait for each setpoint, so a busy machine slows a test
+without changing what the controller sees.
+"""
+
+import time
+
+from bench import PERIOD, PRESET, largest_step, parameters, readings
+from builtin_interfaces.msg import Duration, Time
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import qos_profile_sensor_data
+from ros_support import PATIENCE
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from flexjoint_adaptive.sim.plant import Plant, PlantFigures
+
+NODE = "adaptive_controller"
+SMOOTH = 1.5 * 5.5 * 0.0125 + 1e-9  # [rad] The largest step that the speed limit allows.
+
+
+def as_time(seconds, kind=Time):
+    sec, nanosec = divmod(round(seconds * 1e9), 10**9)
+    return kind(sec=sec, nanosec=nanosec)
+
+
+def trajectory(names, *points, stamp=0.0):
+    """Each point is (time, positions) or (time, positions, velocities)."""
+    message = JointTrajectory(joint_names=list(names))
+    message.header.stamp = as_time(stamp)
+    for when, *rows in points:
+        fields = dict(zip(("positions", "velocities"), rows, strict=False))
+        fields = {name: [float(x) for x in row] for name, row in fields.items()}
+        message.points.append(
+            JointTrajectoryPoint(time_from_start=as_time(when, Duration), **fields)
+        )
+    return message
+
+
+class RobotLink:
+    """`send(angles, stamp)` may be replaced to spoil the states on their way."""
+
+    def __init__(self, probe, joints=("a", "b"), files=(), process=None, **changes):
+        self.probe = probe
+        given = {"state_timeout": 1.0} | (changes if files else parameters(joints, **changes))
+        self.process = process or probe.start(NODE, files, given)
+        self.plants = {joint: Plant(PlantFigures(), 0.0, PRESET) for joint in joints}
+        self.time = 100.0
+        self.send = self.publish
+        self.setpoints = []
+        self.status = {}
+        self.states = probe.create_publisher(JointState, "joint_states", qos_profile_sensor_data)
+        self.topic = probe.create_publisher(JointTrajectory, f"{NODE}/joint_trajectory", 10)
+        self._commands = probe.create_subscription(
+            Float64MultiArray, "motor_commands", self._on_setpoint, 1000
+        )
+        probe.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
+        probe.wait_for(self._connected, "the controller")
+
+    def publish(self, angles, stamp, **fields):
+        message = JointState(name=list(angles), position=list(angles.values()), **fields)
+        message.header.stamp = as_time(stamp)
+        self.states.publish(message)
+
+    def tick(self, period=PERIOD):
+        """Move on by one state, without waiting for an answer."""
+        self.time += period
+        for plant in self.plants.values():
+            plant.advance(period)
+        self.send(readings(self.plants), self.time)
+
+    def step(self, patience=0.5, states=1):
+        """Send the states of one period; whether a setpoint answered in time."""
+        count, deadline = len(self.setpoints), time.monotonic() + patience
+        for _ in range(states):
+            self.tick(PERIOD / states)
+        while len(self.setpoints) == count and (left := deadline - time.monotonic()) > 0:
+            self.probe.spinner.spin_once(timeout_sec=left)
+        return len(self.setpoints) > count
+
+    def run(self, seconds):
+        for _ in range(round(seconds / PERIOD)):
+            self.step()
+
+    def until(self, condition, what="the condition", patience=0.5):
+        """Keep the states coming until `condition()` is true; how long that took the plants."""
+        start, deadline = self.time, time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline, f"waited in vain for {what}: {self.status}"
+            self.step(patience)
+        return self.time - start
+
+    def until_status(self, key, text, patience=0.005):
+        self.until(lambda: text in self.status.get(key, ""), f"{text!r} in {key}", patience)
+
+    def start(self):
+        """Send sound states until the controller holds. Setpoints are recorded from then on."""
+        self.send = self.publish
+        self.until(lambda: self.step(0.005), "a setpoint", 0.005)
+        self.status = {}
+        self.until_status("state", "holding", 0.05)
+        self.probe.spin_for(0.02)  # Answers that are under way would put the plants out of step.
+        del self.setpoints[:-1]
+        return self
+
+    def go(self, *positions, seconds=0.8):
+        """Move by the topic, until the links are there."""
+        self.topic.publish(trajectory(self.plants, (seconds, positions)))
+        self.until(lambda: self.is_at(*positions), f"the links at {positions}")
+
+    def is_at(self, *positions):
+        pairs = zip(self.plants.values(), positions, strict=True)
+        return all(abs(p.position - x) < 0.01 and abs(p.velocity) < 0.05 for p, x in pairs)
+
+    def is_smooth(self):
+        return largest_step(self.setpoints) <= SMOOTH
+
+    def _connected(self):
+        assert self.process.running, self.process.log
+        publishers = self.probe.count_publishers(self._commands.topic_name)
+        listeners = self.states.get_subscription_count() and self.topic.get_subscription_count()
+        return publishers and listeners and self.status
+
+    def _on_setpoint(self, message):
+        self.setpoints.append(list(message.data))
+        for plant, equilibrium in zip(self.plants.values(), message.data, strict=True):
+            plant.command(equilibrium, PRESET)
+
+    def _on_diagnostics(self, message):
+        for status in message.status:
+            if status.name == f"{self.probe.namespace}/{NODE}":
+                values = {pair.key: pair.value for pair in status.values}
+                self.status = {**values, "message": status.message, "level": status.level}
