@@ -12,6 +12,7 @@ ROS = [
     "ros-std-srvs==5.3.6",
     *(f"ros-{name}-msgs==5.3.6" for name in MESSAGES),
 ]
+REPORT = ["jinja2", "rosbags"]
 
 setup(
     name=PACKAGE,
@@ -20,18 +21,20 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
+    package_data={"": ["*.css", "*.html", "*.j2", "*.js", "*.urdf", "*.xml"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
         (f"share/{PACKAGE}/config", glob("config/*.*")),
         (f"share/{PACKAGE}/launch", glob("launch/*.py")),
+        (f"share/{PACKAGE}/views", glob("views/*.*")),
     ],
     install_requires=["matplotlib", "numpy", "pin", "pyserial", "pyyaml", "scipy", "tqdm"],
     extras_require={
-        "ros": ROS,
+        "ros": [*ROS, *REPORT],
         "benchmark": ["mujoco"],
-        "report": ["jinja2", "rosbags"],
-        "test": ["hypothesis", "mujoco", "pytest"],
+        "report": REPORT,
+        "test": ["hypothesis", "mujoco", "pytest", *REPORT],
         "lint": ["mypy", "ruff", "types-pyserial", "types-pyyaml", "types-tqdm"],
     },
     entry_points={

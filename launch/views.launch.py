@@ -1,0 +1,113 @@
+"""Watch or record a running controller. The other launch files include this one."""
+
+import tempfile
+from pathlib import Path
+
+from launch import LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    OpaqueFunction,
+    RegisterEventHandler,
+    TimerAction,
+)
+from launch.conditions import IfCondition
+from launch.event_handlers import OnShutdown
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from flexjoint_adaptive.resources import PACKAGE, find_config
+from flexjoint_adaptive.views import View, recorded_topics, view_path
+
+ARGUMENTS = {
+    "config": ("paper", "A parameter file, or the name of a shipped one"),
+    "namespace": ("", "The namespace of the nodes"),
+    "joint": ("", "The joint that the views show; by default the first"),
+    "rqt_plot": ("false", "Plot the tracking error, s and the estimates"),
+    "rviz": ("false", "Show the link, its reference, the equilibrium and the stiffness"),
+    "plotjuggler": ("false", "Open PlotJuggler with a layout of five plots"),
+    "record": ("false", "Record a rosbag: a new folder, or true for one named after the time"),
+}
+PLOT_DELAY = 4.0  # [s] rqt_plot drops the topics that do not exist yet when it starts.
+
+
+def rqt_plot(view):
+    windows = [
+        Node(package="rqt_plot", executable="rqt_plot", arguments=["--empty", *fields])
+        for fields in view.plots().values()
+    ]
+    return [TimerAction(period=PLOT_DELAY, actions=windows)]
+
+
+def rviz(view):
+    return [
+        Node(
+            package=PACKAGE,
+            executable="visualizer",
+            name="visualizer",
+            namespace=view.namespace,
+            parameters=[view.config, {"joint": view.joint}],
+            output="screen",
+        ),
+        Node(
+            package="robot_state_publisher",
+            executable="robot_state_publisher",
+            name="rig_state_publisher",
+            namespace=view.namespace,
+            parameters=[
+                {
+                    "robot_description": ParameterValue(view.rig(), value_type=str),
+                    "publish_frequency": 60.0,
+                }
+            ],
+            # The robot may have a description of its own.
+            remappings=[("robot_description", "visualizer/rig_description")],
+        ),
+        Node(
+            package="rviz2",
+            executable="rviz2",
+            namespace=view.namespace,
+            arguments=["-d", str(view_path("rig.rviz"))],
+        ),
+    ]
+
+
+def plotjuggler(view):
+    folder = tempfile.TemporaryDirectory()
+    layout = Path(folder.name) / "flexjoint.xml"
+    layout.write_text(view.layout(), encoding="utf-8")
+    return [
+        Node(package="plotjuggler", executable="plotjuggler", arguments=["-n", "-l", str(layout)]),
+        RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup())),
+    ]
+
+
+def record(bag, namespace):
+    if bag.lower() in ("", "0", "false"):
+        return []
+    command = ["ros2", "bag", "record", *recorded_topics(namespace)]
+    if bag.lower() not in ("1", "true"):
+        folder = Path(bag).expanduser()
+        if folder.exists():  # The recorder would give up alone, and the run would go unrecorded.
+            raise FileExistsError(f"record: {folder} exists already; name a new folder")
+        command += ["--output", str(folder)]
+    return [ExecuteProcess(cmd=command, output="screen")]
+
+
+def views(context):
+    given = context.launch_configurations
+    actions = record(given["record"], given["namespace"])
+    for viewer in (rqt_plot, rviz, plotjuggler):
+        if IfCondition(LaunchConfiguration(viewer.__name__)).evaluate(context):
+            view = View(find_config(given["config"]), given["namespace"], given["joint"])
+            actions += viewer(view)
+    return actions
+
+
+def generate_launch_description():
+    arguments = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in ARGUMENTS.items()
+    ]
+    return LaunchDescription([*arguments, OpaqueFunction(function=views)])
