@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from flexjoint_adaptive.resources import PACKAGE, find_config
+from launch import LaunchDescription
 
 
 def nodes(context):

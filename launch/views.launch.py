@@ -3,7 +3,6 @@
 import tempfile
 from pathlib import Path
 
-from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
@@ -19,6 +18,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from flexjoint_adaptive.resources import PACKAGE, find_config
 from flexjoint_adaptive.views import View, recorded_topics, view_path
+from launch import LaunchDescription
 
 ARGUMENTS = {
     "config": ("paper", "A parameter file, or the name of a shipped one"),
@@ -34,7 +34,7 @@ PLOT_DELAY = 4.0  # [s] rqt_plot drops the topics that do not exist yet when it 
 
 def rqt_plot(view):
     windows = [
-        Node(package="rqt_plot", executable="rqt_plot", arguments=["--empty", *fields])
+        Node(package="rqt_plot", executable="rqt_plot", arguments=fields, output="screen")
         for fields in view.plots().values()
     ]
     return [TimerAction(period=PLOT_DELAY, actions=windows)]
@@ -63,12 +63,14 @@ def rviz(view):
             ],
             # The robot may have a description of its own.
             remappings=[("robot_description", "visualizer/rig_description")],
+            output="screen",
         ),
         Node(
             package="rviz2",
             executable="rviz2",
             namespace=view.namespace,
             arguments=["-d", str(view_path("rig.rviz"))],
+            output="screen",
         ),
     ]
 
@@ -78,7 +80,12 @@ def plotjuggler(view):
     layout = Path(folder.name) / "flexjoint.xml"
     layout.write_text(view.layout(), encoding="utf-8")
     return [
-        Node(package="plotjuggler", executable="plotjuggler", arguments=["-n", "-l", str(layout)]),
+        Node(
+            package="plotjuggler",
+            executable="plotjuggler",
+            arguments=["-n", "-l", str(layout)],
+            output="screen",
+        ),
         RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup())),
     ]
 

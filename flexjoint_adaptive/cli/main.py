@@ -8,6 +8,8 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from flexjoint_adaptive.nodes.startup import ROS_ADVICE
+
 COMMANDS = {
     "demo": "track the paper's motion on a simulated qbmove, over real ROS 2",
     "experiment": "repeat the paper's experiment offline",
@@ -22,7 +24,7 @@ BENCHMARKS = {
     "speed": "round trip through the controller, beside a node that only echoes",
     "bus": "the driver's rate with emulated devices",
 }
-EXTRAS = {"jinja2": "report", "mujoco": "benchmark", "rclpy": "ros", "rosbags": "report"}
+OPTIONAL = ("jinja2", "mujoco", "rclpy", "rosbags")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -42,9 +44,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except ModuleNotFoundError as error:
-        if error.name not in EXTRAS:
+        library = str(error.name).partition(".")[0]
+        if library not in OPTIONAL:
             raise
-        cause = _missing(error.name)
+        cause = _missing(library)
     except (ValueError, OSError) as error:
         cause = " ".join(str(error).split())
     print(f"{program}: {cause}", file=sys.stderr)
@@ -60,5 +63,5 @@ def _choose(program: str, commands: dict[str, str], word: list[str]) -> str:
 
 
 def _missing(module: str) -> str:
-    source = "source your ROS 2 installation, or " if module == "rclpy" else ""
-    return f"{module} is missing; {source}run pip install '.[{EXTRAS[module]}]' in the checkout"
+    advice = ROS_ADVICE if module == "rclpy" else f"run pip install {module}"
+    return f"{module} is missing; {advice}"
