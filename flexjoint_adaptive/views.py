@@ -44,7 +44,7 @@ class View:
         self.joint = joint or joints[0]
         if self.joint not in joints:
             raise ParameterError(f"joint '{joint}' is not one of {', '.join(joints)}")
-        self._controller = _absolute(namespace, CONTROLLER)
+        self.controller = _absolute(namespace, CONTROLLER)
         self._index = joints.index(self.joint)
         names = [f"springs.{name}.initial" for name in joints[: self._index + 1]]
         sizes = [len(Parameter(n, "numbers", None, "").convert(n, given.get(n))) for n in names]
@@ -58,14 +58,14 @@ class View:
             "parameter_estimates": list(self._estimates),
         }
         return {
-            topic: [f"{self._controller}/{topic}/data[{index}]" for index in indices]
+            topic: [f"{self.controller}/{topic}/data[{index}]" for index in indices]
             for topic, indices in entries.items()
         }
 
     def layout(self) -> str:
         """The PlotJuggler layout."""
         text = view_path("plotjuggler.xml").read_text(encoding="utf-8")
-        text = text.replace(f"/{CONTROLLER}", self._controller).replace("[0]", f"[{self._index}]")
+        text = text.replace(f"/{CONTROLLER}", self.controller).replace("[0]", f"[{self._index}]")
         root = ElementTree.fromstring(text)
         (plot,) = root.findall(".//DockArea[@name='Estimates']/plot")
         for curve in plot.findall("curve"):

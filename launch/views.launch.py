@@ -8,7 +8,6 @@ from launch.actions import (
     ExecuteProcess,
     OpaqueFunction,
     RegisterEventHandler,
-    TimerAction,
 )
 from launch.conditions import IfCondition
 from launch.event_handlers import OnShutdown
@@ -29,15 +28,19 @@ ARGUMENTS = {
     "plotjuggler": ("false", "Open PlotJuggler with a layout of five plots"),
     "record": ("false", "Record a rosbag: a new folder, or true for one named after the time"),
 }
-PLOT_DELAY = 4.0  # [s] rqt_plot drops the topics that do not exist yet when it starts.
+
+
+def viewer(name, **options):
+    """At a low priority, so that drawing takes no time from the control loop."""
+    return Node(package=name, executable=name, prefix="nice", output="screen", **options)
 
 
 def rqt_plot(view):
-    windows = [
-        Node(package="rqt_plot", executable="rqt_plot", arguments=fields, output="screen")
-        for fields in view.plots().values()
-    ]
-    return [TimerAction(period=PLOT_DELAY, actions=windows)]
+    """rqt_plot drops the topics that do not exist yet, so it waits for the first telemetry."""
+    windows = [viewer("rqt_plot", arguments=fields) for fields in view.plots().values()]
+    topic = [f"{view.controller}/sliding_error", "std_msgs/msg/Float64MultiArray"]
+    wait = ["ros2", "topic", "echo", "--once", "--no-daemon", *topic]
+    return [ExecuteProcess(cmd=wait, name="wait_for_telemetry", on_exit=windows)]
 
 
 def rviz(view):
@@ -65,13 +68,7 @@ def rviz(view):
             remappings=[("robot_description", "visualizer/rig_description")],
             output="screen",
         ),
-        Node(
-            package="rviz2",
-            executable="rviz2",
-            namespace=view.namespace,
-            arguments=["-d", str(view_path("rig.rviz"))],
-            output="screen",
-        ),
+        viewer("rviz2", namespace=view.namespace, arguments=["-d", str(view_path("rig.rviz"))]),
     ]
 
 
@@ -80,12 +77,7 @@ def plotjuggler(view):
     layout = Path(folder.name) / "flexjoint.xml"
     layout.write_text(view.layout(), encoding="utf-8")
     return [
-        Node(
-            package="plotjuggler",
-            executable="plotjuggler",
-            arguments=["-n", "-l", str(layout)],
-            output="screen",
-        ),
+        viewer("plotjuggler", arguments=["--nosplash", "--layout", str(layout)]),
         RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup())),
     ]
 
@@ -105,10 +97,10 @@ def record(bag, namespace):
 def views(context):
     given = context.launch_configurations
     actions = record(given["record"], given["namespace"])
-    for viewer in (rqt_plot, rviz, plotjuggler):
-        if IfCondition(LaunchConfiguration(viewer.__name__)).evaluate(context):
+    for show in (rqt_plot, rviz, plotjuggler):
+        if IfCondition(LaunchConfiguration(show.__name__)).evaluate(context):
             view = View(find_config(given["config"]), given["namespace"], given["joint"])
-            actions += viewer(view)
+            actions += show(view)
     return actions
 
 

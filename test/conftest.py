@@ -1,11 +1,15 @@
 """Keep the whole run off the network and off real robots, before anything imports ROS."""
 
 import os
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from flexjoint_adaptive.cli.processes import isolate
+
+sys.path.insert(0, str(Path(__file__).parent))  # For ros_support; pytest 6 has no `pythonpath`.
 
 isolate()
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Else an int in a float field is silently corrupted.

@@ -73,7 +73,7 @@ def test_each_viewer_is_handed_its_files(launch, probe, tmp_path):
     """The viewers need a screen, so scripts that print their arguments take their place."""
     for viewer in ("plotjuggler", "robot_state_publisher", "rqt_plot", "rviz2"):
         install(tmp_path / "prefix", viewer, viewer, 'echo "$@"')
-    run = launch("views.launch.py", "rqt_plot:=true", "rviz:=true", "plotjuggler:=true")
+    run = launch("simulation.launch.py", "rqt_plot:=true", "rviz:=true", "plotjuggler:=true")
     run.wait_for_log(f"{probe.namespace}/adaptive_controller/parameter_estimates/data[1]")
     assert "views/rig.rviz" in run.log
     assert "flexjoint.xml" in run.log
