@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .curve import Array, Curve, Work, chunks, rest
+from .curve import Array, Curve, Work, blank, chunks, rest
 from .limits import MotionLimits, extremes
 from .moves import SHORTEST, brake
 from .points import GAP, SAME_TIME, Points
 from .request import Refusal
-from .smoothing import smooth
+from .smoothing import SPACINGS, is_rough, smooth
 from .spline import beside, calmed, complete
 
 DENSE = 0.099
@@ -61,8 +61,8 @@ def _landings(body: Curve, target: Array, limits: MotionLimits) -> Iterator[Curv
 def _ended(body: Curve, points: Points, limits: MotionLimits) -> Course | None:
     """`body` with an ending: a brake after a final velocity that was asked for, else a landing."""
     final, due = body.state(body.end), float(points.times[-1])
-    target, asked = points.states[-1, :2]
-    if np.nan_to_num(asked).any():
+    target = points.states[-1, 0]
+    if points.ends_moving:
         ending = brake(final, limits).later(body.end)
         return Course(body, ending, body.end - due) if limits.allow(ending) else None
     if abs(final - rest(target)).max() < 1e-7:
@@ -74,7 +74,7 @@ def _ended(body: Curve, points: Points, limits: MotionLimits) -> Course | None:
 
 def _exact(times: Array, states: Array, limits: MotionLimits, names: Sequence[str]) -> Work[Curve]:
     """The quintics through `states`; refused if they break a limit."""
-    coefficients = np.empty((len(times) - 1, 6, states.shape[2]))
+    coefficients = blank(len(times) - 1, 6, states.shape[2])
     for first, last in chunks(len(coefficients), states.shape[2]):
         part = Curve.through(times[first : last + 1], states[first : last + 1])
         if not limits.allow(part):
@@ -82,6 +82,29 @@ def _exact(times: Array, states: Array, limits: MotionLimits, names: Sequence[st
         coefficients[first:last] = part.coefficients
         yield
     return Curve(times, coefficients)
+
+
+def _are_samples(points: Points) -> bool:
+    """Whether the points are many angles a second and nothing else, as a recording has them."""
+    count, length = len(points.times), points.times[-1] - points.times[0]
+    return count > 10 and length < SPACINGS[1] * count and np.isnan(points.states[1, 1]).any()
+
+
+def _fit(
+    times: Array,
+    states: Array,
+    limits: MotionLimits,
+    names: Sequence[str],
+    rounded: bool,
+    samples: bool,
+) -> Work[Curve | None]:
+    if samples and (yield from is_rough(times, states, limits)):
+        body = yield from smooth(times, states, limits, SPACINGS[1:2])
+        if body is not None:
+            return body
+    if rounded:
+        return (yield from smooth(times, states, limits))
+    return (yield from _exact(times, states, limits, names))
 
 
 def _calm(times: Array, given: Array, states: Array, limits: MotionLimits) -> Work[None]:
@@ -108,12 +131,12 @@ def _guess(
     times, given = points.times, points.states
     lead = float(times[0])
     if pin_first and lead >= SAME_TIME:
-        times, given = np.append(0.0, times), np.empty((len(times) + 1, *anchor.shape))
+        times, given = np.append(0.0, times), blank(len(times) + 1, *anchor.shape)
         given[0] = anchor
         for first, last in chunks(len(points.times), anchor.shape[1] // 8 + 1):
             given[first + 1 : last + 1] = points.states[first:last]
             yield
-    stops = pin_last and not np.nan_to_num(given[-1, 1]).any()
+    stops = pin_last and not points.ends_moving
     states = yield from complete(
         times, given, anchor if pin_first else None, 0.0 * anchor if stops else None
     )
@@ -167,8 +190,7 @@ def plan_course(
     for rounded, pin_first, pin_last in _attempts(points):
         times, states = yield from _guess(points, anchor, limits, pin_first, pin_last)
         try:
-            fit = smooth(times, states, limits) if rounded else _exact(times, states, limits, names)
-            body = yield from fit
+            body = yield from _fit(times, states, limits, names, rounded, _are_samples(points))
         except Refusal as refusal:
             refusals.append(refusal)
             continue

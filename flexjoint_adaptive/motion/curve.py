@@ -4,7 +4,8 @@ A *state* is an array of shape (3, joints): position, velocity and acceleration.
 """
 
 from collections.abc import Generator, Iterator, Sequence
-from math import comb
+from math import comb, prod
+from mmap import mmap
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +22,7 @@ POWERS = np.arange(6)
 _BINOMIAL = np.array([[comb(k, j) for k in range(6)] for j in range(6)], dtype=float)
 _EXPONENT = np.maximum(POWERS - POWERS[:, None], 0)
 _FACTORIAL = np.array([[1.0], [1.0], [2.0]])
+_DERIVATIVES = _FACTORIAL * _BINOMIAL[:3]
 _HERMITE = np.array([[10.0, -4.0, 0.5], [-15.0, 7.0, -1.0], [6.0, -3.0, 0.5]])
 
 
@@ -39,6 +41,12 @@ def chunks(count: int, joints: int) -> Iterator[tuple[int, int]]:
     return ((first, min(first + size, count)) for first in range(0, count, size))
 
 
+def blank(*shape: int) -> Array:
+    """An array to be filled in slices. numpy's own would take huge pages, a stall at each."""
+    size = 8 * prod(shape)
+    return np.empty(shape) if size < 2**20 else np.frombuffer(mmap(-1, size)).reshape(shape)
+
+
 def rest(position: ArrayLike) -> Array:
     """The state of standing at `position`."""
     state = np.zeros((3, np.size(position)))
@@ -48,7 +56,7 @@ def rest(position: ArrayLike) -> Array:
 
 def shifts(offsets: Array) -> Array:
     """Matrices that turn the coefficients of p(t) into those of p(t + offset)."""
-    return _BINOMIAL * np.vander(offsets, 6, increasing=True)[:, _EXPONENT]
+    return _BINOMIAL * (offsets[:, None] ** POWERS)[:, _EXPONENT]
 
 
 class Curve:
@@ -93,7 +101,9 @@ class Curve:
 
     def state(self, time: float) -> Array:
         """The state at `time`."""
-        return self.states(np.array([time]))[0]
+        index = max(min(self.times.searchsorted(time, "right"), len(self.coefficients)) - 1, 0)
+        offset = min(max(time, self.start), self.end) - self.times[index]
+        return (_DERIVATIVES * offset ** _EXPONENT[:3]) @ self.coefficients[index]
 
     def on(self, knots: Array) -> "Curve":
         """The same curve on finer `knots`; beyond its ends it stands still."""

@@ -32,9 +32,9 @@ def _brake(state: Array, top: Array, jerk: Array) -> Curve:
     starts[:, 1:] = table[:, :3].cumsum(axis=1)
     phases = np.zeros((4, len(table), 6))
     phases[0, :, :3] = state.T * [1.0, 1.0, 0.5]
-    for k, phase_jerk in enumerate((table[:, 3], 0.0, table[:, 4])):
-        phases[k, :, 3] = phase_jerk / 6.0
-        phases[k + 1] = (shifts(table[:, k]) @ phases[k, :, :, None])[:, :, 0]
+    phases[0, :, 3], phases[2, :, 3] = table[:, 3:].T / 6.0
+    for k in range(3):
+        phases[k + 1, :, :3] = (shifts(table[:, k]) @ phases[k, :, :, None])[:, :3, 0]
     phases[3, :, 1:] = 0.0
     # Each joint has phases of its own; put them all on shared knots.
     knots = np.unique(np.append(starts.round(12), max(starts.max().round(12), SHORTEST)))

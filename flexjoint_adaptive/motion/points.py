@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .curve import Array, Work, chunks
+from .curve import Array, Work, blank, chunks
 from .limits import MotionLimits
 from .request import Refusal, Request, Rows, check_size
 
@@ -31,6 +31,11 @@ class Points:
     """Shape (points, 3, joints); NaN where a velocity or acceleration was not given."""
     named: Array
     """Whether the request names each joint."""
+
+    @property
+    def ends_moving(self) -> bool:
+        """Whether the last point asks for a velocity."""
+        return bool((abs(self.states[-1, 1]) > 0.0).any())
 
 
 def columns_of(names: Sequence[str], joints: Sequence[str]) -> list[int]:
@@ -62,39 +67,47 @@ def _block(rows: Rows | None, first: int, last: int, field: int, names: Sequence
         if not (abs(values) < 1e12).all():
             k, joint = np.argwhere(~(abs(values) < 1e12))[0]
             raise Refusal(
-                f"point {first + given[k]} gives {names[joint]} a {word} of {values[k, joint]}"
+                f"point {first + given[k]} gives {names[joint]} the {word} {values[k, joint]}"
             )
         block[given] = values
     return block
 
 
-def _within(
-    states: Array,
-    times: Array,
-    first: int,
-    limits: MotionLimits,
-    joints: Sequence[str],
-    named: Array,
-) -> Array:
-    """`states` clipped to the limits; refused if they are further out than rounding explains."""
-    lower = np.array([limits.lower, -limits.velocity, -limits.acceleration])
-    upper = np.array([limits.upper, limits.velocity, limits.acceleration])
-    clipped = np.where(named, np.minimum(np.maximum(states, lower), upper), states)
-    slack = upper * [[1.0], [0.02], [0.5]]
-    slack[0] = ROUNDING
-    beyond = abs(states - clipped) > slack
-    if first == 0 and times[0] < SAME_TIME:  # Planners start from the measured link.
-        beyond[0, 0] = abs(states - clipped)[0, 0] > GAP
-    if beyond.any():
-        k, field, joint = np.argwhere(beyond)[0]
-        word, unit = _FIELDS[field]
-        raise Refusal(
-            f"{joints[joint]} has a {word} of {states[k, field, joint]:.6g} {unit} at "
-            f"{times[k]:.3f} s; its limits are {lower[field, joint]:g} to {upper[field, joint]:g}",
-            joint=joints[joint],
-            time=float(times[k]),
-        )
-    return clipped
+class _Bounds:
+    """Clips points to the limits. A joint that stands outside its range may only move inwards."""
+
+    def __init__(self, limits: MotionLimits, position: Array, named: Array) -> None:
+        self._lower = np.array([limits.lower, -limits.velocity, -limits.acceleration])
+        self._upper = np.array([limits.upper, limits.velocity, limits.acceleration])
+        self._lower[0, ~named], self._upper[0, ~named] = -np.inf, np.inf
+        self._slack = self._upper * [[1.0], [0.02], [0.5]]
+        self._slack[0] = ROUNDING
+        self._lowest = self._highest = position
+
+    def clip(self, states: Array, times: Array, names: Sequence[str]) -> Array:
+        """`states` within the limits; refused if they are further out than rounding explains."""
+        lower, upper = self._lower, self._upper
+        clipped = np.minimum(np.maximum(states, lower), upper)
+        if ((self._lowest < lower[0]) | (self._highest > upper[0])).any():
+            lowest = np.maximum.accumulate(np.vstack([self._lowest, states[:, 0]]))[1:]
+            highest = np.minimum.accumulate(np.vstack([self._highest, states[:, 0]]))[1:]
+            range_ = np.minimum(lowest, lower[0]), np.maximum(highest, upper[0])
+            clipped[:, 0] = np.clip(states[:, 0], *range_)
+            self._lowest, self._highest = lowest[-1], highest[-1]
+        beyond = abs(states - clipped) > self._slack
+        if times[0] < SAME_TIME:  # Planners start from the measured link.
+            beyond[0, 0] = abs(states[0, 0] - clipped[0, 0]) > GAP
+        if beyond.any():
+            k, field, joint = np.argwhere(beyond)[0]
+            word, unit = _FIELDS[field]
+            raise Refusal(
+                f"the {word} of {names[joint]} is {states[k, field, joint]:.6g} {unit} at "
+                f"{times[k]:.3f} s; its limits are {lower[field, joint]:g} to "
+                f"{upper[field, joint]:g} {unit}",
+                joint=names[joint],
+                time=float(times[k]),
+            )
+        return clipped
 
 
 def _distinct(
@@ -120,8 +133,10 @@ def _distinct(
     return keep
 
 
-def read_points(request: Request, joints: Sequence[str], limits: MotionLimits) -> Work[Points]:
-    """The points of a request that has some, in the order of `joints`."""
+def read_points(
+    request: Request, joints: Sequence[str], limits: MotionLimits, position: Array
+) -> Work[Points]:
+    """The points of a request that has some, for `joints` that stand at `position`."""
     count, names = len(request.times), list(request.joint_names)
     check_size(count)
     columns = columns_of(names, joints)
@@ -129,7 +144,8 @@ def read_points(request: Request, joints: Sequence[str], limits: MotionLimits) -
         raise Refusal(f"the trajectory has {count} times but {len(request.positions)} points")
     named = np.zeros(len(joints), dtype=bool)
     named[columns] = True
-    times, states, size = np.empty(count), np.empty((count, 3, len(joints))), 0
+    times, states, size = blank(count), blank(count, 3, len(joints)), 0
+    bounds = _Bounds(limits, position, named)
     kept = (-np.inf, np.zeros(len(joints)))
     for first, last in chunks(count, len(joints) + 3):
         block = np.zeros((last - first, 3, len(joints)))
@@ -140,7 +156,7 @@ def read_points(request: Request, joints: Sequence[str], limits: MotionLimits) -
         when = np.array(request.times[first:last], dtype=float)
         keep = _distinct(when.tolist(), block[:, 0], first, kept, limits.velocity)
         kept = (when[keep[-1]], block[keep[-1], 0]) if keep else kept
-        block = _within(block, when, first, limits, joints, named)
+        block = bounds.clip(block, when, joints)
         times[size : size + len(keep)], states[size : size + len(keep)] = when[keep], block[keep]
         size += len(keep)
         if last < count:

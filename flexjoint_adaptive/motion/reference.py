@@ -51,6 +51,11 @@ class Reference:
         """Position, velocity and acceleration at `time`, as new lists."""
         return self._timeline.sample(time)
 
+    def knots(self, start: float) -> Array:
+        """Times from `start` on whose states describe the motion: a quintic joins each two."""
+        knots = self._timeline.knots()
+        return np.append(start, knots[knots > start])
+
     def reset(self, position: Sequence[float]) -> None:
         """Stand at `position`, at all times."""
         self._timeline = Timeline(self._position(position))
@@ -89,13 +94,13 @@ class Reference:
                 f"the stamp is {start:g} s, far from now; send stamp 0 to start now", "stamp"
             )
         now = self.end_time if now is None else now
-        limits = self._limits_at(self._timeline.state(now))
-        points = yield from read_points(request, self.joint_names, limits)
+        state = self._timeline.state(now)
+        points = yield from read_points(request, self.joint_names, self.limits, state[0])
         if len(points.times) == 1:
             return Plan(start, request.streamed, points)
         yield
         anchor = self._timeline.state(now if start is None else max(now, start))
-        course = yield from plan_course(points, anchor, limits, self.joint_names)
+        course = yield from plan_course(points, anchor, self._limits_at(state), self.joint_names)
         yield
         return Plan(start, request.streamed, points, course)
 
@@ -134,8 +139,7 @@ class Reference:
         if course is None:
             due = start + float(points.times[0])
             way = self._singles.plan(points, self._timeline, time, due, limits, plan.streamed)
-            passes = np.nan_to_num(points.states[0, 1]).any()
-            self.delay = 0.0 if passes else max(way.end - (due - time), 0.0)
+            self.delay = 0.0 if points.ends_moving else max(way.end - (due - time), 0.0)
             return self._run(way, now, time)
         joiner = Joiner(course, points.named, state, time - start, limits)
         join = joiner.join(links)
@@ -147,7 +151,7 @@ class Reference:
             if joined < end:
                 pieces.append(Piece(curve, origin, max(joined, curve.start), join.offset))
         final = course.ending.state(course.ending.end)[0] + join.offset
-        self._timeline.replace(now, time, pieces, limits.clip(final.round(12)))
+        self._timeline.replace(now, time, pieces, final.round(12))
         self._singles.forget()
         self.delay = max(course.delay + join.delay + max(joined - course.ending.end, 0.0), 0.0)
         return self.end_time

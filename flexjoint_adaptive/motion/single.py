@@ -31,7 +31,7 @@ def _on_time(state: Array, goal: Array, length: float, limits: MotionLimits) -> 
 def _goal(points: Points, state: Array, length: float, limits: MotionLimits) -> Array:
     """The state to arrive in; joints that are left out stay at the position in `state`."""
     position, velocity, acceleration = points.states[0]
-    velocity = np.nan_to_num(velocity)
+    velocity = np.where(np.isnan(velocity), 0.0, velocity)
     mean = (velocity - state[1]) / max(length, SHORTEST)
     mean = np.clip(mean, -limits.acceleration, limits.acceleration)
     acceleration = np.where(np.isnan(acceleration), mean, acceleration) * (velocity != 0.0)
@@ -82,8 +82,8 @@ class SinglePoints:
         self, stream: Stream, points: Points, timeline: Timeline, limits: MotionLimits
     ) -> Curve:
         now, length = stream.time, stream.due - stream.time
-        state = timeline.state(now)
-        if np.nan_to_num(points.states[0, 1]).any() and length > 0.9 * SMOOTHING:
+        if points.ends_moving and length > 0.9 * SMOOTHING:
+            state = timeline.state(now)
             goal = _goal(points, state, length, limits)
             goal[0] = stream.target
             way = _on_time(state, goal, length, limits)
@@ -91,7 +91,7 @@ class SinglePoints:
                 stream.rests = np.inf
                 return way
         motion = timeline.remainder(now, stream.rests) if self._following else None
-        return stream.steer(motion or brake(state, limits), limits)
+        return stream.steer(motion or brake(timeline.state(now), limits), limits)
 
     def plan(
         self,
@@ -103,7 +103,7 @@ class SinglePoints:
         streamed: bool,
     ) -> Curve:
         """The motion from `now`, as time 0, to the point that is `due`, and on to rest."""
-        stream, state, length = self._stream, timeline.state(now), due - now
+        stream, length = self._stream, due - now
         if streamed and stream is not None:
             target = np.where(points.named, points.states[0, 0], stream.target)
             if stream.continued_by(now, due, target, limits):
@@ -111,6 +111,7 @@ class SinglePoints:
                 way = self._follow(stream, points, timeline, limits)
                 self._following = True
                 return way
+        state = timeline.state(now)
         distance = np.where(points.named, points.states[0, 0] - state[0], 0.0)
         try:
             way = self._first(points, state, length, limits, streamed)
@@ -134,6 +135,7 @@ class SinglePoints:
         near = length >= 0.5 * SHORTEST or (abs(distance) <= GAP).all()
         if streamed and hasty and near and length <= OPENING and needed <= length + SMOOTHING:
             at_rest = Points(points.times, rest(points.states[0, 0])[None], points.named)
+            gentle = min(limits.blend_time(rest(distance)), length + SMOOTHING)
             with suppress(Refusal):
-                return self._alone(at_rest, state, max(needed, SMOOTHING), limits)
+                return self._alone(at_rest, state, max(needed, gentle, SMOOTHING), limits)
         return self._alone(points, state, length, limits)

@@ -5,11 +5,12 @@ limits meets its points on time. A cubic B-spline with samples of it as control 
 and is no faster than their differences. It needs one sample's time more at each end.
 """
 
+from collections.abc import Sequence
 from math import ceil
 
 import numpy as np
 
-from .curve import Array, Curve, Work, chunks
+from .curve import Array, Curve, Work, blank, chunks
 from .limits import MotionLimits
 from .spline import cubic_accelerations
 
@@ -71,7 +72,7 @@ def _rounded(
     count = before + steps + after
     if count > _MOST:
         return None
-    knots, coefficients = np.empty(count + 1), np.empty((count, 6, joints))
+    knots, coefficients = blank(count + 1), blank(count, 6, joints)
     stretch, scale = 1.0, h ** -np.arange(4.0)[:, None]
     for first, last in chunks(count, joints):
         when = times[0] + h * (np.arange(first - 1, last + 2) - before)
@@ -99,9 +100,20 @@ def _rounded(
     return Curve(knots, coefficients)
 
 
-def smooth(times: Array, states: Array, limits: MotionLimits) -> Work[Curve | None]:
+def is_rough(times: Array, states: Array, limits: MotionLimits) -> Work[bool]:
+    """Whether a spline is jerky throughout, as one through rounded or measured angles is."""
+    change = np.zeros(states.shape[2])
+    for first, last in chunks(len(times) - 1, states.shape[2] // 8 + 1):
+        change += abs(np.diff(states[first : last + 1, 2], axis=0)).sum(axis=0)
+        yield
+    return bool((change > limits.jerk * (times[-1] - times[0])).any())
+
+
+def smooth(
+    times: Array, states: Array, limits: MotionLimits, spacings: Sequence[float] = SPACINGS
+) -> Work[Curve | None]:
     """A motion within `limits` that stays near the points, or None. It ends a little late."""
-    for spacing in SPACINGS:
+    for spacing in spacings:
         curve = yield from _rounded(times, states, limits, spacing)
         if curve is not None:
             return curve

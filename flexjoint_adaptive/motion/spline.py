@@ -8,7 +8,7 @@ quintics are those cubics.
 import numpy as np
 from scipy.linalg import solve_banded
 
-from .curve import Array, Work, chunks
+from .curve import Array, Work, blank, chunks
 
 DWELL = 0.25
 """A joint that is given the same position twice, at least this far apart [s], stands still."""
@@ -75,7 +75,7 @@ def complete(
 
     `first` and `last` are states that supply what the end points lack; None leaves an end free.
     """
-    states, count = np.empty_like(given), len(times)
+    states, count = blank(*given.shape), len(times)
     for start, end in chunks(count, given.shape[2]):
         low, high = max(start - _OVERLAP, 0), min(end + _OVERLAP, count)
         ends = (first if low == 0 else None, last if high == count else None)

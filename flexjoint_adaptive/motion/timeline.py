@@ -90,6 +90,15 @@ class Timeline:
         """The state at `time`."""
         return np.array(self.sample(time))
 
+    def knots(self) -> Array:
+        """The times at which one quintic gives way to the next."""
+        ends = [*self._starts[1:], self.end]
+        parts = [
+            piece.origin + piece.curve.knots(start - piece.origin, end - piece.origin)[:-1]
+            for piece, start, end in zip(self._pieces, self._starts, ends, strict=False)
+        ]
+        return np.concatenate([*parts, [self.end]])
+
     def remainder(self, now: float, until: float) -> Curve | None:
         """The motion from `now`, as time 0, to `until` or its end, if that is all one piece."""
         if now >= self.end - 1e-6:

@@ -1,0 +1,96 @@
+"""Reads the cells of a text table, however a spreadsheet, MATLAB or a script saved it."""
+
+import codecs
+import csv
+import re
+import unicodedata
+from pathlib import Path
+
+LARGEST = 200_000_000
+"""The largest file [bytes]."""
+Row = tuple[int, list[str]]
+"""A line's number, from 1, and its cells."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB 5", b"MATLAB 7", b"\x1f\x8b")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 4:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:  # Digits are the same in every code page.
+        text = data.decode("cp1252", errors="replace")
+    if data.startswith(_NOT_TEXT) or "\0" in text:
+        raise ValueError("this is not a text file; save the table as CSV")
+    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    return text.translate(_INVISIBLE).replace("\u2212", "-")
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """The delimiter of the last lines, which are data whatever stands above them."""
+    sample = [line.strip() for line in lines[-200:] if re.search(r"\d", line)][-9:]
+    for delimiter in ";\t|,":
+        if 2 * sum(delimiter in line for line in sample) > len(sample):
+            return delimiter
+    return None
+
+
+def read_rows(path: Path) -> list[Row]:
+    """The lines that hold anything, with their cells trimmed."""
+    with path.open("rb") as file:
+        data = file.read(LARGEST + 1)
+    if len(data) > LARGEST:
+        raise ValueError(f"the file is larger than {LARGEST // 10**6} MB")
+    lines = re.split(r"\r\n|\r|\n", _decode(data))
+    delimiter = _delimiter(lines)
+    rows = []
+    for number, line in enumerate(lines, start=1):
+        if delimiter is None:
+            cells = re.split(r"\s+(?![(\[])", line.strip())
+        elif '"' in line and len(line) < csv.field_size_limit():
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        else:
+            cells = line.split(delimiter)
+        cells = [cell.strip().strip("'") for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append((number, cells))
+    return rows
+
+
+def is_number(cell: str) -> bool:
+    """Whether `cell` is a number, with a decimal point or a decimal comma."""
+    return _NUMBER.fullmatch(cell) is not None
+
+
+class Numbers:
+    """Converts the cells of one file, which must all use the same decimal mark."""
+
+    def __init__(self) -> None:
+        self._first: tuple[str, str, int] | None = None
+
+    def __call__(self, cell: str, line: int, column: int) -> float:
+        if not is_number(cell) or abs(value := float(cell.replace(",", "."))) > 1e20:
+            found = f"{cell[:40]!r} is not a plain number" if cell else "the cell is empty"
+            raise ValueError(f"line {line}, column {column}: {found}")
+        mark = "," if "," in cell else "." if "." in cell else ""
+        if mark:
+            self._first = self._first or (mark, cell, line)
+            if mark != self._first[0]:
+                raise ValueError(
+                    f"line {line}, column {column}: {cell!r} is ambiguous beside "
+                    f"{self._first[1]!r} on line {self._first[2]}; use one decimal mark and no "
+                    "thousands separator"
+                )
+        return value

@@ -1,0 +1,93 @@
+"""What a client of the controller needs to know: its state, its limits and where the links are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from time import monotonic
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rcl_interfaces.srv import GetParameters
+from rclpy.node import Node
+from rclpy.parameter import parameter_value_to_python
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import JointState
+
+from flexjoint_adaptive.motion.limits import MotionLimits
+from flexjoint_adaptive.nodes.diagnostics import TOPIC
+
+_LIMITS = ("lower", "upper", "velocity", "acceleration")
+_RETRY = 2.0  # [s] A request that is sent while discovery is under way may be lost.
+
+
+class ControllerWatch:
+    """Listens to the controller `name`, and asks it for its joints and limits."""
+
+    def __init__(self, node: Node, name: str) -> None:
+        self.name = node.resolve_topic_name(name, only_expand=True)
+        self.status: dict[str, str] = {}
+        """The values of its latest diagnostics, and their `message`."""
+        self.stamp = 0.0
+        """When those were sent, on the ROS clock."""
+        self.joints: list[str] = []
+        self.positions: dict[str, float] = {}
+        self._node = node
+        self._values: dict[str, Any] = {}
+        self._asked = -math.inf
+        self._client = node.create_client(GetParameters, f"{self.name}/get_parameters")
+        node.create_subscription(DiagnosticArray, TOPIC, self._on_diagnostics, 50)
+        self._states = node.create_subscription(
+            JointState, "joint_states", self._on_state, qos_profile_sensor_data
+        )
+
+    def missing(self) -> str:
+        """What is still awaited, in words; empty once the controller holds and all is known."""
+        if not self.status:
+            return f"no diagnostics from {self.name}"
+        if not self._values:
+            self._ask()
+            return f"no answer from {self.name}/get_parameters"
+        if self.status.get("state") != "holding":
+            return f"{self.name} is {self.status['message']}"
+        unseen = [joint for joint in self.joints if joint not in self.positions]
+        return f"no position of {', '.join(unseen)} on {self._states.topic_name}" if unseen else ""
+
+    def limits(self, joints: Sequence[str]) -> MotionLimits:
+        """The controller's limits for `joints`."""
+        return MotionLimits(
+            *([self._values[f"limits.{j}.{key}"] for j in joints] for key in _LIMITS)
+        )
+
+    def ignore_states(self) -> None:
+        """Stop listening to the joint states, which come hundreds of times a second."""
+        self._node.destroy_subscription(self._states)
+
+    def _ask(self) -> None:
+        if monotonic() - self._asked < _RETRY or not self._client.service_is_ready():
+            return
+        names = [f"limits.{joint}.{key}" for joint in self.joints for key in _LIMITS] or ["joints"]
+        self._asked = monotonic()
+        answer = self._client.call_async(GetParameters.Request(names=names))
+        answer.add_done_callback(lambda done: self._on_answer(names, done.result()))
+
+    def _on_answer(self, names: list[str], response: Any) -> None:
+        values = [parameter_value_to_python(value) for value in response.values]
+        if len(values) != len(names) or None in values:
+            return
+        if names == ["joints"]:
+            self.joints = [values[0]] if isinstance(values[0], str) else list(values[0])
+            self._asked = -math.inf
+        else:
+            self._values = dict(zip(names, values, strict=True))
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for status in message.status:
+            if status.name == self.name:
+                self.status = {item.key: item.value for item in status.values}
+                self.status["message"] = status.message
+                self.stamp = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
+
+    def _on_state(self, message: JointState) -> None:
+        pairs = zip(message.name, message.position, strict=False)
+        self.positions.update((name, value) for name, value in pairs if math.isfinite(value))

@@ -1,0 +1,75 @@
+"""Whatever is sent, the reference has no step, keeps its limits and rests where it was told to."""
+
+import numpy as np
+import pytest
+from motion_support import Watched, time_optimal
+
+from flexjoint_adaptive.motion.limits import MotionLimits
+from flexjoint_adaptive.motion.request import Refusal, Request
+
+
+def random_request(random, reference):
+    bounds, here = reference.limits, reference.at(reference.now)[0]
+    joints = random.permutation(len(here))[: random.integers(1, len(here) + 1)]
+    count = random.choice([1, 1, 1, 2, 3, 8, 40])
+    spacing = random.choice([1e-4, 0.01, 0.05, 0.2, 1.0] if count < 9 else [1e-3, 0.01, 0.05])
+    times = np.cumsum(spacing * random.uniform(0.2, 2.0, count)) + random.choice([0, 0, 0.5])
+    times -= times[0] * (random.random() < 0.3)
+    reach = bounds.velocity[joints] * random.choice([0.0, 0.02, 0.2, 1.0])
+    steps = random.normal(random.normal(), 0.3, (count, len(joints)))
+    positions = here[joints] + np.cumsum(reach * steps * np.diff(times, prepend=0)[:, None], axis=0)
+    positions += random.choice([0.0, 0.01])
+    if random.random() < 0.9:
+        positions = np.clip(positions, bounds.lower[joints], bounds.upper[joints])
+    rows = [positions, 0.5 * reach * steps, random.normal(size=steps.shape)][
+        : random.integers(1, 4)
+    ]
+    if random.random() < 0.1:
+        joints, k = joints[:1], joints[0]
+        ends = [here[k], random.choice([bounds.lower[k], bounds.upper[k]]) + 1e-9]
+        times, *columns = time_optimal(ends, 0.05, bounds.velocity[k], bounds.acceleration[k])
+        rows = [column[:, None] for column in columns]
+    start = reference.now + random.choice([-1.0, -0.02, 0.01, 0.4])
+    return Request(
+        [reference.joint_names[k] for k in joints],
+        times.tolist(),
+        *(row.tolist() for row in rows),
+        start=start if random.random() < 0.3 else None,
+        streamed=random.random() < 0.8,
+    )
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_requests_brakes_and_moves(seed):
+    random = np.random.default_rng(seed)
+    joints = random.integers(1, 4)
+    upper = random.uniform(0.2, 2.5, joints)
+    speed, push = random.uniform(1, 8, joints), random.choice([3.0, 40.0, 200.0], joints)
+    start = upper * random.uniform(-1.2, 1.2, joints)
+    reference = Watched(start, MotionLimits(-upper, upper, speed, push), start=1000.0)
+    taken = 0
+    for _ in range(60):
+        choice = random.random()
+        if choice < 0.12:
+            reference.stop()
+        elif choice < 0.15:
+            position = random.normal(size=joints)
+            reference.change(lambda to=position: reference.move_to(to, reference.now))
+        else:
+            taken += offer(reference, random_request(random, reference))
+        reference.run(random.choice([1e-7, 0.005, 0.02, 0.1, 0.4]))
+    reference.run()
+    assert taken >= 8
+
+
+def offer(reference, message):
+    planned = reference.sample(reference.now + 0.3)
+    try:
+        end = reference.send(message)
+    except Refusal:
+        assert reference.sample(reference.now + 0.3) == planned
+        return False
+    if message.velocities is None:
+        columns = [reference.joint_names.index(name) for name in message.joint_names]
+        assert reference.at(end)[0, columns] == pytest.approx(message.positions[-1], abs=0.011)
+    return True

@@ -1,0 +1,120 @@
+"""Streams of single points, as sliders and teleoperation send them."""
+
+import gc
+import sys
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from motion_support import UPPER, Watched, limits, request
+from pytest import approx
+
+from flexjoint_adaptive.motion.reference import Reference
+from flexjoint_adaptive.motion.request import Refusal, Request
+
+SENDERS = [(10, 0.1), (10, 0.5), (50, 0.02), (50, 0.1), (200, 0.005), (200, 0.0)]
+
+
+def stream(reference, signal, rate, duration, seconds, age=None):
+    """Send `signal` with some jitter; returns how many points were refused."""
+    random, refused = np.random.default_rng(rate), 0
+    for k in range(1, round(seconds * rate) + 1):
+        start = None if age is None else reference.now - age
+        try:
+            reference.send(request([duration], *([x] for x in signal(k / rate)), start=start))
+        except Refusal:
+            refused += 1
+        reference.run((k + random.uniform(-0.15, 0.15)) / rate - reference.now)
+    return refused
+
+
+@pytest.mark.parametrize(("rate", "duration"), SENDERS)
+def test_positions_are_followed_closely_and_never_overshot(rate, duration):
+    reference = Watched()
+    assert not stream(reference, lambda t: [min(1.5 * t, 1.8)], rate, duration, 1.2)
+    assert reference.at(reference.now)[0, 0] > 1.8 - 1.5 * max(0.07, 2 / rate, duration / 2)
+    assert reference.run()[-1] == approx(1.8)
+    time, position, velocity, _ = reference.history
+    assert position.max() <= 1.8 + 1e-9
+    assert velocity.min() > -1e-9
+    assert velocity[(time > 0.6) & (time < 1.1)] == approx(1.5, rel=0.2)
+
+
+@pytest.mark.parametrize(("rate", "duration"), SENDERS)
+def test_a_stream_with_velocities_that_breaks_off_is_braked(rate, duration):
+    reference = Watched()
+    assert not stream(reference, lambda t: [0.7 * t, 0.7], rate, duration, 1.0)
+    assert reference.end_time < reference.now + duration + 0.15
+    assert 0.7 - 1e-9 <= reference.run()[-1] < 0.75
+
+
+@pytest.mark.parametrize("with_velocity", [False, True])
+@pytest.mark.parametrize("rate", [10, 100])
+def test_a_fast_stream_into_the_limit_stops_on_it(rate, with_velocity):
+    def signal(t):
+        return [min(4 * t, UPPER), 4.0 * (4 * t < UPPER)][: 1 + with_velocity]
+
+    reference = Watched()
+    assert stream(reference, signal, rate, 1 / rate, 0.8) <= 1
+    assert reference.run()[-1] == approx(UPPER)
+
+
+def test_a_stream_faster_than_the_limits_falls_behind_only_so_far():
+    reference = Watched()
+    assert not stream(reference, lambda t: [2 * np.sin(4 * t) * min(t, 1)], 50, 0.02, 4.0)
+    assert reference.end_time < reference.now + 1.2
+    assert reference.run()[-1] == approx(2 * np.sin(16))
+
+
+def test_stamps_that_are_older_than_the_points_duration_are_no_fault():
+    reference = Watched()
+    assert not stream(reference, lambda t: [0.5 * t], 100, 0.01, 0.5, age=0.02)
+    assert reference.run()[-1] == approx(0.25)
+
+
+def test_a_slider_that_repeats_its_target_arrives_on_time():
+    reference = Watched()
+    assert not stream(reference, lambda t: [1.0], 10, 1.0, 1.1)
+    assert reference.at(1.0)[:, 0] == approx([1, 0, 0], abs=1e-9)
+
+
+def test_one_wild_point_in_a_stream_is_refused():
+    reference = Watched()
+    assert stream(reference, lambda t: [2.0 if t == 0.25 else 0.2 * t], 100, 0.01, 0.5) == 1
+    reference.run()
+    assert reference.history[1].max() == approx(0.1)
+
+
+def test_an_impossible_point_stays_impossible_when_it_is_repeated():
+    assert stream(Watched(), lambda t: [1.0], 20, 0.001, 1.0) == 20
+
+
+def test_a_slider_for_each_joint_leaves_the_other_on_its_way():
+    reference = Watched()
+    for name, position in (("a", 0.5), ("b", -0.4), ("a", 0.6)):
+        reference.send(Request([name], [1.0], [[position]]))
+        reference.run(0.1)
+    reference.run()
+    assert reference.at(9.0)[0] == approx([0.6, -0.4])
+
+
+def size_of(root):
+    seen, waiting, size = set(), [root], 0
+    while waiting:
+        item = waiting.pop()
+        if id(item) not in seen and not isinstance(item, type):
+            seen.add(id(item))
+            size += sys.getsizeof(item) + getattr(item, "nbytes", 0)
+            waiting.extend(gc.get_referents(item))
+    return size
+
+
+def test_memory_is_flat_over_an_hour_of_points():
+    reference, sizes = Reference(["a"], limits(1), [0.0]), []
+    for k in range(9000):
+        with suppress(Refusal):
+            reference.follow(request([0.5], [np.sin(0.1 * k)]), 0.4 * k)
+        if k in (100, 8999):
+            sizes.append(size_of(reference))
+    assert reference.sample(3601.0)[0] == approx([np.sin(899.9)])
+    assert sizes[1] < 1.1 * sizes[0]
