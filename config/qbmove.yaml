@@ -17,6 +17,15 @@
         acceleration: 40.0
         deflection: 0.4
 
+/**/qbmove_driver:
+  ros__parameters:
+    port: /dev/ttyUSB0
+    ids:
+      qbmove1_shaft_joint: 1
+    # The measured stiffness preset is kept. To ramp to another one at start-up:
+    # presets:
+    #   qbmove1_shaft_joint: 0.5
+
 /**:
   ros__parameters:
     joints: [qbmove1_shaft_joint]
