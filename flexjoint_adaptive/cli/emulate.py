@@ -40,11 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    devices, fault_rates = _devices(args), _fault_rates(args.fault)
     received: list[int] = []
     stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     for number in stops:
         signal.signal(number, lambda number, _: received.append(number))
-    emulator = Emulator(_devices(args), args.link, args.reply_time, _fault_rates(args.fault))
+    emulator = Emulator(devices, args.link, args.reply_time, fault_rates)
     try:
         print(emulator.terminal, flush=True)
         print(f"Try: flexjoint scan {emulator.path}   (Ctrl-C ends this)", file=sys.stderr)

@@ -83,7 +83,7 @@ class Actuator:
         if on != self.wanted or on != self.active:
             self._due = 0.0
         self.wanted = on
-        if self.present and on == self.active:
+        if self.present:
             self.fault = ""
 
     def tend(self) -> bool:
@@ -117,7 +117,6 @@ class Actuator:
         on = self.wanted
         for _ in range(3):
             self.device.switch(on)
-            self.active = False
             ready = time.monotonic() + _SWITCH_TIME
             while time.monotonic() < ready:
                 yield
@@ -125,7 +124,6 @@ class Actuator:
                 yield from self._restart()
                 self.active, self.fault = on, ""
                 return
-        self.active = not on
         raise self._refusal(on)
 
     def _restart(self) -> Steps[None]:

@@ -12,13 +12,15 @@ from flexjoint_adaptive.qbmove.port import Port
 
 ERRORS = ("corrupt", "truncated", "late", "missing", "foreign")
 REPLY_TIMEOUT = 0.004  # [s] As in the vendor's 6.x client.
+_OVERSLEEP = 0.02  # [s] A reply that waited for this process to be scheduled is still good.
+_LONGEST_WAY_OUT = 0.0005  # [s] A device answers at once, so longer delays are on the way back.
 _LONG_SILENCE = 0.2  # [s] The firmware formats its whole text before it sends a byte.
 _LONG_TIMEOUT = 0.5  # [s] Ends a long reply on a line that never falls silent.
 
 
 class Reply(NamedTuple):
     payload: bytes
-    time: float  # On time.monotonic(): midway between request and reply.
+    time: float  # When the request reached the device, on time.monotonic().
 
 
 class Bus:
@@ -33,7 +35,7 @@ class Bus:
         self.port = port
         self.timeout = timeout
         self.errors = Counter(dict.fromkeys(ERRORS, 0))
-        self.heard: set[int] = set()  # Ids that have answered, in time or not.
+        self.heard: dict[int, float] = {}  # When each id last answered, in time or not.
         self._parser = Parser()
         self._owed: defaultdict[int, deque[int]] = defaultdict(lambda: deque(maxlen=256))
 
@@ -53,9 +55,9 @@ class Bus:
         asked = time.monotonic()
         self.port.write(frame)
         replies, trouble = self._listen(device_id, command, asked + timeout)
-        answered = time.monotonic()
-        if len(replies) == 1 and answered - asked <= timeout:
-            return Reply(replies[0].payload, (asked + answered) / 2)
+        waited = time.monotonic() - asked
+        if len(replies) == 1 and waited <= timeout + _OVERSLEEP:
+            return Reply(replies[0].payload, asked + min(waited / 2, _LONGEST_WAY_OUT))
         self.errors["late" if replies else trouble] += 1
         if not replies and trouble != "missing" and len(self._owed[device_id]) == 1:
             self._owed[device_id].clear()  # The reply came, though it was of no use.
@@ -105,7 +107,7 @@ class Bus:
         owed = self._owed[frame.id]
         if frame.command not in owed:
             return False
-        self.heard.add(frame.id)
+        self.heard[frame.id] = time.monotonic()
         while owed.popleft() != frame.command:
             pass
         return True

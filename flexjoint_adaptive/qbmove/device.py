@@ -24,7 +24,8 @@ Steps = Generator[None, None, T]
 """Slow work on the bus. It yields between requests, so that other devices get their turn."""
 
 _ON, _OFF = 3, 0
-_ATTEMPTS = 8
+_ATTEMPTS = 30
+_LONG_ATTEMPTS = 8
 
 
 class Reading(NamedTuple):
@@ -73,8 +74,8 @@ class Device:
         data = self.bus.ask_long(self.id, Command.INFORMATION, information_is_whole)
         return parse_information(data)
 
-    def is_active(self, timeout: float | None = None) -> bool | None:
-        reply = self.bus.ask(self.id, Command.ACTIVATION, timeout)
+    def is_active(self) -> bool | None:
+        reply = self.bus.ask(self.id, Command.ACTIVATION)
         return None if reply is None else reply.payload[0] == _ON
 
     def switch(self, on: bool) -> None:
@@ -85,8 +86,8 @@ class Device:
         pairs = zip(motors, self.description.ticks, strict=False)
         self.bus.send(self.id, Command.REFERENCES, *(round(angle / tick) for angle, tick in pairs))
 
-    def read(self, timeout: float | None = None) -> Reading | None:
-        reply = self.bus.ask(self.id, Command.POSITIONS, timeout)
+    def read(self) -> Reading | None:
+        reply = self.bus.ask(self.id, Command.POSITIONS)
         if reply is None:
             return None
         pairs = zip(struct.unpack(">3h", reply.payload), self.description.ticks, strict=True)
@@ -112,7 +113,7 @@ class Device:
     def _twice(self, what: str, question: Callable[[], T | None]) -> Steps[T]:
         """Long replies have no usable checksum on 6.x, so take an answer once it is repeated."""
         answers: list[T] = []
-        for _ in range(_ATTEMPTS):
+        for _ in range(_LONG_ATTEMPTS):
             answer = question()
             yield
             if answer is None:

@@ -66,7 +66,8 @@ class Monitor:
             return
         concerns = {
             "has its motors off": not actuator.wanted,
-            "is dropping samples": dropped > (1 - _SLOW) / 2 * cycles,
+            "is dropping samples: check the cable and the USB latency": dropped
+            > (1 - _SLOW) / 2 * cycles,
             f"is at its {' and '.join(limits)} limit": bool(limits),
             "is far from its setpoint: overloaded or blocked": _overloaded(actuator),
             "drives to zero by itself at power-up: turn its start-up activation off": (

@@ -26,7 +26,8 @@ class Sampler:
 
     @property
     def lost(self) -> bool:
-        return self.misses >= _LOST_MISSES and time.monotonic() - self.reading.time > _LOST_AFTER
+        silence = time.monotonic() - self.device.bus.heard[self.device.id]
+        return self.misses >= _LOST_MISSES and silence > _LOST_AFTER
 
     def start(self, reading: Reading) -> None:
         self.reading, self.misses, self._suspect = reading, 0, None

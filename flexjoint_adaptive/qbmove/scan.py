@@ -21,7 +21,7 @@ def find_ids(bus: Bus, ids: Iterable[int], timeout: float) -> list[int]:
         asked.append(number)
     time.sleep(PATIENCE)
     bus.clear_line()
-    return sorted(bus.heard.intersection(asked))
+    return sorted(bus.heard.keys() & asked)
 
 
 def expect(device: Device, label: str) -> None:

@@ -14,6 +14,7 @@ from flexjoint_adaptive.cli.processes import end, isolate, node_command, spawn
 from flexjoint_adaptive.settings.driver import MOST_DEVICES
 
 _PATIENCE = 30.0  # [s] for the processes to start.
+_FLEXJOINT = "from flexjoint_adaptive.cli.main import main; raise SystemExit(main())"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -68,7 +69,7 @@ def _measure(
     port, logs = folder / "port", [folder / "emulator.log", folder / "driver.log"]
     emulate = ["emulate", "--link", str(port), f"--reply-time={reply_time}", "--ids", *ids]
     deadline = time.monotonic() + _PATIENCE + seconds
-    processes = [spawn([sys.executable, "-m", "flexjoint_adaptive.cli", *emulate], logs[0])]
+    processes = [spawn([sys.executable, "-c", _FLEXJOINT, *emulate], logs[0])]
 
     def given_up() -> bool:
         return time.monotonic() > deadline or any(p.poll() is not None for p in processes)

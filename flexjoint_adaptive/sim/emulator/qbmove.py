@@ -41,12 +41,14 @@ class EmulatedQbmove:
         self._watchdog = self.memory.firmware.watchdog
         self._heard = self.time
         self.active = self.reports_active = on and self.memory.starts_active
-        self._refer(0.0, 0.0)
+        self.references = (0.0, 0.0)
         self.powered = on
 
     def advance(self, dt: float) -> None:
         self.time += dt
         self.plant.powered = self.active and self.supplied
+        # The plant delays its commands, so an old one must not be waiting when the motors come on.
+        self.plant.command_motors(*(self.references if self.plant.powered else self.plant.motors))
         self.plant.advance(dt)
         share = -math.expm1(-dt / _CURRENT_FILTER)
         for i, angle in enumerate(self.plant.motors):
@@ -56,12 +58,14 @@ class EmulatedQbmove:
         if self._watchdog and self.time - self._heard > self._watchdog:
             self.reports_active = False  # The firmware clears the flag but leaves the motors on.
 
-    def hear(self, data: bytes) -> list[bytes]:
-        """The replies to what came over the bus."""
+    def hear(self, data: bytes, ahead: float = 0.0) -> list[bytes]:
+        """The replies to what came over the bus, `ahead` seconds after the device's own time."""
         if not (self.powered and self.connected):
             return []
         self._heard = self.time
         ours = [body for to, body in self._receiver.feed(data) if to in (0, self.memory.id)]
+        if ours and ahead > 0:
+            self.advance(ahead)
         self.received.extend((self.time, body) for body in ours)
         return [reply for body in ours if (reply := self._obey(body))]
 
@@ -106,15 +110,15 @@ class EmulatedQbmove:
         memory = self.memory
         if command == 0x80:
             angles = self.plant.read()
-            self._refer(*angles[1:])
+            self.references = angles[1:]
             allowed = max(map(abs, angles)) <= _ACTIVATION_RANGE
             self.active = self.reports_active = allowed and bool(payload[0] & 3)
         elif command == 0x82 and memory.control_mode in (0, 3) and memory.input_mode == 0:
-            self._refer(self._clamped(first, 0), self._clamped(second, 1))
+            self.references = (self._clamped(first, 0), self._clamped(second, 1))
         elif command == 0x87:
             low, high = memory.limits[0] + memory.max_preset, memory.limits[1] - memory.max_preset
             middle, preset = max(min(first, high), low), second * memory.max_preset / 32768
-            self._refer((middle + preset) * self._tick(0), (middle - preset) * self._tick(0))
+            self.references = ((middle + preset) * self.tick(0), (middle - preset) * self.tick(0))
         elif command == 0x8F:
             self._watchdog = 0.02 * min(payload[0], 250)
 
@@ -123,17 +127,14 @@ class EmulatedQbmove:
             low, high = self.memory.limits[2 * motor : 2 * motor + 2]
             sign = -1 if self.memory.firmware.negated else 1
             ticks = sign * min(max(sign * ticks, low), high)
-        return ticks * self._tick(motor)
+        return ticks * self.tick(motor)
 
-    def _refer(self, first: float, second: float) -> None:
-        self.references = (first, second)
-        self.plant.command_motors(first, second)
-
-    def _tick(self, sensor: int) -> float:
+    def tick(self, sensor: int) -> float:
+        """[rad] of motor 1, motor 2 or the shaft."""
         return math.tau * 2 ** self.memory.resolutions[sensor] / 65536
 
     def _ticks(self, angles: list[float]) -> list[int]:
-        return [round(angle / self._tick(sensor)) for sensor, angle in enumerate(angles)]
+        return [round(angle / self.tick(sensor)) for sensor, angle in enumerate(angles)]
 
 
 def _shorts(values: list[int]) -> bytes:

@@ -13,14 +13,14 @@ import threading
 import time
 import tty
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from flexjoint_adaptive.sim.emulator.qbmove import EmulatedQbmove
+from flexjoint_adaptive.sim.emulator.queue_clock import QueueClock
 from flexjoint_adaptive.sim.emulator.wire import spoil
 
-LATENESS = 0.012  # [s] of a late reply.
-_IDLE_STEP = 0.005  # [s] The physics never falls further behind, so a reply costs little.
+_IDLE_STEP = 0.01  # [s] The physics never falls further behind, so a reply costs little.
 _LONGEST_CATCH_UP = 5.0  # [s] After a suspended process or machine, the rest is skipped.
 _UNCLAIM_AFTER = 0.5  # [s] of silence.
 
@@ -43,6 +43,7 @@ class Emulator:
         self.devices = list(devices)
         self.link = link
         self.reply_time = reply_time
+        self.lateness = 0.012  # [s] of a late reply.
         self.fault_rates = dict(fault_rates or {})
         self.lock = threading.Lock()
         self._random = random.Random(0)
@@ -95,29 +96,36 @@ class Emulator:
             self._outbox.clear()
 
     def serve(self, stopped: Callable[[], bool]) -> None:
-        while not stopped():
-            ends, outbox = self._ends, self._outbox[:1]
-            wait = min(outbox[0][0] - time.monotonic(), _IDLE_STEP) if outbox else _IDLE_STEP
-            with suppress(OSError):  # Unplugged meanwhile.
-                select.select(ends[:1] if ends else [], [], [], max(wait, 0.0))
-            with self.lock:
-                self._exchange()
+        with closing(QueueClock()) as queue:
+            while not stopped():
+                queue.lap()
+                self._await_work()
+                with self.lock:
+                    data = self._receive()
+                    # The request came before the wait for a free core, and so must its reading.
+                    self._exchange(data, max(time.monotonic() - queue.lap(), self._time))
 
-    def _exchange(self) -> None:
-        """The physics is brought to this instant first, however long the process was away."""
-        data = b""
-        if self._ends:
-            with suppress(BlockingIOError):
-                data = os.read(self._ends[0], 4096)
-        now = time.monotonic()
-        if data or now - self._time >= _IDLE_STEP:
-            for device in self.devices:
-                device.advance(min(now - self._time, _LONGEST_CATCH_UP))
-            self._time = now
-        if data:
-            self._heard = now
-            for device in self.devices:
-                for reply in device.hear(data):
+    def _await_work(self) -> None:
+        ends, outbox = self._ends, self._outbox[:1]
+        wait = min(outbox[0][0] - time.monotonic(), _IDLE_STEP) if outbox else _IDLE_STEP
+        with suppress(OSError):  # Unplugged meanwhile.
+            select.select(ends[:1] if ends else [], [], [], max(wait, 0.0))
+
+    def _receive(self) -> bytes:
+        try:
+            return os.read(self._ends[0], 4096) if self._ends else b""
+        except BlockingIOError:
+            return b""
+
+    def _exchange(self, data: bytes, now: float) -> None:
+        self._time = now
+        for device in self.devices:
+            device.time = max(device.time, now - _LONGEST_CATCH_UP)
+            if now - device.time >= _IDLE_STEP:
+                device.advance(now - device.time)
+            if data:
+                self._heard = now
+                for reply in device.hear(data, now - device.time):
                     self._post(device, reply, now)
         if self._ends:
             self._send(*self._ends)
@@ -125,7 +133,7 @@ class Emulator:
     def _post(self, device: EmulatedQbmove, reply: bytes, now: float) -> None:
         """A device answers in order, so a late reply holds up those behind it."""
         fault = device.faults.popleft() if device.faults else self._random_fault()
-        due = now + self.reply_time + (LATENESS if fault == "late" else 0.0)
+        due = now + self.reply_time + (self.lateness if fault == "late" else 0.0)
         due = self._busy_until[device] = max(due, self._busy_until[device])
         heapq.heappush(self._outbox, (due, next(self._order), spoil(reply, fault)))
 

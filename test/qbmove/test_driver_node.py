@@ -1,0 +1,107 @@
+"""The driver as a process, over DDS, with the emulator on a pseudo-terminal."""
+
+import math
+import signal
+import time
+
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import SetBool
+
+from flexjoint_adaptive.resources import config_path
+
+JOINT = "qbmove1_shaft_joint"
+
+
+def start(probe, bench, **parameters):
+    given = {"port": bench.path, "reply_timeout": 0.02, **parameters}
+    return probe.start("qbmove_driver", [config_path("qbmove")], given)
+
+
+def report_with(probe, reports, words):
+    """The first coming status of our driver whose message holds the words."""
+    reports.clear()
+
+    def found():
+        ours = [r.status[0] for r in reports if r.status[0].name.startswith(probe.namespace + "/")]
+        return next((status for status in ours if words in status.message), None)
+
+    return probe.wait_for(found, f"diagnostics that say {words!r}")
+
+
+def send_until(probe, publisher, value, condition):
+    def sent():
+        publisher.publish(Float64MultiArray(data=[value]))
+        return condition()
+
+    probe.wait_for(sent)
+
+
+def test_topics_service_and_diagnostics(probe, bench):
+    device = bench.emulate(position=0.3)
+    states = probe.record(JointState, "joint_states")
+    reports = probe.record(DiagnosticArray, "/diagnostics")
+    began = time.time()
+    driver = start(probe, bench)
+    probe.wait_for(lambda: len(states) > 20)
+    assert states[-1].name == [JOINT, "qbmove1_motor_1_joint", "qbmove1_motor_2_joint"]
+    assert states[-1].position == pytest.approx([0.3, 0.8, -0.2], abs=0.002)
+    stamps = [state.header.stamp.sec + state.header.stamp.nanosec / 1e9 for state in states]
+    assert np.all(np.diff([began, *stamps, time.time()]) > 0)
+
+    def motors_at(*angles):
+        return lambda: states[-1].position[1:] == pytest.approx(angles, abs=0.003)
+
+    commands = probe.connect(Float64MultiArray, "motor_commands")
+    send_until(probe, commands, 0.5, motors_at(1.0, 0.0))
+    presets = probe.connect(Float64MultiArray, "stiffness_presets")
+    send_until(probe, presets, 0.4, motors_at(0.9, 0.1))
+
+    for data in ([math.nan], [0.1, 0.2], [], [math.inf]):
+        commands.publish(Float64MultiArray(data=data))
+    status = report_with(probe, reports, "[inf]; the last good one holds")
+    values = {pair.key: pair.value for pair in status.values}
+    assert (values["refused"], status.level) == ("4", DiagnosticStatus.WARN)
+    assert {"rate", "bus_errors", f"currents.{JOINT}"} <= values.keys()
+    assert driver.log.count("refused motor_commands") == 1
+    assert device.references == pytest.approx((0.9, 0.1), abs=0.003)
+
+    for on in (False, True):
+        request = SetBool.Request(data=on)
+        probe.wait_for(
+            lambda r=request: probe.call(SetBool, "qbmove_driver/enable_motors", r).success
+        )
+        assert device.active == on
+
+    device.connected = False
+    assert report_with(probe, reports, f"({JOINT}) is silent").level == DiagnosticStatus.ERROR
+    answer = probe.call(SetBool, "qbmove_driver/enable_motors", SetBool.Request(data=True))
+    assert (answer.success, "is silent" in answer.message) == (False, True)
+    device.connected = True
+    driver.wait_for_log("all devices are back")
+
+
+@pytest.mark.parametrize(
+    ("number", "on_exit"), [(signal.SIGINT, "hold"), (signal.SIGTERM, "release")]
+)
+def test_a_signal_ends_it_quietly(probe, bench, number, on_exit):
+    device = bench.emulate(position=0.6)
+    driver = start(probe, bench, on_exit=on_exit)
+    driver.wait_for_log("motors on")
+    assert driver.stop(number) == 0
+    assert "Traceback" not in driver.log
+    assert device.active == (on_exit == "hold")
+    assert device.plant.motors == pytest.approx((1.1, 0.1), abs=0.002)
+
+
+@pytest.mark.parametrize("words", ["no such port", "refused activation"])
+def test_a_failed_start_is_one_line(probe, bench, words):
+    if words == "refused activation":
+        bench.emulate(position=2.3)
+    driver = start(probe, bench)
+    assert driver.wait() == 1
+    (line,) = driver.log.splitlines()
+    assert words in line
