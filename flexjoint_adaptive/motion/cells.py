@@ -56,7 +56,7 @@ def read_rows(path: Path) -> list[Row]:
     rows = []
     for number, line in enumerate(lines, start=1):
         if delimiter is None:
-            cells = re.split(r"\s+(?![(\[])", line.strip())
+            cells = re.split(r"\s+(?![(\[])", re.sub(r"^([#%])\s+", r"\1", line.strip()))
         elif '"' in line and len(line) < csv.field_size_limit():
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         else:

@@ -44,13 +44,14 @@ class Joiner:
         self._state = np.where(named, state, rest(self._offset))
 
     def _part(self, start: float, end: float) -> Curve:
-        """The course from `start` to `end`; before its first point it runs at constant speed."""
+        """The course from `start` to `end`; before its first point it is a parabola."""
         begin = self._course.body.start
         parts = [self._course.between(max(start, begin), end)] if end > begin else []
         if start < begin:
-            line = np.zeros((1, 6, len(self._named)))
-            line[0, :2] = self._first[0] - (begin - start) * self._first[1], self._first[1]
-            parts.insert(0, Curve(np.array([start, begin]), line))
+            (p, v, a), t = self._first, start - begin
+            before = np.zeros((1, 6, len(p)))
+            before[0, :3] = p + t * (v + 0.5 * a * t), v + a * t, 0.5 * a
+            parts.insert(0, Curve(np.array([start, begin]), before))
         part = Curve.chain(parts)
         part.coefficients[:, 0] += self._offset
         return part
@@ -84,7 +85,7 @@ class Joiner:
         starts = [self._first[0], self._course.state(self._time)[0]]
         links = [self._state[0]] if measured is None else [self._state[0], measured]
         gaps = np.min([abs(start - link) for start in starts for link in links], axis=0)
-        lead = max(self._lead, 0.0)
+        lead = min(max(self._lead, 0.0), LATENCY)
         slack = GAP + (LATENCY + lead) * abs(self._state[1]) + lead * abs(self._first[1])
         return np.where(self._named, gaps - slack, -GAP)
 
@@ -92,8 +93,8 @@ class Joiner:
         near = (self.gap(measured) <= 0.0).all()
         goal = self._first + rest(self._offset)
         direct = lead_in(self._state, goal, self._lead, self._limits)
-        if direct is None or (near and self._lead < SPARSE):
-            blend = next(filter(self._limits.allow, self._blends()), None) if near else None
+        if near and self._lead < SPARSE:
+            blend = next(filter(self._limits.allow, self._blends()), None)
             if blend is not None:
                 return Join(blend, self._offset)
         if direct is not None:

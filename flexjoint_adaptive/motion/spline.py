@@ -10,7 +10,7 @@ from scipy.linalg import solve_banded
 
 from .curve import Array, Work, blank, chunks
 
-DWELL = 0.25
+DWELL = 0.3
 """A joint that is given the same position twice, at least this far apart [s], stands still."""
 _OVERLAP = 16  # A point's pull on a cubic spline falls about fourfold with each knot.
 

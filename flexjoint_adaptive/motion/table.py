@@ -13,6 +13,7 @@ from .curve import Array
 
 TIME = ""
 """Stands for the time column among joint names."""
+_TITLE_ROWS = 3
 _TIME_NAMES = ("time", "t", "times", "timestamp", "time from start", "seconds", "sec")
 _ANGLE_NAMES = ("angle", "position", "pos", "q", "theta")
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "milliseconds": 1e-3, "min": 60.0}
@@ -115,7 +116,9 @@ def _is_header(cells: list[str], joints: Sequence[str]) -> bool:
 def _split(rows: list[Row], joints: Sequence[str]) -> tuple[list[Row], list[Row]]:
     """The rows above the data, and the data. After a header, a row that is no data is an error."""
     start = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells)), len(rows))
-    header = next((k for k in range(start)[::-1] if _is_header(rows[k][1], joints)), None)
+    top = range(min(start + _TITLE_ROWS, len(rows)))  # A title may look like data.
+    headers = [k for k in top if _is_header(rows[k][1], joints)]
+    header = max((k for k in headers if k < start), default=headers[0] if headers else None)
     if header is not None:
         start = header + 1
         start += start < len(rows) and _is_units(rows[start][1])

@@ -2,7 +2,6 @@
 
 import gc
 import sys
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -111,10 +110,9 @@ def size_of(root):
 
 def test_memory_is_flat_over_an_hour_of_points():
     reference, sizes = Reference(["a"], limits(1), [0.0]), []
-    for k in range(9000):
-        with suppress(Refusal):
-            reference.follow(request([0.5], [np.sin(0.1 * k)]), 0.4 * k)
-        if k in (100, 8999):
+    for k in range(7200):
+        reference.follow(request([0.5], [np.sin(0.1 * k)]), 0.5 * k)
+        if k in (100, 7199):
             sizes.append(size_of(reference))
-    assert reference.sample(3601.0)[0] == approx([np.sin(899.9)])
+    assert reference.sample(3601.0)[0] == approx([np.sin(719.9)])
     assert sizes[1] < 1.1 * sizes[0]

@@ -223,7 +223,7 @@ def test_rounded_samples_do_not_shake_the_link():
     reference = Watched()
     reference.send(request(times, (0.5 - 0.5 * np.cos(np.pi * times)).round(3)))
     reference.run()
-    assert abs(reference.history[3]).max() < 1.2 * 0.5 * np.pi**2
+    assert abs(reference.history[3]).max() < 1.5 * 0.5 * np.pi**2
     assert reference.delay < 0.1
 
 

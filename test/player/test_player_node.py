@@ -1,0 +1,93 @@
+"""The player with the real controller and simulator, over DDS."""
+
+import pytest
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray, Int32
+from trajectory_msgs.msg import JointTrajectory
+
+from flexjoint_adaptive.nodes.runtime import StartupError
+from flexjoint_adaptive.nodes.trajectory_player import TrajectoryPlayer
+from flexjoint_adaptive.resources import config_path
+
+FILES = [config_path("qbmove")]
+
+
+@pytest.fixture(scope="module")
+def rig(module_probe):
+    probe = module_probe
+    probe.start("simulator", FILES)
+    probe.start("adaptive_controller", FILES, {"state_timeout": 2.0})
+    probe.sent = probe.record(JointTrajectory, "adaptive_controller/joint_trajectory")
+    probe.presets = probe.record(Float64MultiArray, "stiffness_presets")
+    probe.states = probe.record(JointState, "joint_states", reliable=False)
+    probe.cycles = []
+    latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    probe.create_subscription(Int32, "trajectory_player/cycle", probe.cycles.append, latched)
+    return probe
+
+
+@pytest.fixture
+def start(rig):
+    for messages in (rig.sent, rig.presets, rig.cycles):
+        messages.clear()
+    return lambda **parameters: rig.start("trajectory_player", FILES, parameters)
+
+
+@pytest.fixture
+def host(rig, start):
+    """Runs the player in this process, which saves its start-up."""
+    players = []
+
+    def make(**parameters):
+        given = [Parameter(name, value=value) for name, value in parameters.items()]
+        players.append(TrajectoryPlayer(namespace=rig.namespace, parameter_overrides=given))
+        return rig.host(players[-1])
+
+    yield make
+    for player in players:
+        rig.spinner.remove_node(player)
+        player.destroy_node()
+
+
+def link(rig):
+    return rig.states[-1].position[0] if rig.states else 0.0
+
+
+def test_a_file_is_played_twice_with_a_preset_for_each_lap(rig, start, tmp_path):
+    path = tmp_path / "wave.csv"
+    path.write_text("Wave\nTime (s);Angle (deg)\n0;20\n0,5;10\n1;20\n", encoding="utf-16")
+    player = start(file=str(path), cycles=2, presets=[0.45, 0.4])
+    rig.wait_for(lambda: not player.running and rig.cycles and not rig.cycles[-1].data)
+    assert player.wait() == 0
+    assert [message.data for message in rig.cycles] == [1, 2, 0]
+    assert [rig.presets[k].data[0] for k in (0, -1)] == [0.45, 0.4]
+    rig.wait_for(lambda: link(rig) == pytest.approx(0.349, abs=0.02), "the link at 20 degrees")
+
+
+def test_a_file_beyond_the_controllers_limits_moves_nothing(rig, host, tmp_path):
+    path = tmp_path / "far.csv"
+    path.write_text("time,angle\n0,0\n2,2.4\n")
+    host(file=str(path))
+    with pytest.raises(StartupError, match="far.csv: line 3, column 2: 2.4 rad is beyond"):
+        rig.wait_for(lambda: rig.sent)
+    assert not rig.sent
+
+
+def test_the_paper_motion_starts_stiff_and_is_braked_by_a_signal(rig, start):
+    player = start()
+    rig.wait_for(lambda: rig.cycles and link(rig) > 0.2, "the link to swing")
+    assert "scale 0.5" in player.log
+    assert list(rig.presets[0].data) == [0.5]
+    assert player.stop() == 0
+    rig.wait_for(lambda: rig.sent and not rig.sent[-1].points, "an empty trajectory")
+
+
+def test_the_player_ends_when_the_controller_drops_its_motion(rig, host):
+    host(loop=True, send_presets=False)
+    rig.wait_for(lambda: rig.cycles)
+    rig.connect(JointTrajectory, "adaptive_controller/joint_trajectory").publish(JointTrajectory())
+    with pytest.raises(StartupError, match="stopped following the motion"):
+        rig.wait_for(lambda: False)
+    assert not rig.presets
