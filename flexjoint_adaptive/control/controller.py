@@ -59,9 +59,9 @@ class Controller:
         self._time = measurement.time
         commands = self.law.command(measurement, dt, reference)
         self.setpoint = [
-            limiter.apply(command, link, lead, dt)
-            for limiter, command, link, lead in zip(
-                self._limiters, commands, measurement.position, self.law.lead, strict=True
+            limiter.apply(command, link, lag, dt)
+            for limiter, command, link, lag in zip(
+                self._limiters, commands, measurement.position, self.law.lag, strict=True
             )
         ]
         self._unlearned = math.isfinite(sum(commands))
@@ -133,8 +133,8 @@ class Controller:
                 split_motors(angles)[0] if angles and math.isfinite(sum(angles)) else link
                 for link, angles in zip(measurement.position, motors, strict=True)
             ]
-        pairs = zip(self.joints, self.setpoint, strict=True)
-        self._limiters = [Limiter(joint.limits, setpoint, self.rate) for joint, setpoint in pairs]
+        starts = zip(self.joints, self.setpoint, measurement.position, strict=True)
+        self._limiters = [Limiter(joint.limits, u, q, self.rate) for joint, u, q in starts]
         self.law.start(measurement, reference)
 
     def _blend(self) -> None:

@@ -30,7 +30,7 @@ class Law:
     """Turns measurements into wanted motor positions. The controller applies the limits.
 
     A law gives `command`, and keeps `estimates`, `sliding_error` and `velocity` up to date.
-    `lead` is how far [rad] a setpoint may exceed the deflection limit to make up for servo lag.
+    A setpoint may exceed the deflection limit by `lag` [s] times the link's speed.
     """
 
     needs_motors = False
@@ -42,7 +42,7 @@ class Law:
         self.estimates = [joint.floored(joint.initial) for joint in robot.joints]
         self.sliding_error = [0.0] * len(robot.joints)
         self.velocity = [0.0] * len(robot.joints)
-        self.lead = [0.0] * len(robot.joints)
+        self.lag = [0.0] * len(robot.joints)
 
     @staticmethod
     def default_gains(inertia: float, rate: float) -> tuple[float, float]:

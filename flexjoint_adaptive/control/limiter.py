@@ -7,6 +7,10 @@ import math
 from flexjoint_adaptive.control.robot import Limits
 
 _BLEND_TIME = 0.1  # [s] A step in the command is taken up with this time constant.
+_SPEED_TIME = 0.01  # [s] The link's speed is smoothed over this long.
+_LONGEST_LAG = 0.1  # [s]
+_SLACK = 0.06  # [rad] more deflection for each rad/s by which the link is too fast.
+_SLACK_FADE = 3.0  # [rad/s]
 
 
 class Limiter:
@@ -16,29 +20,39 @@ class Limiter:
     that starts out of range may only move inwards.
     """
 
-    def __init__(self, limits: Limits, setpoint: float, rate: float) -> None:
+    def __init__(self, limits: Limits, setpoint: float, link: float, rate: float) -> None:
         self.limits = limits
         self.setpoint = setpoint
         self.in_force = ""
         # A late sample earns no larger step than one at the slowest usual rate.
         self._longest = 1.25 * max(0.01, 1 / rate)
+        self._link, self._link_speed = link, 0.0
         self._speed = 0.0
-        self._offset = 0.0
+        self._offset = self._slack = 0.0
         self._blending = True
 
     def blend(self) -> None:
         """Let the next command take over from where the setpoint was heading, without a step."""
         self._blending = True
 
-    def apply(self, command: float, link: float, lead: float, dt: float) -> float:
-        """The setpoint for `command`, with the link at `link` and `lead` allowed for servo lag."""
+    def apply(self, command: float, link: float, lag: float, dt: float) -> float:
+        """The setpoint for `command`, with the link at `link` and a servo that lags by `lag`.
+
+        The lead for that lag goes by the encoder alone, so that no model can widen the limit.
+        """
         limits, last = self.limits, self.setpoint
+        self._link_speed += (link - self._link - self._link_speed * dt) / (_SPEED_TIME + dt)
+        self._link = link
+        lead = self._link_speed * (lag if lag < _LONGEST_LAG else _LONGEST_LAG)
         if not math.isfinite(command):
             self.in_force = "not finite"
             return last
         self.in_force = ""
-        low = link - limits.deflection + (lead if lead < 0.0 else 0.0)
-        high = link + limits.deflection + (lead if lead > 0.0 else 0.0)
+        # A link past its speed limit is ringing. A motor sent after it would come late and pump it.
+        self._slack = max(self._slack - _SLACK_FADE * dt, _SLACK * (abs(self._link_speed) - limits.velocity), 0.0)
+        reach = limits.deflection + self._slack
+        low = link - reach + (lead if lead < 0.0 else 0.0)
+        high = link + reach + (lead if lead > 0.0 else 0.0)
         if self._blending:
             self._blending = False
             self._offset = last + self._speed * dt - min(max(command, low), high)

@@ -15,13 +15,16 @@ class Coupling:
     def __init__(self, dynamics: Dynamics) -> None:
         self._dynamics = dynamics
 
-    def update(self, position: Vector, stiffness: Vector, fastest: float) -> None:
+    def move(self, position: Vector) -> list[float]:
+        """Go to a pose. Returns each joint's inertia there, with the others free to turn."""
         self._inertia = self._dynamics.inertia(position)
         self._mobility = np.linalg.inv(self._inertia)
-        ratios = self._mobility * (np.array(stiffness) / fastest**2)
-        self._fade = np.linalg.inv(np.eye(len(position)) + ratios @ ratios)
-        self.inertia = self._inertia.diagonal().tolist()
-        self.apparent = (1 / self._mobility.diagonal()).tolist()
+        return (1 / self._mobility.diagonal()).tolist()
+
+    def tune(self, stiffness: Vector) -> None:
+        """The eigenvalues of M⁻¹·K are the modes' ω², so this weighs each by 1/(1 + (ω/ω_c)⁴)."""
+        ratios = self._mobility * (np.array(stiffness) / FASTEST**2)
+        self._fade = np.linalg.inv(np.eye(len(stiffness)) + ratios @ ratios)
 
     def weigh(self, *vectors: Vector) -> list[list[float]]:
         """M·x for each x."""

@@ -37,6 +37,13 @@ class LowPass:
             output[i] += share * (value - output[i])
         self.age += dt
 
+    def scale(self, factors: list[float]) -> None:
+        """Multiply what is remembered of the first signals."""
+        if self.age:
+            for i, factor in enumerate(factors):
+                self.first[i] *= factor
+                self.output[i] *= factor
+
     @property
     def settled(self) -> bool:
         """Whether the first input has died away."""

@@ -1,140 +1,185 @@
-"""One joint's share of the composite law."""
+"""One joint's share of the composite law. docs/composite-law.md derives it."""
 
 from __future__ import annotations
 
 import math
 
+from flexjoint_adaptive.control.composite.bandwidth import Bandwidth
+from flexjoint_adaptive.control.composite.contact import Contact
+from flexjoint_adaptive.control.composite.link import LinkObserver
+from flexjoint_adaptive.control.composite.plan import DeflectionPlan
 from flexjoint_adaptive.control.composite.servo import ServoModel
 from flexjoint_adaptive.control.composite.spring_fit import SpringFit
+from flexjoint_adaptive.control.dynamics import Vector
+from flexjoint_adaptive.control.law import split_motors
 from flexjoint_adaptive.control.robot import Joint
 
-PREVIEW = 0.025  # [s]
-OBS = 3.0
-LAM = 1.5
-FAST = 50.0
-FASTD = 0.0
-SOFT = 3.5
-EMAX = 0.15
-SMOOTH = 0.05
+# Poles as multiples of p, the mean of Kp and Ks/M:
+OBSERVER = 2.6
+MOTOR = 2.3
+INTEGRAL = 2.0
+SECOND_MOTOR_POLE = 35.0  # [rad/s] at the least.
+SOFT = 3.5  # Past this many times its own frequency, a spring needs more travel than it is worth.
+_SLOWEST_MODE = 2.0  # [rad/s] A slack spring counts as at least this stiff.
+_CREEP = 0.05  # [rad/s] Dry friction changes its sign over about this speed.
+_REST_TIME = 0.3  # [s]
+BAND = 1.0
 
 
 class JointLoop:
+    """Observers, learners and feedback of one joint.
+
+    `sense`, `feedback` and `command` lie between a state and its setpoint. `learn` and `prepare`
+    come after, and leave as little as they can for the next.
+    """
+
     def __init__(self, joint: Joint, inertia: float) -> None:
-        self.joint = joint
+        self.joint, self._inertia = joint, inertia
         self.fit = SpringFit(joint, inertia)
         self.servo = ServoModel(joint.limits.velocity)
+        self.bandwidth = Bandwidth(joint.limits.setpoint_velocity)
         self.kp = self.ks = 1.0
-        self.trust = 0.6
-        self.stiffness = 1.0
+        """Kp and Ks/M [1/s]."""
+        self.start(0.0, 0.0, (0.0,), 0.0)
 
-    def start(self, q: float, v: float, theta: float, preset: float, bias: float) -> None:
-        self.q, self.v, self.measured = q, v, q
-        self.preset, self.deflection = preset, theta - q
-        self.torque = self.joint.spring.torque(self.fit.k, self.deflection, preset)
-        self.friction = 0.0
-        self.disturbance = self.slow = self.slow1 = self.slow0 = bias - self.torque
-        self.target = self.plan = self.deflection
-        self.plan_rate = self.plan_acc = 0.0
-        self.servo.start(theta)
+    def start(self, position: float, velocity: float, motors: Vector, rigid: float) -> None:
+        """Take the present deflection as what holds the link against the torque `rigid`."""
+        motor, self._preset = split_motors(motors)
+        self._deflection = motor - position
+        self._torque = self.joint.spring.torque(self.fit.k, self._deflection, self._preset)
+        self.stiffness = self.joint.spring.stiffness(self.fit.k, self._deflection, self._preset)
+        self.link = LinkObserver(position, velocity, rigid - self._torque)
+        self._plan = DeflectionPlan(self._deflection, rigid - self._torque)
+        self.contact = Contact(self.joint.limits, self._inertia, rigid - self._torque)
+        self.servo.start(motor)
         self.fit.start()
-        self.stiffness = max(self.joint.spring.stiffness(self.fit.k, self.deflection, preset), 1e-6)
-        self.last = None
-        self.speed = v
-        self.innov = 0.0
-        self.error = 0.0
-        self.contact = 0.0
-        self.effort = self.fb = self.fb_slow = 0.0
-        self.scale = self.trust
-        self.still = 0.0
-        self.offset = 0.0
+        self._regressor: list[float] = []
+        self._friction = self._offset = self._feedback = 0.0
+        self.error = self.chased = self.speed_error = self._rest = 0.0
 
-    def sense(self, q: float, theta: float, preset: float, bias: float, dt: float) -> float:
-        before = self.torque
-        self.deflection, self.preset = theta - q, preset
-        self.torque = self.joint.spring.torque(self.fit.k, theta - q, preset)
-        self.servo.observe(theta, dt)
-        self.last_speed, self.speed = self.speed, (q - self.measured) / dt
-        self.measured = q
-        w = 2 / PREVIEW
-        decay = math.exp(-w * dt)
-        gap = self.plan - self.target
-        slope = self.plan_rate + w * gap
-        self.plan = self.target + (gap + slope * dt) * decay
-        rate = (self.plan_rate - w * slope * dt) * decay
-        self.plan_acc, self.plan_rate = (rate - self.plan_rate) / dt, rate
-        self.slow1 += (1 - decay) * (self.slow0 - self.slow1)
-        self.slow += (1 - decay) * (self.slow1 - self.slow)
-        return (before + self.torque) / 2 + self.disturbance - self.friction - bias
+    def sense(self, position: float, motors: Vector, dt: float) -> float:
+        """Take in a sample. Returns the mean torque on the link since the last one."""
+        motor, self._preset = split_motors(motors)
+        self._deflection = motor - position
+        before = self._torque
+        self._torque = self.joint.spring.torque(self.fit.k, self._deflection, self._preset)
+        self.servo.observe(motor, dt)
+        self._plan.advance(dt)
+        return (before + self._torque) / 2 + self.link.disturbance - self._friction
 
-    def observe(self, acceleration: float, dt: float) -> None:
-        keep = math.exp(-OBS * self.scale * (self.kp + self.ks) / 2 * dt)
-        self.q += (self.v + acceleration * dt / 2) * dt
-        error = self.measured - self.q
-        self.q += (1 - keep**3) * error
-        self.v += acceleration * dt + 1.5 * (1 - keep) ** 2 * (1 + keep) * error / dt
-        self.innov = (1 - keep) ** 3 * error / dt**2
+    def compare(self, position: float, velocity: float) -> None:
+        self.error = self.link.position - position
+        self.chased = self.error - self.contact.given_way
+        self.speed_error = self.link.velocity - velocity
 
-    def feedback(self, me: float, mv: float, e: float, de: float, dq_d: float, hold: float) -> float:
-        s, scale, k = self.servo, self.scale, self.stiffness
-        t1 = s.lag + hold
-        t2 = s.curvature + s.lag * hold + hold * hold / 3
-        p1, p0 = scale * (self.kp + self.ks), scale * scale * self.kp * self.ks
-        lam = LAM * p1 / 2
-        r = max(t1 / t2 - lam - p1, FAST)
-        n2, n1, n0 = t2, t2 * (r + lam), t2 * r * lam
-        twist = s.position - self.q - self.plan
-        phi = twist + e
-        dphi = s.velocity - dq_d - self.plan_rate
-        self.inner = (1 - n0) * phi + (t1 - n1) * dphi
-        self.t1, self.t2 = t1, t2
-        extra = FASTD * (self.disturbance - self.slow) / k
+    def feedback(self, weighed_error: float, weighed_speed: float, velocity: float) -> float:
+        """The outer loop's part of the setpoint, N(d/dt)·φ*, from M·e and M·ė."""
+        plan, servo = self._plan, self.servo
+        on_error, on_speed, on_twist, on_twist_rate, on_torque, on_lag, on_lag_rate = self._gains
+        twist = servo.position - self.link.position - plan.deflection
+        lag_rate = servo.velocity - velocity - plan.rate
+        self._feedback = on_lag * (twist + self.chased) + on_lag_rate * lag_rate
         return -(
-            (n0 * p0 * me + (n1 * p0 + n0 * p1) * mv) / k
-            + (n2 * p0 + n1 * p1) * (twist + extra)
-            + n2 * p1 * (dphi - de)
-            + n0 * extra
+            on_error * weighed_error
+            + on_speed * weighed_speed
+            + on_twist * twist
+            + on_twist_rate * (lag_rate - self.speed_error)
+            + on_torque * (self.contact.fought - plan.covered)
         )
 
-    def command(self, q_d: float, dq_d: float, ddq_d: float, outer: float) -> float:
-        s = self.servo
-        speed, acc = dq_d + self.plan_rate, ddq_d + self.plan_acc
-        s.direction = math.tanh((speed + s.curvature / s.lag * acc) / 0.1)
-        self.fb = self.inner + outer
-        ahead = q_d + self.plan + self.t1 * speed + self.t2 * acc
-        return ahead + self.fb + s.stiction * s.direction - self.offset
-
-    def prepare(self, torque: float, dq_ahead: float, dq_d: float, inertia: float, resting: bool, dt: float) -> None:
-        fit, joint = self.fit, self.joint
-        self.friction = fit.viscous * self.v + fit.coulomb * math.tanh(dq_d / SMOOTH)
-        torque += fit.viscous * dq_ahead + fit.coulomb * math.tanh(dq_ahead / SMOOTH)
-        self.still = self.still + dt if resting else 0.0
-        if not (self.still > 0.3 and abs(self.error) < 1.0 * joint.encoder_step):
-            self.slow0 = self.disturbance
-            self.offset = self.servo.offset
-        most = joint.limits.deflection
-        target = joint.spring.deflection(fit.k, torque - self.slow0, self.preset)
-        self.target = min(max(target, -most), most)
-        local = joint.spring.stiffness(fit.k, (self.deflection + self.plan) / 2, self.preset)
-        self.stiffness = max(local, inertia * 4.0)
-        want = 1.0 / (1.0 + 1.0 * min(fit.doubt, 1.0)) / max(1.0, fit.misfit / 0.25)
-        self.trust += (max(want, 0.4) - self.trust) * min(dt / 0.2, 1.0)
-        p = (self.kp + self.ks) / 2
-        self.scale = self.trust * min(1.0, (SOFT * math.sqrt(self.stiffness / inertia) / p) ** 0.67)
-        self.contact = 0.3 if abs(self.error) > EMAX and abs(self.v) < 0.2 else max(self.contact - dt, 0.0)
+    def command(self, position: float, velocity: float, acceleration: float, outer: float) -> float:
+        """The motor's planned path through the inverse of the servo, plus the feedback."""
+        plan, servo = self._plan, self.servo
+        velocity += plan.rate
+        acceleration += plan.acceleration
+        servo.direction = math.tanh((velocity + servo.curvature / servo.lag * acceleration) / 0.1)
+        self._feedback += outer - self._offset
+        return (
+            position
+            + self.contact.given_way
+            + plan.deflection
+            + self.lag * velocity
+            + self._curvature * acceleration
+            + servo.stiction * servo.direction
+            + self._feedback
+        )
 
     def learn(self, torque: float, planned: float, dt: float, adapt: bool) -> None:
-        fit = self.fit
-        if self.contact:
-            fit.undo()
-        elif self.last is not None:
-            k, c = fit.k, fit.coulomb
-            fit.learn([*self.last, torque, planned], self.preset, self.stiffness, dt, adapt)
-            if fit.k is not k:
-                now = self.joint.spring.torque(fit.k, self.deflection, self.preset)
-                shift = (self.torque - now) * SHIFT
-                self.disturbance += shift
-                self.torque = now
-        basis = self.joint.spring.basis(self.deflection, self.preset)
-        self.last = [*basis, -self.v, -math.tanh(self.v / SMOOTH)]
+        """`torque` is what the link's motion took at the sample before; `planned` the reference's."""
+        fit, link, spring = self.fit, self.link, self.joint.spring
+        before = fit.k
+        if adapt:
+            fit.follow_preset(self._preset)
+        if fit.k is not before:  # The true spring changed with it, so the disturbance stays.
+            before = fit.k
+            self._torque = spring.torque(fit.k, self._deflection, self._preset)
+        if self.contact.active:
+            fit.interrupt(undo=adapt)
+            self.bandwidth.soften()
+        elif self._regressor:
+            fit.learn([*self._regressor, torque, planned], self.stiffness, dt, adapt)
+        if fit.k is not before:
+            self.rebase()
+        sign = math.tanh(link.velocity / _CREEP)
+        self._regressor = [*spring.basis(self._deflection, self._preset), -link.slope, -sign]
 
-SHIFT = 1.0
+    def rebase(self) -> None:
+        """What a new estimate explains is no longer a disturbance."""
+        torque = self.joint.spring.torque(self.fit.k, self._deflection, self._preset)
+        self.link.disturbance += self._torque - torque
+        self._plan.asked += self._torque - torque
+        self._torque = torque
+
+    def prepare(
+        self, ahead: tuple[float, float], velocity: float, resting: bool, dt: float
+    ) -> None:
+        """Plan the next step. `ahead` is the reference's torque and speed at the preview."""
+        fit, joint, plan, share = self.fit, self.joint, self._plan, self.bandwidth.share
+        self._friction = fit.viscous * self.link.velocity + fit.coulomb * math.tanh(velocity / _CREEP)
+        link, contact = self.link, self.contact
+        contact.update(self.error, link.velocity, self._deflection, link.disturbance, share, dt)
+        self._rest = self._rest + dt if resting else 0.0
+        # Integral action on an error that the encoder cannot resolve would hunt against stiction.
+        if self._rest < _REST_TIME or abs(self.error) > BAND * joint.encoder_step:
+            step = min(self._integral * dt, 1.0)
+            plan.ask(contact.fought, step, dt)
+            self._offset += (self.servo.offset - self._offset) * step
+        torque = ahead[0] + fit.viscous * ahead[1] + fit.coulomb * math.tanh(ahead[1] / _CREEP)
+        target = joint.spring.deflection(fit.k, torque - plan.asked, self._preset)
+        plan.target = min(max(target, -joint.limits.deflection), joint.limits.deflection)
+        if dt:
+            idle = self._rest > _REST_TIME and abs(self.error) < 2 * joint.encoder_step
+            doubt = max(fit.doubt, self.servo.doubt)
+            self.bandwidth.update(self._feedback, doubt, fit.misfit, idle, dt)
+
+    def design(self, inertia: float, period: float) -> None:
+        """Place the poles, for the present spring, servo and bandwidth."""
+        servo, share, hold = self.servo, self.bandwidth.share, period / 2
+        deflection = (self._deflection + self._plan.deflection) / 2
+        local = self.joint.spring.stiffness(self.fit.k, deflection, self._preset)
+        self.stiffness = k = max(local, inertia * _SLOWEST_MODE**2)
+        self.lag = t1 = servo.lag + hold
+        self._curvature = t2 = servo.curvature + servo.lag * hold + hold * hold / 3
+        p = (self.kp + self.ks) / 2
+        scale = share * min(1.0, (SOFT * math.sqrt(k / inertia) / p) ** (2 / 3))
+        p1, p0 = 2 * scale * p, scale * scale * self.kp * self.ks
+        # N(s) = t2·s² + n1·s + n0 is the motor's closed loop: the servo's own at a share of zero.
+        first = MOTOR * p
+        second = max(t1 / t2 - first - p1, SECOND_MOTOR_POLE)
+        n1 = t1 + share * (t2 * (first + second) - t1)
+        n0 = 1.0 + share * (t2 * first * second - 1.0)
+        on_twist = t2 * p0 + n1 * p1
+        self._gains = (
+            n0 * p0 / k,
+            (n1 * p0 + n0 * p1) / k,
+            on_twist,
+            t2 * p1,
+            FASTD * (on_twist + n0 * share) / k,
+            1.0 - n0,
+            t1 - n1,
+        )
+        self.link.pole = OBSERVER * max(scale, OBSMIN) * p
+        self._integral = INTEGRAL * scale * share * p
+
+FASTD = 1.0
+OBSMIN = 0.5

@@ -1,22 +1,24 @@
-"""The composite law."""
+"""The composite law for n coupled joints. docs/composite-law.md derives it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
-from flexjoint_adaptive.control.composite import joint as J
 from flexjoint_adaptive.control.composite.coupling import Coupling
 from flexjoint_adaptive.control.composite.joint import JointLoop
+from flexjoint_adaptive.control.composite.plan import PREVIEW
 from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.law import Law, Measurement, Reference, split_motors
+from flexjoint_adaptive.control.law import Law, Measurement, Reference
 from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.control.tuning import Tuning
 
-P = 18.0
-FASTEST = 70.0
+P = 20.0  # [1/s] The default for both Kp and Ks/M.
+_DESIGN_PERIOD = 0.009  # [s] Gains and M follow the motion well enough at this pace.
 
 
 class CompositeLaw(Law):
+    """Feeds the learned model forward, and damps what is left through the motors' feedback."""
+
     needs_motors = True
     default_floor = 0.01
 
@@ -25,88 +27,130 @@ class CompositeLaw(Law):
         self._home = robot.home_inertia()
         self._loops = [JointLoop(*pair) for pair in zip(robot.joints, self._home, strict=True)]
         self._coupling = Coupling(robot.dynamics)
+        self._zeros = [0.0] * len(self._loops)
+        self._position: Vector = self._zeros
         self._period = 1 / robot.rate
         self.retune(tuning)
 
     @staticmethod
     def default_gains(inertia: float, rate: float) -> tuple[float, float]:
-        p = min(P, rate / 8)
-        return p, p * inertia
+        pole = min(P, rate / 7)
+        return pole, pole * inertia
+
+    def start(self, measurement: Measurement, reference: Reference) -> None:
+        self._position, velocity = measurement.position, reference.sample(measurement.time)[1]
+        self._rigid = self.robot.dynamics.torque(self._position, velocity, self._zeros)
+        self._rigid_before = self._rigid
+        for i, motors in enumerate(measurement.motors or ()):
+            self._loops[i].start(self._position[i], velocity[i], motors, self._rigid[i])
+        self._dt = 0.0
+        self._design()
+
+    def command(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
+        loops, coupling = self._loops, self._coupling
+        self._time, self._dt_before, self._dt = measurement.time, self._dt, dt
+        q_d, dq_d, ddq_d = self._desired = reference.sample(measurement.time)
+        if dt:
+            self._observe(measurement, dt)
+        for i, loop in enumerate(loops):
+            loop.compare(q_d[i], dq_d[i])
+            self.velocity[i] = loop.link.velocity
+            self.sliding_error[i] = loop.speed_error + loop.kp * loop.error
+        errors, speeds = coupling.weigh(
+            [loop.chased for loop in loops], [loop.speed_error for loop in loops]
+        )
+        outer = coupling.fade(list(map(JointLoop.feedback, loops, errors, speeds, dq_d)))
+        return list(map(JointLoop.command, loops, q_d, dq_d, ddq_d, outer))
+
+    def learn(self, setpoint: Vector, reference: Reference, adapt: bool) -> None:
+        dt, dynamics = self._dt, self.robot.dynamics
+        if dt:
+            self._period += (min(dt, 2 * self._period) - self._period) * 0.02
+        half = self._period / 2
+        ahead = reference.sample(self._time + PREVIEW + half)
+        planned = dynamics.torque(*ahead)
+        if dt:
+            self._learn_links(planned, adapt)
+        resting = not (any(ahead[1]) or any(ahead[2]))
+        _, dq_d, ddq_d = self._desired
+        for i, loop in enumerate(self._loops):
+            loop.servo.learn(setpoint[i], dt, adapt and not loop.contact.active)
+            loop.prepare((planned[i], ahead[1][i]), dq_d[i] + half * ddq_d[i], resting, dt)
+        # C·q̇ + g in the middle of the coming step.
+        self._position = [loop.link.position + loop.link.velocity * half for loop in self._loops]
+        self._rigid_before = self._rigid
+        self._rigid = dynamics.torque(self._position, self.velocity, self._zeros)
+        self._since_design += dt
+        if self._since_design > _DESIGN_PERIOD:
+            self._design()
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning = tuning
         for i, loop in enumerate(self._loops):
             loop.kp, loop.ks = float(tuning.kp[i, i]), float(tuning.ks[i, i]) / self._home[i]
             loop.fit.retune(tuning.adaptation[i])
-
-    def start(self, measurement: Measurement, reference: Reference) -> None:
-        q, v = measurement.position, reference.sample(measurement.time)[1]
-        self._zeros = [0.0] * len(q)
-        self._bias = self._last_bias = self.robot.dynamics.torque(q, v, self._zeros)
-        for i, loop in enumerate(self._loops):
-            loop.start(q[i], v[i], *split_motors(measurement.motors[i]), self._bias[i])
-        self._coupling.update(q, [loop.stiffness for loop in self._loops], FASTEST)
-        self._since = self._dt = 0.0
-
-    def command(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
-        loops, coupling = self._loops, self._coupling
-        self._time, self._last_dt, self._dt = measurement.time, self._dt, dt
-        q_d, dq_d, ddq_d = self._desired = reference.sample(measurement.time)
-        if dt:
-            torques = [
-                loop.sense(q, (m[0] + m[-1]) / 2, (m[0] - m[-1]) / 2, bias, dt)
-                for loop, q, m, bias in zip(loops, measurement.position, measurement.motors, self._bias)
-            ]
-            for loop, a in zip(loops, coupling.accelerations(torques)):
-                loop.observe(a, dt)
-        e, de = [], []
-        for i, loop in enumerate(loops):
-            loop.error = loop.q - q_d[i]
-            e.append(min(max(loop.error, -J.EMAX), J.EMAX))
-            de.append(loop.v - dq_d[i])
-            self.sliding_error[i] = de[i] + loop.kp * loop.error
-            self.velocity[i] = loop.v
-            self.lead[i] = (loop.servo.lag + self._period / 2) * loop.v
-        me, mv = coupling.weigh(e, de)
-        hold = self._period / 2
-        outer = coupling.fade([loop.feedback(me[i], mv[i], e[i], de[i], dq_d[i], hold) for i, loop in enumerate(loops)])
-        return [loop.command(loop.q - e[i], dq_d[i], ddq_d[i], outer[i]) for i, loop in enumerate(loops)]
-
-    def learn(self, setpoint: Vector, reference: Reference, adapt: bool) -> None:
-        loops, coupling, dt, dynamics = self._loops, self._coupling, self._dt, self.robot.dynamics
-        if dt:
-            self._period += (min(dt, 2 * self._period) - self._period) * 0.02
-        half = self._period / 2
-        q, v, a = reference.sample(self._time + J.PREVIEW + half)
-        planned = dynamics.torque(q, v, a)
-        if dt:
-            span = (dt + self._last_dt) / 2
-            kicks, impulses = coupling.weigh([l.innov for l in loops], [l.speed - l.last_speed for l in loops])
-            for i, loop in enumerate(loops):
-                loop.disturbance += kicks[i]
-                loop.learn(impulses[i] / span + (self._bias[i] + self._last_bias[i]) / 2, planned[i], span, adapt)
-                self.estimates[i] = loop.fit.k
-        resting = not (any(v) or any(a))
-        for i, loop in enumerate(loops):
-            loop.servo.learn(setpoint[i], dt, adapt and not loop.contact)
-            loop.prepare(planned[i], v[i], self._desired[1][i] + half * self._desired[2][i], coupling.apparent[i], resting, dt)
-        middle = [l.q + l.v * half for l in loops]
-        self._last_bias = self._bias
-        self._bias = dynamics.torque(middle, self.velocity, self._zeros)
-        self._since += dt
-        if self._since > 0.019:
-            self._since = 0.0
-            coupling.update(middle, [loop.stiffness for loop in loops], FASTEST)
+        self._design()
 
     def set_estimates(self, estimates: list[list[float]]) -> None:
         self.estimates = estimates
-        for loop, k in zip(self._loops, estimates):
+        for loop, k in zip(self._loops, estimates, strict=True):
             loop.fit.reset(k)
+            loop.rebase()
+
+    def reset(self) -> None:
+        super().reset()
+        for loop in self._loops:
+            loop.servo.reset()
 
     def learned(self) -> dict[str, list[float]]:
+        loops = self._loops
         return {
-            "lag": [l.servo.lag + self._period / 2 for l in self._loops],
-            "viscous_friction": [l.fit.viscous for l in self._loops],
-            "coulomb_friction": [l.fit.coulomb for l in self._loops],
-            "stiffness": [l.stiffness for l in self._loops],
+            "lag": [loop.servo.lag + self._period / 2 for loop in loops],
+            "servo_curvature": [loop.servo.curvature for loop in loops],
+            "servo_stiction": [loop.servo.stiction for loop in loops],
+            "viscous_friction": [loop.fit.viscous for loop in loops],
+            "coulomb_friction": [loop.fit.coulomb for loop in loops],
+            "stiffness": [loop.stiffness for loop in loops],
         }
+
+    def restore(self, learned: Mapping[str, Vector]) -> None:
+        known = {**self.learned(), **learned}
+        for i, loop in enumerate(self._loops):
+            lag = known["lag"][i] - self._period / 2
+            loop.servo.reset(lag, known["servo_curvature"][i], known["servo_stiction"][i])
+            loop.fit.reset(loop.fit.k, known["viscous_friction"][i], known["coulomb_friction"][i])
+
+    def warnings(self) -> list[str]:
+        complaints = (
+            (loop.joint.name, "held or pushed" if loop.contact.active else loop.bandwidth.complaint())
+            for loop in self._loops
+        )
+        return [f"{name}: {complaint}" for name, complaint in complaints if complaint]
+
+    def _observe(self, measurement: Measurement, dt: float) -> None:
+        loops, links = self._loops, measurement.position
+        torques = [
+            loops[i].sense(links[i], motors, dt) - self._rigid[i]
+            for i, motors in enumerate(measurement.motors or ())
+        ]
+        for i, acceleration in enumerate(self._coupling.accelerations(torques)):
+            loops[i].link.observe(links[i], acceleration, dt)
+
+    def _learn_links(self, planned: Vector, adapt: bool) -> None:
+        loops, span = self._loops, (self._dt + self._dt_before) / 2
+        surprises, impulses = self._coupling.weigh(
+            [loop.link.surprise for loop in loops], [loop.link.bend for loop in loops]
+        )
+        for i, loop in enumerate(loops):
+            loop.link.disturbance += surprises[i]
+            torque = impulses[i] / span + (self._rigid[i] + self._rigid_before[i]) / 2
+            loop.learn(torque, planned[i], span, adapt)
+            self.estimates[i] = loop.fit.k
+
+    def _design(self) -> None:
+        self._since_design = 0.0
+        for loop, inertia in zip(self._loops, self._coupling.move(self._position), strict=True):
+            loop.design(inertia, self._period)
+        # A ringing link is damped by a motor that trails it, so a low bandwidth earns less lead.
+        self.lag = [loop.lag * min(2 * loop.bandwidth.share, 1.0) for loop in self._loops]
+        self._coupling.tune([loop.stiffness for loop in self._loops])

@@ -67,7 +67,7 @@ class ServoModel:
         self._filter.feed([behind, self._travel / dt, math.tanh(self.velocity / 0.1)], dt)
         self._since_update += dt
         # At its top speed a motor falls behind for a reason other than lag.
-        self._clean = 0.0 if abs(self._filter.first[1]) > 0.92 * self._top_speed else self._clean + dt
+        self._clean = 0.0 if abs(self.velocity) > 0.92 * self._top_speed else self._clean + dt
         if self._since_update >= UPDATE_PERIOD:
             if adapt and self._filter.settled and self._clean > 0.15:
                 self._update(self._since_update)
@@ -90,6 +90,7 @@ class ServoModel:
     def _adopt(self) -> None:
         lag, curvature, stiction, _ = np.clip(self._fit.x, _LOW, _HIGH).tolist()
         self.lag, self.stiction = lag, stiction
+        self.doubt = math.sqrt(max(self._fit.covariance[0, 0], 0.0) / _PRIOR[0])
         self.curvature = min(curvature, 0.7 * lag * lag)
 
 VEL = 0.5
