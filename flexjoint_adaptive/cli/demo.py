@@ -31,6 +31,7 @@ RUNS = {
 }
 CYCLE = 2 * PERIOD  # [s]
 PATIENCE = 60.0  # [s] beyond the motion, for starting on a slow computer
+STALL = 2.0  # [s] A busy computer may stall the simulator this long; no robot is at stake.
 
 Processes = dict[Path, "Popen[bytes]"]  # By their logs.
 
@@ -88,7 +89,7 @@ def _nodes(cycles: int) -> Iterator[Processes]:
                 files = [config_path(name) for name in names]
                 nodes: dict[str, dict[str, object]] = {
                     "simulator": {},
-                    "adaptive_controller": {"law": law},
+                    "adaptive_controller": {"law": law, "state_timeout": STALL},
                     "trajectory_player": {"cycles": cycles},
                 }
                 for node, parameters in nodes.items():

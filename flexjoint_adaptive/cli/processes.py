@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import json
 import os
 import random
 import signal
@@ -70,10 +71,12 @@ def node_command(
 
 
 def _yaml(value: Any) -> str:
-    plain = str(value) if isinstance(value, Path) else value
-    quotes = '"' if isinstance(plain, str) else None
-    text = yaml.safe_dump(plain, default_flow_style=True, default_style=quotes, width=sys.maxsize)
-    return text.removesuffix("...\n").strip()
+    """All text is quoted: rcl would read a joint named n as false."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_yaml, value))}]"
+    if isinstance(value, str | Path):
+        return json.dumps(str(value), ensure_ascii=False)
+    return yaml.safe_dump(value).partition("\n")[0]
 
 
 def spawn(command: Sequence[str | Path], log: Path, **options: Any) -> subprocess.Popen[bytes]:

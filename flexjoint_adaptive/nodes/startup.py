@@ -26,6 +26,7 @@ def on_stop_signals(handler: Callable[[int, Any], Any] | signal.Handlers) -> Non
 def start(name: str) -> None:
     """Import the module nodes/<name>.py and call its `main`."""
     on_stop_signals(lambda *_: os._exit(0))  # Nothing is open yet, so nothing needs closing.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # On small matrices, threads only spin.
     try:
         module = import_module(f"{__package__}.{name}")
     except ModuleNotFoundError as error:
