@@ -1,12 +1,14 @@
-"""The bus benchmark's node: it loads a driver as a controller would, and notes what comes back."""
+"""The bus benchmark's nodes: one loads a driver, and one watches a controller that uses it."""
 
 from __future__ import annotations
 
 import math
 import time
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import rclpy
+from control_msgs.msg import JointTrajectoryControllerState
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
@@ -14,6 +16,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from flexjoint_adaptive.nodes.runtime import make_executor, serve
+
+N = TypeVar("N", bound=Node)
 
 _WARM_UP = 0.5  # [s] from the first state.
 
@@ -45,17 +49,30 @@ class BusLoad(Node):
                 self.stamps[joint].append(Time.from_msg(state.header.stamp).nanoseconds / 1e9)
 
 
-def record_stamps(
-    joints: Sequence[str], seconds: float, given_up: Callable[[], bool]
-) -> dict[str, list[float]]:
+class ErrorLog(Node):
+    """Notes the first joint's tracking error [rad] while its reference moves."""
+
+    def __init__(self) -> None:
+        super().__init__("error_log")
+        self.errors: list[float] = []
+        topic = "adaptive_controller/controller_state"
+        self.create_subscription(JointTrajectoryControllerState, topic, self._note, 100)
+
+    def _note(self, state: JointTrajectoryControllerState) -> None:
+        if any(state.reference.velocities):
+            self.errors.append(state.error.positions[0])
+
+
+def record(make_node: Callable[[], N], stopped: Callable[[], bool]) -> N:
+    """Serve a node until it has finished or is stopped, and return it for its notes."""
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    node, executor = BusLoad(joints, seconds), make_executor()
+    node, executor = make_node(), make_executor()
     executor.add_node(node)
     try:
-        serve(node, executor, given_up)
+        serve(node, executor, stopped)
     finally:
         executor.remove_node(node)
         executor.shutdown()
         node.destroy_node()
         rclpy.try_shutdown()
-    return node.stamps
+    return node

@@ -25,6 +25,7 @@ from flexjoint_adaptive.qbmove.settings import DeviceSettings
 from flexjoint_adaptive.settings.driver import TABLE, complete
 
 _REPORT_PERIOD = 0.5  # [s]
+_HELD_UP = 200_000  # [ns]
 _THROTTLE = 2.0  # [s] between messages about refused commands.
 
 
@@ -59,6 +60,10 @@ class QbmoveDriver(Node):
     def close(self) -> None:
         self._chain.close(switch_off=self._values["on_exit"] == "release")
 
+    def destroy_node(self) -> None:
+        self._chain.close()  # Its thread must not outlive the publisher.
+        super().destroy_node()
+
     def _connect(self, values: Mapping[str, Any]) -> Chain:
         devices = [_device_settings(values, joint) for joint in values["joints"]]
         timing = values["rate"], values["baud_rate"], values["reply_timeout"]
@@ -91,9 +96,18 @@ class QbmoveDriver(Node):
             position=[angle for r in readings.values() for angle in (r.shaft, *r.motors)],
         )
         sampled = sum(reading.time for reading in readings.values()) / len(readings)
-        stamp = self.get_clock().now().nanoseconds - round((time.monotonic() - sampled) * 1e9)
+        stamp = round(sampled * 1e9) + self._clock_offset()
         message.header.stamp = Time(nanoseconds=max(stamp, 0)).to_msg()
         self._states.publish(message)
+
+    def _clock_offset(self) -> int:
+        """Node time less monotonic time [ns], taken again if the thread was held up meanwhile."""
+        for _ in range(3):
+            before = time.monotonic_ns()
+            offset = self.get_clock().now().nanoseconds - before
+            if time.monotonic_ns() - before < _HELD_UP:
+                break
+        return offset
 
     def _enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         faults = self._chain.switch(request.data)

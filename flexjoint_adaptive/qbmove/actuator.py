@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 
 from flexjoint_adaptive.qbmove.bus import Bus
 from flexjoint_adaptive.qbmove.device import Device, Reading, Steps
-from flexjoint_adaptive.qbmove.errors import DeviceError
+from flexjoint_adaptive.qbmove.errors import DeviceError, PortError
 from flexjoint_adaptive.qbmove.guard import Guard
 from flexjoint_adaptive.qbmove.sampler import Sampler
 from flexjoint_adaptive.qbmove.settings import DeviceSettings, make_guard
@@ -80,6 +81,10 @@ class Actuator:
         self.present, self.fault, self.currents, self._job = False, why, None, None
 
     def want(self, on: bool) -> None:
+        """Off is also sent at once, since a device whose replies are lost may still hear it."""
+        if not on:
+            with suppress(PortError):
+                self.device.switch(False)
         if on != self.wanted or on != self.active:
             self._due = 0.0
         self.wanted = on

@@ -90,7 +90,7 @@ def parse_information(data: bytes) -> Information | None:
     firmware = re.search(r"Firmware version: *([ -~]*?)\.?[\r\n]", text, re.IGNORECASE)
     if firmware is None and not information_is_whole(data):
         return None
-    preset = re.search(r"Max stiffness: *-?(\d{1,5})\s", text, re.IGNORECASE)
+    preset = re.search(r"Max stiffness: *-?(\d{1,5})(?!\d)", text, re.IGNORECASE)
     supply = re.search(r"Voltage \(mV\): *(-?\d{1,9})\s", text)
     return Information(
         firmware[1] if firmware else "unknown",

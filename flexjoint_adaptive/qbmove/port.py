@@ -25,9 +25,7 @@ class Port:
         self.path = path
         try:
             _refuse_if_claimed(path)
-            self._serial = serial.Serial(
-                path, baud_rate, timeout=0, write_timeout=0.1, exclusive=True
-            )
+            self._serial = serial.Serial(path, baud_rate, timeout=0, exclusive=True)
         except (OSError, ValueError, termios.error) as error:
             raise PortError(_explain(path, error)) from None
         # The vendor's tools ignore pyserial's lock but not this claim. On a pseudo-terminal the
@@ -42,10 +40,14 @@ class Port:
             self.low_latency = False
 
     def write(self, data: bytes) -> None:
+        """Never waits: a port whose buffer is full has not been sending for seconds."""
         try:
-            self._serial.write(data)
+            # pyserial's own write either spins on a full buffer, or times out if we are held up.
+            written = os.write(self._serial.fileno(), data)
         except OSError:
             raise self._gone() from None
+        if written != len(data):
+            raise self._gone()
 
     def read(self, wait: float = 0.0) -> bytes:
         """Whatever has come, after waiting up to `wait` seconds for the first byte."""

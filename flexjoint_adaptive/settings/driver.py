@@ -28,6 +28,7 @@ TABLE = (
         high=255,
         derived="the joint's place in `joints`, from 1",
     ),
+    Parameter("robot_description", "text", "", "Not used; it lets all nodes share one file."),
     Parameter("rate", "number", 200.0, "How often each device is read.", "Hz", 10, 1000),
     Parameter(
         "presets.<joint>",

@@ -116,3 +116,13 @@ def test_a_port_claimed_as_the_vendor_claims_it_is_in_use():
         Port(os.ttyname(ends[1]))
     for end in ends:
         os.close(end)
+
+
+def test_a_port_that_takes_no_more_bytes_fails_rather_than_blocks():
+    ends = os.openpty()
+    port = Port(os.ttyname(ends[1]))
+    with pytest.raises(PortError, match="lost the port"):
+        any(port.write(b"x") for _ in range(1_000_000))
+    port.close()
+    for end in ends:
+        os.close(end)

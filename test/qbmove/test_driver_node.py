@@ -6,10 +6,13 @@ import time
 
 import numpy as np
 import pytest
+from builtin_interfaces.msg import Duration
+from control_msgs.msg import JointTrajectoryControllerState
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from flexjoint_adaptive.resources import config_path
 
@@ -105,3 +108,18 @@ def test_a_failed_start_is_one_line(probe, bench, words):
     assert driver.wait() == 1
     (line,) = driver.log.splitlines()
     assert words in line
+
+
+def test_controller_driver_and_emulator_track_as_three_processes(probe, bench):
+    """The error depends on the machine's load, so `benchmark bus --tracking` measures it."""
+    bench.emulate()
+    start(probe, bench)
+    probe.start("adaptive_controller", [config_path("qbmove")])
+    states = probe.record(JointTrajectoryControllerState, "adaptive_controller/controller_state")
+    probe.wait_for(lambda: states)
+    point = JointTrajectoryPoint(positions=[0.6], time_from_start=Duration(sec=3))
+    goals = probe.connect(JointTrajectory, "adaptive_controller/joint_trajectory")
+    goals.publish(JointTrajectory(joint_names=[JOINT], points=[point]))
+    probe.wait_for(lambda: states[-1].feedback.positions[0] == pytest.approx(0.6, abs=0.003))
+    moving = [state.error.positions[0] for state in states if state.reference.velocities[0]]
+    assert np.median(np.abs(moving)) < 0.03

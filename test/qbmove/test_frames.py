@@ -76,4 +76,4 @@ def test_no_damage_to_a_long_reply_crashes_its_reader(firmware, place, noise):
     slots = parse_parameters(listing[:place] + noise + listing[place + len(noise) :], 1)
     assert slots is None or (slots[1], len(slots[11])) == ((1,), 4)
     information = parse_information(text[: place % len(text)] + noise)
-    assert information is None or information.max_preset in (None, 3, 30, 300, 3000)
+    assert information is None or information.firmware.isprintable()

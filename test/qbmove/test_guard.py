@@ -50,7 +50,7 @@ def test_no_sequence_takes_a_motor_past_a_limit(first, second, middle, preset, e
             path = [guard.motors, guard.step(now)]
             assert largest_step(path) <= SPEED * STEP_TIME + EPS
             assert not inside or excess(path[1]) <= EPS
-    assert excess(run(guard, 1500, now)[-1]) <= EPS
+    assert excess(run(guard, 400, now)[-1]) <= EPS
 
 
 def test_near_a_limit_the_equilibrium_gives_way_and_the_preset_stays():

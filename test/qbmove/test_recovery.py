@@ -129,6 +129,15 @@ def test_motors_that_were_switched_off_stay_off(bench, starts_active):
     assert bench.references(device) == []
 
 
+def test_a_device_whose_replies_are_lost_can_be_switched_off(bench):
+    device = bench.emulate()
+    chain = bench.chain()
+    bench.emulator.fault_rates = {"missing": 1.0}
+    bench.until(lambda: faults(chain))
+    assert chain.switch(False)
+    bench.until(lambda: not device.active)
+
+
 def test_a_device_that_returns_in_another_mode_is_left_off(bench):
     chain, device = running(bench)
     with bench.emulator.lock:

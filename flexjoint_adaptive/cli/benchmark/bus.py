@@ -6,12 +6,19 @@ import argparse
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from subprocess import Popen
+from typing import Any
 
 import numpy as np
 
 from flexjoint_adaptive.cli.processes import end, isolate, node_command, spawn
+from flexjoint_adaptive.resources import config_path
 from flexjoint_adaptive.settings.driver import MOST_DEVICES
+
+Nodes = Mapping[str, Mapping[str, Any]]  # Each node's parameters, by its name.
 
 _PATIENCE = 30.0  # [s] for the processes to start.
 _FLEXJOINT = "from flexjoint_adaptive.cli.main import main; raise SystemExit(main())"
@@ -36,19 +43,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--rate", type=float, default=200.0, help="the driver's rate [Hz] (200)")
     parser.add_argument("--seconds", type=float, default=5.0, help="the length of a run (5)")
+    parser.add_argument(
+        "--tracking",
+        action="store_true",
+        help="instead, track the paper's motion through one device for 26 s, and report the error",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     if not 0.5 <= args.seconds <= 3600:
         raise ValueError(f"--seconds takes 0.5 to 3600, not {args.seconds}")
     isolate()
-    print("devices  reply [ms]  rate [Hz]  of set rate  99% of gaps under [periods]")
+    if args.tracking:
+        _report_tracking(args.rate)
+        return 0
+    print("devices  reply [ms]  rate [Hz]  of set rate  99% of gaps under [periods]", flush=True)
     for devices in args.devices:
         for reply_time in args.reply_times:
-            with tempfile.TemporaryDirectory() as folder:
-                stamps = _measure(Path(folder), devices, reply_time, args.rate, args.seconds)
-            slowest = min(stamps, key=len)
-            gaps = np.diff(slowest)
+            gaps = _gaps(devices, reply_time, args.rate, args.seconds)
             rate = 1 / gaps.mean()
             print(
                 f"{devices:7}  {reply_time * 1000:10.1f}  {rate:9.1f}  {rate / args.rate:11.3f}  "
@@ -58,31 +70,64 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _measure(
-    folder: Path, devices: int, reply_time: float, rate: float, seconds: float
-) -> list[list[float]]:
-    """Each device's stamps, with emulator, driver and load as three processes."""
-    from flexjoint_adaptive.nodes.bus_load import record_stamps
+def _gaps(devices: int, reply_time: float, rate: float, seconds: float) -> np.ndarray:
+    """The times [s] between the readings of the device that was read least often."""
+    from flexjoint_adaptive.nodes.bus_load import BusLoad, record
 
-    ids = [str(number) for number in range(1, devices + 1)]
-    joints = [f"qbmove{number}_shaft_joint" for number in ids]
-    port, logs = folder / "port", [folder / "emulator.log", folder / "driver.log"]
-    emulate = ["emulate", "--link", str(port), f"--reply-time={reply_time}", "--ids", *ids]
+    joints = [f"qbmove{number}_shaft_joint" for number in range(1, devices + 1)]
+    nodes = {"qbmove_driver": {"joints": joints, "rate": rate}}
+    with _running(devices, reply_time, nodes, seconds) as ended:
+        stamps = record(lambda: BusLoad(joints, seconds), ended).stamps
+    fewest = min(stamps.values(), key=len)
+    if len(fewest) < 2:
+        raise OSError("a device was not read twice; try a shorter reply time or an idle computer")
+    return np.diff(fewest)
+
+
+def _report_tracking(rate: float) -> None:
+    from flexjoint_adaptive.nodes.bus_load import ErrorLog, record
+
+    nodes: Nodes = {
+        "qbmove_driver": {"rate": rate},
+        "adaptive_controller": {"rate": rate},
+        "trajectory_player": {"cycles": 2, "send_presets": False},
+    }
+    print("Tracking for 26 s...", file=sys.stderr)
+    with _running(1, 0.0, nodes, 30.0, [config_path("qbmove")]) as ended:
+        errors = 1000 * np.array(record(ErrorLog, ended).errors)
+    if len(errors) < 2:
+        raise OSError("the controller reported no motion")
+    for name, half in zip(("first", "second"), np.array_split(errors, 2), strict=True):
+        rms, worst = np.sqrt(np.mean(half**2)), np.abs(half).max()
+        print(f"{name:6} cycle: {rms:.2f} mrad RMS, {worst:.1f} mrad at worst")
+
+
+@contextmanager
+def _running(
+    devices: int, reply_time: float, nodes: Nodes, seconds: float, files: Sequence[Path] = ()
+) -> Iterator[Callable[[], bool]]:
+    """The emulator and the nodes as processes. Yields a test for whether the run has ended."""
     deadline = time.monotonic() + _PATIENCE + seconds
-    processes = [spawn([sys.executable, "-c", _FLEXJOINT, *emulate], logs[0])]
+    processes: dict[Path, Popen[bytes]] = {}
 
-    def given_up() -> bool:
-        return time.monotonic() > deadline or any(p.poll() is not None for p in processes)
+    def ended() -> bool:
+        return time.monotonic() > deadline or any(p.poll() is not None for p in processes.values())
 
-    try:
-        while not (port.exists() or given_up()):
-            time.sleep(0.01)
-        parameters = {"port": port, "joints": joints, "rate": rate}
-        processes.append(spawn(node_command("qbmove_driver", (), parameters), logs[1]))
-        stamps = list(record_stamps(joints, seconds, given_up).values())
-        ended = [log for log, p in zip(logs, processes, strict=True) if p.poll() is not None]
-    finally:
-        end(processes[::-1])
-    if ended or min(map(len, stamps)) < 2:
-        raise OSError(f"the run failed: {(ended or logs[1:])[0].read_text() or 'no states came'}")
-    return stamps
+    with tempfile.TemporaryDirectory() as folder:
+        port, log = Path(folder, "port"), Path(folder, "emulator.log")
+        ids = map(str, range(1, devices + 1))
+        emulate = ["emulate", "--link", str(port), f"--reply-time={reply_time}", "--ids", *ids]
+        try:
+            processes[log] = spawn([sys.executable, "-c", _FLEXJOINT, *emulate], log)
+            while not (port.exists() or ended()):
+                time.sleep(0.01)
+            for name, given in nodes.items():
+                parameters = {**given, "port": port} if name == "qbmove_driver" else given
+                log = Path(folder, f"{name}.log")
+                processes[log] = spawn(node_command(name, files, parameters), log)
+            yield ended
+            for log, process in processes.items():
+                if process.poll():
+                    raise OSError(f"the run failed: {log.read_text()}")
+        finally:
+            end(list(processes.values())[::-1])
