@@ -8,6 +8,7 @@ from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 
 PERIOD = 0.005
 PRESET = 0.5
+SMOOTH = 1.5 * 5.5 * 0.0125 + 1e-9  # [rad] The largest step that the speed limit allows.
 
 
 def parameters(joints=("a", "b"), **changes):

@@ -6,9 +6,10 @@ without changing what the controller sees.
 
 import time
 
-from bench import PERIOD, PRESET, largest_step, parameters, readings
+from bench import PERIOD, PRESET, SMOOTH, largest_step, parameters, readings
 from builtin_interfaces.msg import Duration, Time
 from diagnostic_msgs.msg import DiagnosticArray
+from lifecycle_msgs.srv import GetState
 from rclpy.qos import qos_profile_sensor_data
 from ros_support import PATIENCE
 from sensor_msgs.msg import JointState
@@ -18,7 +19,6 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 
 NODE = "adaptive_controller"
-SMOOTH = 1.5 * 5.5 * 0.0125 + 1e-9  # [rad] The largest step that the speed limit allows.
 
 
 def as_time(seconds, kind=Time):
@@ -40,17 +40,22 @@ def trajectory(names, *points, stamp=0.0):
 
 
 class RobotLink:
-    """`send(angles, stamp)` may be replaced to spoil the states on their way."""
+    """`send(angles, stamp)` may be replaced to spoil the states on their way.
 
-    def __init__(self, probe, joints=("a", "b"), files=(), process=None, **changes):
+    `names` replaces the names of links and motors in the states.
+    """
+
+    def __init__(self, probe, joints=("a", "b"), files=(), names=None, **changes):
         self.probe = probe
         given = {"state_timeout": 1.0} | (changes if files else parameters(joints, **changes))
-        self.process = process or probe.start(NODE, files, given)
+        self.process = probe.start(NODE, files, given)
         self.plants = {joint: Plant(PlantFigures(), 0.0, PRESET) for joint in joints}
+        self.names = names
         self.time = 100.0
         self.send = self.publish
         self.setpoints = []
         self.status = {}
+        self._patience = PERIOD
         self.states = probe.create_publisher(JointState, "joint_states", qos_profile_sensor_data)
         self.topic = probe.create_publisher(JointTrajectory, f"{NODE}/joint_trajectory", 10)
         self._commands = probe.create_subscription(
@@ -60,7 +65,8 @@ class RobotLink:
         probe.wait_for(self._connected, "the controller")
 
     def publish(self, angles, stamp, **fields):
-        message = JointState(name=list(angles), position=list(angles.values()), **fields)
+        names = self.names or list(angles)
+        message = JointState(name=names, position=list(angles.values()), **fields)
         message.header.stamp = as_time(stamp)
         self.states.publish(message)
 
@@ -71,43 +77,45 @@ class RobotLink:
             plant.advance(period)
         self.send(readings(self.plants), self.time)
 
-    def step(self, patience=0.5, states=1):
-        """Send the states of one period; whether a setpoint answered in time."""
-        count, deadline = len(self.setpoints), time.monotonic() + patience
+    def step(self, states=1):
+        """Send the states of one period; whether a setpoint answered them."""
+        count, deadline = len(self.setpoints), time.monotonic() + self._patience
         for _ in range(states):
             self.tick(PERIOD / states)
         while len(self.setpoints) == count and (left := deadline - time.monotonic()) > 0:
             self.probe.spinner.spin_once(timeout_sec=left)
-        return len(self.setpoints) > count
+        if len(self.setpoints) == count:  # Late, or none? The node answers in order.
+            self.probe.call(GetState, f"{NODE}/get_state")
+        answered = len(self.setpoints) > count
+        self._patience = 0.1 if answered else PERIOD
+        return answered
 
     def run(self, seconds):
         for _ in range(round(seconds / PERIOD)):
             self.step()
 
-    def until(self, condition, what="the condition", patience=0.5):
-        """Keep the states coming until `condition()` is true; how long that took the plants."""
-        start, deadline = self.time, time.monotonic() + PATIENCE
+    def until(self, condition, what="the condition"):
+        """Keep the states coming until `condition()` is true."""
+        deadline = time.monotonic() + PATIENCE
         while not condition():
             assert time.monotonic() < deadline, f"waited in vain for {what}: {self.status}"
-            self.step(patience)
-        return self.time - start
+            self.step()
 
-    def until_status(self, key, text, patience=0.005):
-        self.until(lambda: text in self.status.get(key, ""), f"{text!r} in {key}", patience)
+    def until_status(self, key, text):
+        self.until(lambda: text in self.status.get(key, ""), f"{text!r} in {key}")
 
     def start(self):
-        """Send sound states until the controller holds. Setpoints are recorded from then on."""
+        """Send sound states until the controller answers. Setpoints are recorded from then on."""
         self.send = self.publish
-        self.until(lambda: self.step(0.005), "a setpoint", 0.005)
-        self.status = {}
-        self.until_status("state", "holding", 0.05)
-        self.probe.spin_for(0.02)  # Answers that are under way would put the plants out of step.
+        self.probe.call(GetState, f"{NODE}/get_state")
+        self.until(self.step, "a setpoint")
         del self.setpoints[:-1]
         return self
 
     def go(self, *positions, seconds=0.8):
         """Move by the topic, until the links are there."""
         self.topic.publish(trajectory(self.plants, (seconds, positions)))
+        self.run(seconds + 0.05)
         self.until(lambda: self.is_at(*positions), f"the links at {positions}")
 
     def is_at(self, *positions):

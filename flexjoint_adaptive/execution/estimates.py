@@ -60,8 +60,8 @@ def save(path: Path, content: Mapping[str, Any], joints: tuple[Joint, ...]) -> N
 def load(path: Path, controller: Controller) -> None:
     """Give the controller the file's estimates, or raise a ValueError and change nothing."""
     springs, learned = _read(path, controller.joints)
-    controller.restore(learned)
     controller.set_estimates(springs)
+    controller.restore(learned)
 
 
 def _read(

@@ -12,7 +12,7 @@ from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal
 
 MOST_WAITING = 16
-DELAY_TOLD = 0.02  # s
+DELAY_TOLD = 0.01  # s
 
 
 class Goals:
@@ -137,11 +137,11 @@ class Goals:
             if refusal.kind != "stamp":
                 raise
             raise Refusal(  # Quote the clock that the client knows, not control time.
-                f"the trajectory is stamped {goal.stamp:.3f} s and lasts {request.times[-1]:g} s, "
-                f"but it came at {goal.received:.3f} s; send stamp 0 to start now"
+                f"the stamp {goal.stamp:.3f} s is too far from now, {goal.received:.3f} s, for a "
+                f"trajectory of {request.times[-1]:g} s; send stamp 0 to start now"
             ) from None
-        if goal.awaited and self.reference.delay > DELAY_TOLD:
-            late = f"to keep the limits, the goal ends {self.reference.delay:.3f} s late"
+        if (goal.awaited or len(request.times) > 1) and self.reference.delay > DELAY_TOLD:
+            late = f"to keep the limits, the trajectory ends {self.reference.delay:.3f} s late"
             self._log("warning", "delay", late)
         source = "a new goal" if goal.awaited else "a trajectory on the topic"
         self.end(Outcome.INTERRUPTED, f"pre-empted by {source}")

@@ -31,7 +31,7 @@ class JumpGate:
         self.fault = ""
         self._angles: list[float] = []
         self._time = -inf
-        self._speed = 0.0
+        self._speed = 0.0  # the recent peak, which widens the gate
         self._in_a_row = 0
         self._confirmed = False
         self._jumps.clear()
@@ -50,7 +50,7 @@ class JumpGate:
         if moved > MARGIN + (self._speed_limit + self._speed) * elapsed:
             self._note_jump(angles, time)
             return False
-        self._speed = min(moved / elapsed, MOST_SPEED) if self._in_a_row == 0 else 0.0
+        self._speed = min(max(moved / elapsed, 0.8 * self._speed), MOST_SPEED)
         self._angles, self._time = angles, time
         self._in_a_row = 0
         if self.fault and time - self._jumps[-1] > CALM:

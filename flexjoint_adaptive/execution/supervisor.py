@@ -14,7 +14,6 @@ from flexjoint_adaptive.execution.timebase import Thinner
 
 WATCH_PERIOD = 0.05  # s
 FAULT_SHOWN = 2.0  # s of holding, without learning, after a fault that left the states sound
-LONGEST_GAP = 0.25  # s. After a longer one, the link would have to lunge to catch up.
 PATIENCE = 1.0  # s before the wait for states is logged
 PAUSED = "simulation time is paused"
 
@@ -98,7 +97,7 @@ class Supervisor:
             if self.intake.gate.fault:
                 self._fail(self.intake.gate.fault)
             return None
-        if not self.running or measurement.time - self.goals.time > LONGEST_GAP:
+        if not self.running or measurement.time - self.goals.time > self._timeout:
             self._resume(measurement)
         self.measurement = measurement
         self.goals.time, self.goals.position = measurement.time, measurement.position

@@ -23,7 +23,7 @@ class TimeBase:
         self.stamp = 0.0
         self.arrival = 0.0
         self._interval = period  # mean, between arrivals
-        self._wait = 0.0  # the latest interval between arrivals
+        self._owed = 0.0  # time that has passed here and has yet to show in the stamps
         self._frames = 0
         self._doubt = 0.0
 
@@ -44,10 +44,9 @@ class TimeBase:
             self.stamp, self.arrival = stamp, arrival
             self.time += self.period
             return self.period
-        waited = self._note_arrival(arrival)
+        self._note_arrival(arrival)
         step = stamp - self.stamp
-        pace = max(1.0, self.period / self._interval)
-        plausible = SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 2.0 * pace * waited
+        plausible = SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 1.5 * self._owed
         self._doubt = self._doubt * 0.95 if plausible else min(self._doubt + 1.0, 5.0)
         if self._doubt >= DOUBT_LIMIT:
             step = self.period = self._interval
@@ -59,6 +58,7 @@ class TimeBase:
             step = self.period
         self.stamp = stamp
         self.time += step
+        self._owed = min(max(0.98 * self._owed - step, 0.0), 1.0)
         return step
 
     def from_clock(self, instant: float, clock: float) -> float:
@@ -71,15 +71,14 @@ class TimeBase:
         on_stamps = self.uses_stamps and (apart < SAME_CLOCK or (apart > OTHER_EPOCH and nearer))
         return self.time + instant - (self.stamp if on_stamps else clock)
 
-    def _note_arrival(self, arrival: float) -> float:
-        """The last two intervals together: a stall may show one frame before its gap does."""
+    def _note_arrival(self, arrival: float) -> None:
+        """After a stall, the gap of the frames that were lost may come well behind the wait."""
         wait = max(arrival - self.arrival, 0.0)
-        both = wait + self._wait
-        self.arrival, self._wait = arrival, wait
+        self.arrival = arrival
+        self._owed += wait * max(1.0, self.period / self._interval)
         self.lateness = wait - self._interval
         mean = self._interval + self._weight(0.01) * (min(wait, 0.1) - self._interval)
         self._interval = max(mean, 2.0 * SHORTEST_STEP)
-        return both
 
     def _weight(self, least: float) -> float:
         """A plain mean over the first frames, an exponential one after."""

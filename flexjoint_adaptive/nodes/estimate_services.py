@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
-from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
-from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from flexjoint_adaptive.control.controller import Controller
@@ -25,9 +25,10 @@ class EstimateServices:
         self._file_name = file_name
         self._writer = ThreadPoolExecutor(1)  # A slow disk must not hold up the setpoints.
         if file_name():
-            self._load(Path(file_name()).expanduser())
-        own_group = MutuallyExclusiveCallbackGroup()
-        node.create_service(Trigger, "~/save_estimates", self._save, callback_group=own_group)
+            self._load(Path(os.path.expanduser(file_name())))
+        # EventsExecutor cannot await a service, so the answer is held back where it would be sent.
+        save = node.create_service(Trigger, "~/save_estimates", lambda _, response: response)
+        self._answer, save.send_response = save.send_response, self._save_and_answer
         node.create_service(Trigger, "~/reset_estimates", self._reset)
 
     def _load(self, path: Path) -> None:
@@ -40,24 +41,22 @@ class EstimateServices:
             raise ParameterError(f"parameter 'estimates_file': {error}") from None
         self._node.get_logger().info(f"loaded the estimates from {path}")
 
-    async def _save(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        if not self._file_name():
-            response.message = "set the parameter 'estimates_file' first"
-            return response
-        done = Future(executor=self._node.executor)
-        content = estimates.snapshot(self._controller)
-        job = self._writer.submit(self._write, self._file_name(), content)
-        job.add_done_callback(done.set_result)
-        await done
-        error = job.exception()
-        response.success = error is None
-        response.message = f"not saved: {error}" if error else f"saved to {job.result()}"
-        return response
+    def _save_and_answer(self, response: Trigger.Response, header: Any) -> None:
+        name, content = self._file_name(), estimates.snapshot(self._controller)
+        self._writer.submit(lambda: self._answer(self._write(name, content, response), header))
 
-    def _write(self, name: str, content: dict[str, object]) -> Path:
-        path = Path(name).expanduser().absolute()
-        estimates.save(path, content, self._controller.joints)
-        return path
+    def _write(
+        self, name: str, content: dict[str, Any], response: Trigger.Response
+    ) -> Trigger.Response:
+        try:
+            if not name:
+                raise ValueError("set the parameter 'estimates_file' first")
+            path = Path(os.path.expanduser(name)).absolute()
+            estimates.save(path, content, self._controller.joints)
+            response.success, response.message = True, f"saved to {path}"
+        except (ValueError, OSError, RuntimeError) as error:
+            response.message = f"not saved: {error}"
+        return response
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._controller.reset_estimates()

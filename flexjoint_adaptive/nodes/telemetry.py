@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
+from operator import sub
 from typing import Any
 
 from rclpy.node import Node
@@ -41,6 +42,7 @@ class Telemetry:
                 self._state.speed_scaling_factor = 1.0
             publisher = node.create_publisher(state_type, "~/controller_state", 10)
             self._topics.append((publisher, self._controller_state))
+        self._offer("tracking_error", joints, self._tracking_error)
         self._offer("sliding_error", joints, lambda: controller.sliding_error)
         labels = [f"{j.name}/{label}" for j in controller.joints for label in j.spring.labels]
         self._offer("parameter_estimates", labels, lambda: chain(*controller.estimates))
@@ -74,6 +76,10 @@ class Telemetry:
             return chain(*zip(*(learned[name] for name in parts), strict=True))
 
         self._offer(topic, [joint + end for joint in joints for end in parts.values()], values)
+
+    def _tracking_error(self) -> Iterable[float]:
+        goals = self._supervisor.goals
+        return map(sub, goals.reference.sample(goals.time)[0], goals.position)
 
     def _controller_state(self) -> Any:
         state = self._state

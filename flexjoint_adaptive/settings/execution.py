@@ -19,7 +19,8 @@ TABLE = (
         "state_timeout",
         "number",
         0.25,
-        "How long a link or motor may go without a usable state before that is a fault.",
+        "How long a link or motor may go without a usable state before that is a fault. "
+        "After a shorter gap the link hurries to catch up with its reference.",
         unit="s",
         low=0.05,
         high=60.0,

@@ -15,10 +15,11 @@ def shared_link(ros, tmp_path_factory):
 def link(shared_link):
     """The shared controller, holding both links at zero. What the test subscribes to is dropped."""
     probe = shared_link.probe
+    assert shared_link.process.running, shared_link.process.log
     shared_link.start()
-    if not shared_link.is_at(0.0, 0.0):
-        shared_link.go(0.0, 0.0, seconds=1.0)
-        shared_link.run(0.1)
+    for plant in shared_link.plants.values():
+        plant.blocked = False
+    shared_link.go(0.0, 0.0, seconds=0.1 if shared_link.is_at(0.0, 0.0) else 0.8)
     before = list(probe.subscriptions)
     yield shared_link
     for subscription in [one for one in probe.subscriptions if one not in before]:

@@ -7,6 +7,7 @@ from robot_link import NODE, trajectory
 from std_msgs.msg import Float64MultiArray
 
 LABELS = {
+    "tracking_error": ["a", "b"],
     "sliding_error": ["a", "b"],
     "parameter_estimates": ["a/k1", "a/k2", "b/k1", "b/k2"],
     "servo_lag": ["a", "b"],

@@ -25,6 +25,12 @@ def test_lost_frames_count_in_full():
     assert steps(times, times)[500] == pytest.approx(0.105)
 
 
+def test_frames_lost_from_a_burst_after_a_stall_count_in_full():
+    arrivals = np.where((EVEN > 2.0) & (EVEN < 2.3), 2.3, EVEN)
+    lost = range(410, 440)
+    assert steps(np.delete(EVEN, lost), np.delete(arrivals, lost))[410] == pytest.approx(0.155)
+
+
 @pytest.mark.parametrize(
     "stamps",
     [0 * EVEN, 0 * EVEN + 7, 100 - EVEN, 1e6 * NOISE, EVEN + 0.1 * NOISE, 1e3 * EVEN, 1e-6 * EVEN,

@@ -1,0 +1,97 @@
+"""Round trips, CPU and memory of node processes. The last two are read from Linux's /proc."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from flexjoint_adaptive.cli.benchmark.speed_cases import Case, swing, waypoints
+from flexjoint_adaptive.cli.processes import end, node_command, spawn
+from flexjoint_adaptive.resources import config_path
+
+if TYPE_CHECKING:
+    from flexjoint_adaptive.nodes.stopwatch import Stopwatch
+
+WARM_UP = 0.5  # s
+_numbers = count()
+
+
+@dataclass
+class Contestant:
+    """One node process, and what has been measured of it."""
+
+    pid: int
+    stopwatch: Stopwatch
+    joints: int
+    trips: list[float] = field(default_factory=list)  # [s]
+    periods: int = 0
+    missed: int = 0
+    cpu: float = 0.0  # [s]
+
+    def race(self, seconds: float) -> None:
+        """Measure one round."""
+        self.stopwatch.paced(min(0.05, seconds))  # Caches are cold after the other's round.
+        before = self._cpu_time()
+        trips, missed = self.stopwatch.paced(seconds)
+        self.cpu += self._cpu_time() - before
+        self.trips += trips
+        self.missed += missed
+        self.periods += round(seconds / self.stopwatch.period)
+
+    def start_swinging(self, seconds: float) -> None:
+        """Have a controller track for this long, so that it never gets by with holding."""
+        self.stopwatch.follow(*waypoints(seconds + WARM_UP, self.joints))
+        self.stopwatch.paced(WARM_UP)
+
+    def stream(self, seconds: float) -> None:
+        """Run unpaced for `seconds` of the states' clock, with a new point every ten states."""
+        watch = self.stopwatch
+        for step in range(round(seconds / watch.period)):
+            if step % 10 == 0:
+                fade = min(watch.time / 30.0, 1.0)
+                (point,) = swing([watch.time], self.joints)
+                watch.follow([0.2], [[fade * angle for angle in point]])
+            watch.step()
+
+    def memory(self) -> float:
+        """Resident [MB]."""
+        pages = int(Path(f"/proc/{self.pid}/statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+    def _cpu_time(self) -> float:
+        fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+@contextmanager
+def started(node: str, case: Case) -> Iterator[Contestant]:
+    """`echo` or `adaptive_controller` in a namespace of its own, once it answers."""
+    from flexjoint_adaptive.nodes.stopwatch import Stopwatch
+
+    given, namespace = case.given(), f"/speed_{os.getpid()}_{next(_numbers)}"
+    joints = given["joints"]
+    motors = [motor for joint in joints for motor in given[f"motors.{joint}"]]
+    if node == "echo":
+        command = node_command(node, [], {"count": len(joints)}, namespace)
+    else:  # The states rest during the echo's rounds.
+        parameters = {"rate": case.rate, "state_timeout": 60.0}
+        command = node_command(node, [config_path(case.config)], parameters, namespace)
+    stopwatch = Stopwatch(namespace, joints, motors, case.rig(), case.rate)
+    with TemporaryDirectory() as folder:
+        log = Path(folder, "log")
+        process = spawn(command, log)
+        try:
+            if not stopwatch.connect(lambda: process.poll() is None):
+                raise OSError(f"{node} does not answer: {log.read_text()[-500:]}")
+            yield Contestant(process.pid, stopwatch, len(joints))
+        finally:
+            end([process])
+            stopwatch.close()
+        if trouble := [line for line in log.read_text().splitlines() if "[INFO]" not in line]:
+            raise OSError(f"{node} did not run cleanly, so its figures are void: {trouble[0]}")

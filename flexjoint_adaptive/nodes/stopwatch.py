@@ -1,0 +1,121 @@
+"""The speed benchmark's robot: it publishes a simulated rig's states and times the answers."""
+
+from __future__ import annotations
+
+import time
+from array import array
+from collections.abc import Callable, Sequence
+from itertools import chain
+
+from builtin_interfaces.msg import Duration
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from flexjoint_adaptive.nodes.runtime import make_executor
+from flexjoint_adaptive.sim.rig import Rig
+
+PRESET = 0.5  # rad
+LOST = 0.5  # s without an answer
+PATIENCE = 60.0  # s for a node to start
+
+
+class Stopwatch(Node):
+    """Talks to the one node in its namespace. The rig's clock runs only while states are sent."""
+
+    def __init__(
+        self, namespace: str, joints: list[str], motors: list[str], rig: Rig, rate: float
+    ) -> None:
+        super().__init__("stopwatch", namespace=namespace)
+        self.period = 1.0 / rate
+        self.time = 0.0
+        self._joints = joints
+        self._rig = rig
+        self._state = JointState(name=joints + motors)
+        self._answer: Sequence[float] | None = None
+        self._answered = 0.0
+        self._states = self.create_publisher(JointState, "joint_states", 10)
+        topic = "adaptive_controller/joint_trajectory"
+        self._trajectories = self.create_publisher(JointTrajectory, topic, 10)
+        self.create_subscription(Float64MultiArray, "motor_commands", self._on_answer, 10)
+        self._spinner = make_executor()
+        self._spinner.add_node(self)
+        self._measure()
+
+    def connect(self, alive: Callable[[], bool]) -> bool:
+        """Send the first state until the other node answers; whether it did."""
+        deadline = time.monotonic() + PATIENCE
+        while alive() and time.monotonic() < deadline:
+            self._stamp()
+            if self._exchange(0.05) < 0.05:
+                self._drain()
+                return True
+        return False
+
+    def follow(self, times: Sequence[float], positions: Sequence[Sequence[float]]) -> None:
+        """Send the controller a trajectory."""
+        points = [
+            JointTrajectoryPoint(
+                positions=array("d", row),
+                time_from_start=Duration(sec=int(when), nanosec=int(when % 1.0 * 1e9)),
+            )
+            for when, row in zip(times, positions, strict=True)
+        ]
+        self._trajectories.publish(JointTrajectory(joint_names=self._joints, points=points))
+
+    def step(self) -> float:
+        """One round trip [s], from before the state's `publish` to the answer's callback."""
+        taken = self._exchange(LOST)
+        if self._answer is not None:
+            self._rig.command(self._answer, [PRESET] * len(self._joints))
+        else:
+            self._drain()
+        self._rig.advance(self.period)
+        self._measure()
+        return taken
+
+    def paced(self, seconds: float) -> tuple[list[float], int]:
+        """Round trips at the rate, and how many periods passed with no state answered in them."""
+        periods, trips, met = round(seconds / self.period), [], 0
+        start = time.perf_counter()
+        while (index := int((time.perf_counter() - start) / self.period) + 1) <= periods:
+            time.sleep(max(start + index * self.period - time.perf_counter(), 0.0))
+            trips.append(self.step())
+            met += trips[-1] < self.period
+        return trips, periods - met
+
+    def close(self) -> None:
+        self._spinner.remove_node(self)
+        self._spinner.shutdown()
+        self.destroy_node()
+
+    def _measure(self) -> None:
+        links, motors = self._rig.read()
+        self._state.position = array("d", chain(links, *motors))
+        self._stamp()
+
+    def _stamp(self) -> None:
+        self.time += self.period
+        stamp = self._state.header.stamp
+        stamp.sec, stamp.nanosec = divmod(round(self.time * 1e9), 10**9)
+
+    def _exchange(self, patience: float) -> float:
+        self._answer = None
+        start = time.perf_counter()
+        self._states.publish(self._state)
+        while self._answer is None and time.perf_counter() - start < patience:
+            self._spinner.spin_once(timeout_sec=patience)
+        return patience if self._answer is None else self._answered - start
+
+    def _drain(self) -> None:
+        """Wait out late answers, which would otherwise pass for quick ones."""
+        while True:
+            self._answer = None
+            self._spinner.spin_once(timeout_sec=LOST)
+            if self._answer is None:
+                return
+
+    def _on_answer(self, message: Float64MultiArray) -> None:
+        self._answered = time.perf_counter()
+        self._answer = message.data
