@@ -64,7 +64,9 @@ def typical_basis(spring: Spring, k: list[float], inertia: float, most: float) -
     Defaults are scaled by this, so that they suit any unit of k and any size of robot.
     """
     preset = _TYPICAL_PRESET if spring.uses_preset else 0.0
-    ends = [spring.deflection(k, sign * inertia * _TYPICAL_ACCELERATION, preset) for sign in (1, -1)]
+    ends = [
+        spring.deflection(k, sign * inertia * _TYPICAL_ACCELERATION, preset) for sign in (1, -1)
+    ]
     reach = min((ends[0] - ends[1]) / 2, most)
     pairs = zip(spring.basis(reach, preset), spring.basis(-reach, preset), strict=True)
     return [max(abs(above - below) / 2, 1e-30) for above, below in pairs]

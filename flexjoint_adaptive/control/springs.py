@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from scipy.optimize import brentq
-
 _FURTHEST = 100.0  # [rad] The search for a deflection gives up here.
 _LARGEST_EXPONENT = 300.0  # Keeps sinh, and its square, finite for any measurement.
 
@@ -46,6 +44,7 @@ class Spring:
 
     def deflection(self, k: Sequence[float], torque: float, preset: float = 0.0) -> float:
         """The deflection that gives `torque`; a far one if the spring cannot give that much."""
+        from scipy.optimize import brentq  # Slow to import; first called while setting up.
 
         def excess(deflection: float) -> float:
             return self.torque(k, deflection, preset) - torque

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from flexjoint_adaptive.control.composite.link import LinkObserver
 from flexjoint_adaptive.control.robot import Limits
 
 LARGE_ERROR = 0.15  # [rad] No more than this is chased at once.
@@ -24,18 +25,19 @@ class Contact:
         self._return_speed = limits.velocity / 3
         self._effort = inertia * limits.acceleration / 2
         self._usual = self.fought = disturbance
-        self._left = self.given_way = 0.0
+        self._left = self._lately = self.given_way = 0.0
         self.active = False
 
     def update(
-        self, error: float, speed: float, deflection: float, disturbance: float, share: float, dt: float
+        self, error: float, link: LinkObserver, deflection: float, share: float, dt: float
     ) -> None:
-        size = abs(error)
+        size, speed, disturbance = abs(error), abs(link.velocity), link.disturbance
         if size < _SMALL_ERROR:
             self._usual += (disturbance - self._usual) * dt
-        elif size > LARGE_ERROR and (abs(speed) < _STILL or abs(deflection) > self._strained):
+        elif size > LARGE_ERROR and (speed < _STILL or abs(deflection) > self._strained):
             self._left = _HOLD
         self._left -= dt
+        self._lately = max(speed, self._lately * (1.0 - 10 * dt))
         self.active = self._left > 0.0 or abs(self.given_way) > _SMALL_ERROR
         self.fought = disturbance
         if self.active:
@@ -48,7 +50,8 @@ class Contact:
         excess = error - min(max(error, -LARGE_ERROR), LARGE_ERROR)
         step = excess - self.given_way
         if step * self.given_way >= 0.0:
-            step *= min(_GIVE * share * dt, 1.0)
+            # Not to a ringing link, whose swings to one side would add up.
+            step *= min(_GIVE * share * dt, 1.0) if self._lately < 2 * self._return_speed else 0.0
         else:
             step *= min(_GIVE * max(share, 0.35) * dt, 1.0)
             step = min(max(step, -self._return_speed * dt), self._return_speed * dt)

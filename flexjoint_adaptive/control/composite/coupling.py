@@ -6,7 +6,7 @@ import numpy as np
 
 from flexjoint_adaptive.control.dynamics import Dynamics, Vector
 
-FASTEST = 70.0  # [rad/s]
+_FASTEST = 70.0  # [rad/s] ω_c
 
 
 class Coupling:
@@ -23,7 +23,7 @@ class Coupling:
 
     def tune(self, stiffness: Vector) -> None:
         """The eigenvalues of M⁻¹·K are the modes' ω², so this weighs each by 1/(1 + (ω/ω_c)⁴)."""
-        ratios = self._mobility * (np.array(stiffness) / FASTEST**2)
+        ratios = self._mobility * (np.array(stiffness) / _FASTEST**2)
         self._fade = np.linalg.inv(np.eye(len(stiffness)) + ratios @ ratios)
 
     def weigh(self, *vectors: Vector) -> list[list[float]]:
@@ -34,5 +34,5 @@ class Coupling:
         return self._mobility.dot(torques).tolist()
 
     def fade(self, angles: Vector) -> list[float]:
-        """Keep the modes below `fastest`. A lagging servo could only excite the others."""
+        """Keep the modes below ω_c. A lagging servo could only excite the others."""
         return self._fade.dot(angles).tolist()

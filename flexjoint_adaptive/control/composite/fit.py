@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import le
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -57,6 +59,11 @@ class Fit:
         self.x = np.array(start, dtype=float)
         self.covariance = covariance
 
+    def predict(self, regressor: Matrix, measured: float) -> tuple[float, float]:
+        """The error of the prediction, and the variance that the parameters give it."""
+        variance = float(self.covariance.dot(regressor).dot(regressor))
+        return measured - float(regressor.dot(self.x)), max(variance, 0.0)
+
     def correct(self, regressor: Matrix, error: float, noise: float) -> None:
         """Take in a prediction `error` whose own variance is `noise`."""
         spread = self.covariance.dot(regressor)
@@ -64,21 +71,19 @@ class Fit:
         self.x = self.x + spread * (error / total)
         self.covariance = self.covariance - spread[:, None] * spread / total
 
-    def doubt(self, regressor: Matrix) -> float:
-        """The variance of a prediction."""
-        return float(self.covariance.dot(regressor).dot(regressor))
-
     def loosen(self, growth: Matrix, most: Matrix) -> None:
         """Add covariance, but keep each variance below `most`: nothing winds up unexcited."""
         covariance = self.covariance + growth
         variances = covariance.diagonal()
-        if (variances > most).any():
+        if not all(map(le, variances.tolist(), most.tolist())):
             shrink = np.sqrt(np.minimum(most / np.maximum(variances, 1e-300), 1.0))
             covariance = covariance * shrink * shrink[:, None]
         self.covariance = covariance
 
     def confine(self, low: Matrix, high: Matrix) -> None:
         """Move x into its bounds by the way that changes the predictions least."""
+        if all(map(le, low.tolist(), x := self.x.tolist())) and all(map(le, x, high.tolist())):
+            return
         for _ in range(len(low)):
             excess = self.x - np.minimum(np.maximum(self.x, low), high)
             if not excess.any():

@@ -12,7 +12,7 @@ from flexjoint_adaptive.control.law import Law, Measurement, Reference
 from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.control.tuning import Tuning
 
-P = 20.0  # [1/s] The default for both Kp and Ks/M.
+_POLE = 20.0  # [1/s] The default for both Kp and Ks/M.
 _DESIGN_PERIOD = 0.009  # [s] Gains and M follow the motion well enough at this pace.
 
 
@@ -30,11 +30,12 @@ class CompositeLaw(Law):
         self._zeros = [0.0] * len(self._loops)
         self._position: Vector = self._zeros
         self._period = 1 / robot.rate
+        self._since_design = 0.0
         self.retune(tuning)
 
     @staticmethod
     def default_gains(inertia: float, rate: float) -> tuple[float, float]:
-        pole = min(P, rate / 7)
+        pole = min(_POLE, rate / 7)
         return pole, pole * inertia
 
     def start(self, measurement: Measurement, reference: Reference) -> None:
@@ -53,9 +54,8 @@ class CompositeLaw(Law):
         if dt:
             self._observe(measurement, dt)
         for i, loop in enumerate(loops):
-            loop.compare(q_d[i], dq_d[i])
+            self.sliding_error[i] = loop.compare(q_d[i], dq_d[i])
             self.velocity[i] = loop.link.velocity
-            self.sliding_error[i] = loop.speed_error + loop.kp * loop.error
         errors, speeds = coupling.weigh(
             [loop.chased for loop in loops], [loop.speed_error for loop in loops]
         )
@@ -75,7 +75,7 @@ class CompositeLaw(Law):
         _, dq_d, ddq_d = self._desired
         for i, loop in enumerate(self._loops):
             loop.servo.learn(setpoint[i], dt, adapt and not loop.contact.active)
-            loop.prepare((planned[i], ahead[1][i]), dq_d[i] + half * ddq_d[i], resting, dt)
+            loop.prepare(planned[i], ahead[1][i], dq_d[i] + half * ddq_d[i], resting, dt)
         # C·q̇ + g in the middle of the coming step.
         self._position = [loop.link.position + loop.link.velocity * half for loop in self._loops]
         self._rigid_before = self._rigid
@@ -117,12 +117,15 @@ class CompositeLaw(Law):
         known = {**self.learned(), **learned}
         for i, loop in enumerate(self._loops):
             lag = known["lag"][i] - self._period / 2
-            loop.servo.reset(lag, known["servo_curvature"][i], known["servo_stiction"][i])
+            loop.servo.reset((lag, known["servo_curvature"][i], known["servo_stiction"][i]))
             loop.fit.reset(loop.fit.k, known["viscous_friction"][i], known["coulomb_friction"][i])
 
     def warnings(self) -> list[str]:
         complaints = (
-            (loop.joint.name, "held or pushed" if loop.contact.active else loop.bandwidth.complaint())
+            (
+                loop.joint.name,
+                "held or pushed" if loop.contact.active else loop.bandwidth.complaint(),
+            )
             for loop in self._loops
         )
         return [f"{name}: {complaint}" for name, complaint in complaints if complaint]
@@ -148,9 +151,9 @@ class CompositeLaw(Law):
             self.estimates[i] = loop.fit.k
 
     def _design(self) -> None:
-        self._since_design = 0.0
+        dt, self._since_design = self._since_design, 0.0
         for loop, inertia in zip(self._loops, self._coupling.move(self._position), strict=True):
-            loop.design(inertia, self._period)
+            loop.design(inertia, self._period, dt)
         # A ringing link is damped by a motor that trails it, so a low bandwidth earns less lead.
         self.lag = [loop.lag * min(2 * loop.bandwidth.share, 1.0) for loop in self._loops]
         self._coupling.tune([loop.stiffness for loop in self._loops])

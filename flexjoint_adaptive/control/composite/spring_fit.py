@@ -12,14 +12,13 @@ from flexjoint_adaptive.control.composite.spring_prior import SpringPrior
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.robot import Joint
 
-FILTER = 20.0  # [rad/s]
-DRIFT = 0.02  # How far a parameter may drift in a second of motion, as a share of its size.
-NOISE = 0.3  # [rad/s²] What is left of the encoder's steps in the filtered acceleration.
-ROUGHNESS = 0.03  # The share of the torque that no model of ours is expected to explain.
-OUTLIER = 0.6  # An error of this share of the usual torque is taken for a push.
-PATIENCE = 1.5  # [s] If it lasts this long and is no constant torque, the spring has changed.
+_FILTER = 20.0  # [rad/s]
+_DRIFT = 0.02  # How far a parameter may drift in a second of motion, as a share of its size.
+_NOISE = 0.3  # [rad/s²] What is left of the encoder's steps in the filtered acceleration.
+_ROUGHNESS = 0.03  # The share of the torque that no model of ours is expected to explain.
+_OUTLIER = 0.6  # An error of this share of the usual torque is taken for a push.
+_PATIENCE = 1.5  # [s] If it lasts this long and is no constant torque, the spring has changed.
 _SNAPSHOT_PERIOD = 0.25  # [s]
-SURP = 1.0
 
 
 class SpringFit:
@@ -32,12 +31,12 @@ class SpringFit:
     def __init__(self, joint: Joint, inertia: float) -> None:
         self._joint, self._inertia = joint, inertia
         self._prior = SpringPrior(joint, inertia)
-        self._filter = LowPass(FILTER)
+        self._filter = LowPass(_FILTER)
         self.reset(joint.floored(joint.initial))
 
     def reset(self, k: Vector, viscous: float = 0.0, coulomb: float = 0.0) -> None:
         x = np.maximum([*k, viscous, coulomb, 0.0], self._prior.low)
-        self._fit = Fit(x, self._prior.covariance(x, 1.0, 0.3, 1.0, 1.0))
+        self._fit = Fit(x, self._prior.covariance(x, 1.0, 0.3, 1.0, self._prior.first_bias))
         self._snapshots: deque[tuple[Matrix, Matrix, float]] = deque(maxlen=3)
         self._preset: float | None = None
         self.misfit = self._power = 0.0
@@ -62,23 +61,24 @@ class SpringFit:
         if undo:
             self._undo()
 
-    def follow_preset(self, preset: float) -> None:
-        """Doubt the spring anew when the preset has moved. Rescale a model that ignores it."""
+    def follow_preset(self, preset: float) -> bool:
+        """Doubt the spring anew when the preset has moved. True if that also rescaled `k`."""
         before = self._preset = preset if self._preset is None else self._preset
         change = abs(preset - before)
         if change < 0.005:
-            return
+            return False
         self._preset = preset
         self._snapshots.clear()
         if self._joint.spring.uses_preset:
             self._loosen(0.5 * change, 0.0, 0.0, 0.0)
-            return
+            return False
         factors = self._prior.stiffening(before, preset)
         self._fit.x = np.clip(self._fit.x * factors, self._prior.low, self._prior.high)
         self._fit.covariance = self._fit.covariance * factors * factors[:, None]
         self._filter.scale((1 / factors[: self._prior.size]).tolist())
         self._loosen(2.0 * change, 2.0 * change, 0.0, 0.0)
         self._adopt()
+        return True
 
     def learn(self, signals: list[float], stiffness: float, dt: float, adapt: bool) -> None:
         """`signals` is Y, −q̇, −sign q̇, the torque that the link took, and the planned one."""
@@ -91,7 +91,7 @@ class SpringFit:
         if self._since_snapshot > _SNAPSHOT_PERIOD:
             self._since_snapshot = 0.0
             self._snapshots.append((self._fit.x, self._fit.covariance, self.misfit))
-        floor = (NOISE * self._inertia) ** 2 + (0.3 * stiffness * self._joint.encoder_step) ** 2
+        floor = (_NOISE * self._inertia) ** 2 + (0.3 * stiffness * self._joint.encoder_step) ** 2
         excitation = self._excitation(floor, dt)
         if self._filter.settled and excitation > 0.05:
             self._update(floor, excitation, dt, adapt)
@@ -110,12 +110,12 @@ class SpringFit:
     def _update(self, floor: float, excitation: float, dt: float, adapt: bool) -> None:
         *regressors, torque, _ = self._filter.output
         regressor = np.array([*regressors, 1.0])
-        error = torque - float(regressor.dot(self._fit.x))
-        noise = floor + ROUGHNESS**2 * self._swing + (0.2 * self.coulomb) ** 2
-        surprise = error**2 / (noise + self._fit.doubt(regressor))
+        error, variance = self._fit.predict(regressor, torque)
+        noise = floor + _ROUGHNESS**2 * self._swing + (0.2 * self.coulomb) ** 2
+        surprise = error**2 / (noise + variance)
         self._power += (self._swing + 25 * noise - self._power) * (dt if self._power else 1.0)
         share = error**2 / max(self._power, self._swing)
-        if adapt and self._is_push(surprise > 25.0 and share > OUTLIER**2, dt):
+        if adapt and self._is_push(surprise > 25.0 and share > _OUTLIER**2, dt):
             self._fit.x = np.append(self._fit.x[:-1], self._fit.x[-1] + 0.3 * error)
             return
         self.misfit = math.sqrt(self.misfit**2 + (min(share, 1.0) - self.misfit**2) * dt)
@@ -123,22 +123,22 @@ class SpringFit:
             return
         # Errors that keep surprising mean that something has changed, such as the payload.
         self._strange += (min(surprise, 30.0) - self._strange) * dt / 0.1
-        drift = DRIFT**2 * dt * excitation
-        jump = SURP * max(self._strange - 6.0, 0.0) * dt * excitation
+        drift = _DRIFT**2 * dt * excitation
+        jump = max(self._strange - 6.0, 0.0) * dt * excitation
         self._loosen(drift + 0.01 * jump, drift, 4 * drift, 4 * drift + jump)
         self._fit.correct(regressor, error, noise * (1 + surprise / 9) / excitation**2)
         self._fit.confine(self._prior.low, self._prior.high)
         self._adopt()
 
     def _is_push(self, outlier: bool, dt: float) -> bool:
-        if outlier and self._suspicion < PATIENCE:
+        if outlier and self._suspicion < _PATIENCE:
             self._undo()
         self._pushed = 0.3 if outlier else self._pushed - dt
         if self._pushed <= 0.0:
             self._suspicion = max(self._suspicion - dt, 0.0)
             return False
-        self._suspicion = min(self._suspicion + dt, 2 * PATIENCE)
-        return self._suspicion < PATIENCE
+        self._suspicion = min(self._suspicion + dt, 2 * _PATIENCE)
+        return self._suspicion < _PATIENCE
 
     def _undo(self) -> None:
         if self._snapshots:

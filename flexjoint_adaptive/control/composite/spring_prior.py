@@ -18,11 +18,17 @@ class SpringPrior:
         self.size = len(start)
         self._inertia = inertia
         self._exponent = joint.spring.exponent
-        self._swings = np.array(typical_basis(joint.spring, start, inertia, joint.limits.deflection))
+        self._swings = np.array(
+            typical_basis(joint.spring, start, inertia, joint.limits.deflection)
+        )
         self._usual_gains = np.array(default_adaptation(joint, inertia))
+        # Two unequal springs explain a constant torque themselves, and are given the first try.
+        self.first_bias = 0.01 if joint.spring.uses_preset else 1.0
         self.pace = np.ones(self.size)
         self.low = np.array([*joint.floor, 0.0, 0.0, -np.inf])
-        self.high = np.append(np.maximum(100 * self._sizes(np.array(start)), joint.floor), [np.inf] * 3)
+        self.high = np.append(
+            np.maximum(100 * self._sizes(np.array(start)), joint.floor), [np.inf] * 3
+        )
 
     def retune(self, adaptation: Vector) -> None:
         """Each parameter's variance, and with it its drift, goes with its adaptation gain."""
@@ -45,7 +51,9 @@ class SpringPrior:
 
     def ceiling(self, x: Matrix) -> Matrix:
         """The most that each variance may grow to."""
-        spring = 1.3 * (np.maximum(x[: self.size], 0.2 * self._sizes(x[: self.size])) * self.pace) ** 2
+        spring = (
+            1.3 * (np.maximum(x[: self.size], 0.2 * self._sizes(x[: self.size])) * self.pace) ** 2
+        )
         return np.concatenate((spring, np.array([1.0, 1.0, 25.0]) * self._inertia**2))
 
     def doubt(self, x: Matrix, covariance: Matrix) -> float:
@@ -55,7 +63,9 @@ class SpringPrior:
 
     def stiffening(self, before: float, after: float) -> Matrix:
         """The factors on x when two opposed sinh springs go from one preset to another."""
-        old, new = (math.cosh(min(abs(self._exponent * preset), 20.0)) for preset in (before, after))
+        old, new = (
+            math.cosh(min(abs(self._exponent * preset), 20.0)) for preset in (before, after)
+        )
         return np.append(np.where(self.pace > 0.0, new / old, 1.0), [1.0] * 3)
 
     def _sizes(self, k: Matrix) -> Matrix:
