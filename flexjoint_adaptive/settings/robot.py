@@ -79,7 +79,9 @@ def _inertia(values: Values, name: str) -> float:
 def _joint(values: Values, name: str, known: Mapping[str, float]) -> Joint:
     prefix = f"springs.{name}"
     model, initial = values[f"{prefix}.model"], values[f"{prefix}.initial"]
-    spring = named(f"{prefix}.model", find_spring, model)(len(initial), values[f"{prefix}.exponent"])
+    spring = named(f"{prefix}.model", find_spring, model)(
+        len(initial), values[f"{prefix}.exponent"]
+    )
     check_length(f"{prefix}.initial", initial, spring)
     if not any(initial):
         raise ParameterError(f"parameter '{prefix}.initial' needs a positive entry, not {initial}")

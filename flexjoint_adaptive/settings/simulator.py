@@ -95,4 +95,6 @@ def _arm(values: Mapping[str, Any]) -> Rig:
         mass_scale=values["arm.mass_scale"],
         encoder_step=values["encoder_step"],
     )
-    return named("robot_description", ArmRig, values["robot_description"], values["joints"], figures)
+    return named(
+        "robot_description", ArmRig, values["robot_description"], values["joints"], figures
+    )

@@ -9,18 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flexjoint_adaptive.control.law import Reference
+from flexjoint_adaptive.motion.paper import FADE, fade_in, paper_motion
+
 Sample = tuple[list[float], list[float], list[float]]
 Wave = tuple[float, float, float]  # Amplitude [rad], frequency [rad/s] and phase [rad].
 Move = tuple[float, float, float]  # Start [s], duration [s] and distance [rad].
 
-_FADE = 2.0  # [s]
 
+class PaperMotion:
+    """The paper's motion of one joint, faded in."""
 
-def _ease(time: float, duration: float) -> tuple[float, float, float]:
-    """The minimum-jerk way from 0 to 1, and its two derivatives."""
-    x = min(max(time / duration, 0.0), 1.0)
-    speed = 30 * (x * (1 - x)) ** 2 / duration
-    return x**3 * (10 - 15 * x + 6 * x * x), speed, 60 * x * (1 - x) * (1 - 2 * x) / duration**2
+    def sample(self, time: float) -> Sample:
+        position, velocity, acceleration = paper_motion(time)
+        return [position], [velocity], [acceleration]
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Waves:
     joints: Sequence[Sequence[Wave]]
 
     def sample(self, time: float) -> Sample:
-        f, df, ddf = _ease(time, _FADE)
+        f, df, ddf = fade_in(time, FADE)
         sample: Sample = ([], [], [])
         for waves in self.joints:
             p = v = a = 0.0
@@ -54,10 +56,27 @@ class Moves:
         position = 0.0
         for start, duration, distance in self.moves:
             if time < start + duration:
-                p, v, a = _ease(time - start, duration)
+                p, v, a = fade_in(time - start, duration)
                 return [position + distance * p], [distance * v], [distance * a]
             position += distance
         return [position], [0.0], [0.0]
+
+
+@dataclass(frozen=True)
+class Rested:
+    """`length` seconds of one joint's motion, faded out to zero, again and again with a `pause`."""
+
+    motion: Reference
+    length: float
+    pause: float
+
+    def sample(self, time: float) -> Sample:
+        time %= self.length + self.pause
+        if time >= self.length:
+            return [0.0], [0.0], [0.0]
+        (p,), (v,), (a,) = self.motion.sample(time)
+        f, df, ddf = fade_in(self.length - time, 2 * FADE)
+        return [f * p], [f * v - df * p], [f * a - 2 * df * v + ddf * p]
 
 
 def random_waves(rng: random.Random, reach: float, speed: float, acceleration: float) -> list[Wave]:
@@ -78,7 +97,9 @@ def random_moves(
     moves, time, position = [], 0.2, 0.0
     while time < until:
         distance = rng.uniform(-reach, reach) - position
-        duration = max(1.875 * abs(distance) / speed, math.sqrt(5.78 * abs(distance) / acceleration))
+        duration = max(
+            1.875 * abs(distance) / speed, math.sqrt(5.78 * abs(distance) / acceleration)
+        )
         moves.append((time, max(duration, 0.6), distance))
         time += moves[-1][1] + rng.uniform(0.0, 0.6)
         position += distance

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
+from flexjoint_adaptive.sim.maths import SCALAR, Maths
 from flexjoint_adaptive.sim.servo import Servo, ServoFigures
 from flexjoint_adaptive.sim.signals import ENCODER_STEP, DelayLine, quantise
 
-_LONGEST_STEP = 0.001
 _LARGEST_EXPONENT = 9.0  # Past this the spring gives no more torque, which keeps a step stable.
 _HYSTERESIS_TRAVEL = 0.03  # [rad] of deflection over which the loss changes its sign.
 _STRIBECK_SPEED = 0.05  # [rad/s] at which breakaway friction has given way to sliding.
@@ -43,8 +42,16 @@ class Plant:
     without `powered` the motors stay where they are.
     """
 
-    def __init__(self, figures: PlantFigures, position: float = 0.0, preset: float = 0.5) -> None:
+    def __init__(
+        self,
+        figures: PlantFigures,
+        position: float = 0.0,
+        preset: float = 0.5,
+        maths: Maths = SCALAR,
+    ) -> None:
         self.figures = figures
+        self.longest_step = 0.001
+        self._maths = maths
         self.position = position
         self.velocity = 0.0
         self.blocked = False
@@ -52,7 +59,7 @@ class Plant:
         self.payload = 0.0
         self.powered = True
         start = (position + preset, position - preset)
-        self._servos = (Servo(figures.servo, start[0]), Servo(figures.servo, start[1]))
+        self._servos = [Servo(figures.servo, angle, maths) for angle in start]
         self._commands = DelayLine(figures.servo.delay, start)
         self._loss = 0.0
         self._deflection = 0.0
@@ -69,22 +76,20 @@ class Plant:
 
     def read(self) -> tuple[float, float, float]:
         """Link, motor 1 and motor 2, as the encoders give them."""
-        step = self.figures.encoder_step
-        first, second = self.motors
-        return quantise(self.position, step), quantise(first, step), quantise(second, step)
+        step, maths = self.figures.encoder_step, self._maths
+        link, first, second = (quantise(a, step, maths) for a in (self.position, *self.motors))
+        return link, first, second
 
     def spring_torques(self, first: float, second: float) -> tuple[float, float]:
         """Each spring's torque at its own deflection θi − q."""
-        (k1, k2), (a1, a2), most = self.figures.springs, self.figures.exponents, _LARGEST_EXPONENT
-        return (
-            k1 * math.sinh(min(max(a1 * first, -most), most)),
-            k2 * math.sinh(min(max(a2 * second, -most), most)),
-        )
+        (k1, k2), (a1, a2) = self.figures.springs, self.figures.exponents
+        sinh, clip, most = self._maths.sinh, self._maths.clip, _LARGEST_EXPONENT
+        return k1 * sinh(clip(a1 * first, most)), k2 * sinh(clip(a2 * second, most))
 
     def advance(self, dt: float) -> None:
         """Run for `dt` seconds. Everything moves half a step before and after the forces act."""
         first, second = self._servos
-        for (target1, target2), step in self._commands.steps(dt, _LONGEST_STEP):
+        for (target1, target2), step in self._commands.steps(dt, self.longest_step):
             self.position += self.velocity * step / 2
             torque1, torque2 = self._springs(
                 first.position + first.velocity * step / 2 - self.position,
@@ -101,19 +106,20 @@ class Plant:
     def _springs(self, first: float, second: float) -> tuple[float, float]:
         f = self.figures
         deflection = (first + second) / 2
-        play = min(max(deflection, -f.backlash / 2), f.backlash / 2)
+        play = self._maths.clip(deflection, f.backlash / 2)
         torque1, torque2 = self.spring_torques(first - play, second - play)
-        travel = deflection - self._deflection
+        if not f.hysteresis:
+            return torque1, torque2
+        travel = self._maths.clip((deflection - self._deflection) / _HYSTERESIS_TRAVEL, 1.0)
         self._deflection = deflection
-        share = min(abs(travel) / _HYSTERESIS_TRAVEL, 1.0)
-        self._loss += share * (math.copysign(f.hysteresis, travel) - self._loss)
+        self._loss += travel * f.hysteresis - abs(travel) * self._loss
         loss = self._loss * abs(torque1 + torque2) / 2
         return torque1 + loss, torque2 + loss
 
     def _accelerate(self, torque: float, dt: float) -> None:
         f = self.figures
         inertia = f.inertia + self.payload
-        dry = dt * (f.coulomb + f.stiction * math.exp(-abs(self.velocity) / _STRIBECK_SPEED))
+        dry = dt * (f.coulomb + f.stiction * self._maths.exp(-abs(self.velocity) / _STRIBECK_SPEED))
         momentum = inertia * self.velocity + dt * (torque + self.push - f.viscous * self.velocity)
-        momentum -= min(max(momentum, -dry), dry)
+        momentum -= self._maths.clip(momentum, dry)
         self.velocity = 0.0 if self.blocked else momentum / inertia

@@ -44,6 +44,15 @@ class Record:
         rows = (self.time >= start) & (self.time < end)
         return Record(*(getattr(self, field.name)[rows] for field in fields(self)))
 
+    @staticmethod
+    def join(*records: Record) -> Record:
+        columns = ([getattr(r, field.name) for r in records] for field in fields(Record))
+        return Record(*map(np.concatenate, columns))
+
+    def sliding_norm(self) -> float:
+        """The paper's measure, √∫sᵀs dt."""
+        return float(np.sqrt((self.sliding_error**2).sum(axis=1).dot(np.gradient(self.time))))
+
     def rms_error(self) -> float:
         """Of the worst joint [rad]."""
         return float(np.sqrt(np.mean(self.error**2, axis=0)).max())
@@ -51,6 +60,28 @@ class Record:
     def chatter(self) -> float:
         """The RMS second difference of the worst joint's setpoint [rad]."""
         return float(np.sqrt(np.mean(np.diff(self.setpoint, 2, axis=0) ** 2, axis=0)).max())
+
+
+class Schedule:
+    """When samples are taken, and the preset at each. `wanted` gives the preset to ramp to."""
+
+    def __init__(self, rate: float, wanted: Callable[[float], float], timing: Timing) -> None:
+        self._rate, self._wanted, self._timing = rate, wanted, timing
+        self._random = random.Random(timing.seed)
+        self._ticks = 0
+        self.time, self.preset = 0.0, wanted(0.0)
+
+    def advance(self) -> float:
+        """Go to the next sample that arrives, and return the time until then."""
+        self._ticks += 1
+        while self._random.random() < self._timing.drops:
+            self._ticks += 1
+        jitter = self._timing.jitter * self._random.uniform(-1.0, 1.0)
+        dt = self._ticks / self._rate + jitter - self.time
+        self.time += dt
+        most = _PRESET_SPEED * dt
+        self.preset += min(max(self._wanted(self.time) - self.preset, -most), most)
+        return dt
 
 
 class Loop:
@@ -63,41 +94,23 @@ class Loop:
         preset: Callable[[float], float] = lambda time: 0.5,
         timing: Timing | None = None,
     ) -> None:
-        self.controller, self.rig, self.preset = controller, rig, preset
-        self.time = 0.0
-        self._timing = timing or Timing()
-        self._random = random.Random(self._timing.seed)
-        self._ticks = 0
-        self._preset = preset(0.0)
+        self.controller, self.rig = controller, rig
+        self._schedule = Schedule(controller.rate, preset, timing or Timing())
+
+    @property
+    def time(self) -> float:
+        return self._schedule.time
 
     def run(self, reference: Reference, until: float) -> Record:
-        controller, rig, rows = self.controller, self.rig, []
-        while self.time < until - 1e-9:
+        controller, rig, schedule, rows = self.controller, self.rig, self._schedule, []
+        while (time := schedule.time) < until - 1e-9:
             links, motors = rig.read()
-            setpoint = controller.step(Measurement(self.time, links, None, motors), reference)
-            rig.command(setpoint, [self._preset] * len(links))
+            setpoint = controller.step(Measurement(time, links, None, motors), reference)
+            rig.command(setpoint, [schedule.preset] * len(links))
             controller.learn(reference)
-            rows.append(
-                (
-                    self.time,
-                    reference.sample(self.time)[0],
-                    rig.position,
-                    setpoint,
-                    list(controller.sliding_error),
-                    [k for row in controller.law.estimates for k in row],
-                    [sum(angles) / len(angles) - q for q, angles in zip(links, motors, strict=True)],
-                )
-            )
-            self._advance()
+            desired, errors = reference.sample(time)[0], list(controller.sliding_error)
+            estimates = [k for row in controller.law.estimates for k in row]
+            deflections = [sum(m) / len(m) - q for q, m in zip(links, motors, strict=True)]
+            rows.append((time, desired, rig.position, setpoint, errors, estimates, deflections))
+            rig.advance(schedule.advance())
         return Record(*(np.array(column) for column in zip(*rows, strict=True)))
-
-    def _advance(self) -> None:
-        self._ticks += 1
-        while self._random.random() < self._timing.drops:
-            self._ticks += 1
-        jitter = self._timing.jitter * self._random.uniform(-1.0, 1.0)
-        dt = self._ticks / self.controller.rate + jitter - self.time
-        self.rig.advance(dt)
-        self.time += dt
-        most = _PRESET_SPEED * dt
-        self._preset += min(max(self.preset(self.time) - self._preset, -most), most)

@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from flexjoint_adaptive.sim.maths import SCALAR, Maths
+
 
 @dataclass(frozen=True)
 class ServoFigures:
@@ -31,29 +33,26 @@ class ServoFigures:
 class Servo:
     """One motor's angle, following a target that has already been delayed."""
 
-    def __init__(self, figures: ServoFigures, position: float) -> None:
+    def __init__(self, figures: ServoFigures, position: float, maths: Maths = SCALAR) -> None:
         self.figures = figures
+        self._clip = maths.clip
         self.position = position
         self.velocity = 0.0
 
     def advance(self, target: float, load: float, dt: float) -> None:
         """Move for `dt` against the spring's `load` [Nm]. Damping is taken implicitly."""
-        f = self.figures
+        f, clip = self.figures, self._clip
         error = target - self.position
         if f.kind == "first_order":
-            speed = _beyond(error, f.stiction) * -math.expm1(-dt / f.lag) / dt
+            speed = (error - clip(error, f.stiction)) * (-math.expm1(-dt / f.lag) / dt)
         elif f.kind == "second_order":
             rate = dt * (2 * f.damping_ratio / f.lag) ** 2
-            speed = _beyond(self.velocity + rate * error, rate * f.stiction) / (1 + rate * f.lag)
+            free = self.velocity + rate * error
+            speed = (free - clip(free, rate * f.stiction)) / (1 + rate * f.lag)
         else:
-            drive = min(max(f.gain * (error - f.lag * self.velocity), -f.torque), f.torque)
+            drive = clip(f.gain * (error - f.lag * self.velocity), f.torque)
             damping = f.gain * f.lag
-            momentum = f.inertia * self.velocity + dt * (drive + damping * self.velocity - load)
-            speed = _beyond(momentum, dt * f.gain * f.stiction) / (f.inertia + dt * damping)
-        self.velocity = min(max(speed, -f.speed), f.speed)
+            free = (f.inertia + dt * damping) * self.velocity + dt * (drive - load)
+            speed = (free - clip(free, dt * f.gain * f.stiction)) / (f.inertia + dt * damping)
+        self.velocity = clip(speed, f.speed)
         self.position += self.velocity * dt
-
-
-def _beyond(value: float, threshold: float) -> float:
-    """What is left of a value after dry friction has taken up to `threshold` of it."""
-    return value - min(max(value, -threshold), threshold)

@@ -7,13 +7,15 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Generic, TypeVar
 
+from flexjoint_adaptive.sim.maths import SCALAR, Maths
+
 ENCODER_STEP = 2 * math.pi / 4096
 T = TypeVar("T")
 
 
-def quantise(angle: float, step: float) -> float:
+def quantise(angle: float, step: float, maths: Maths = SCALAR) -> float:
     """The angle as an encoder reads it; a step of zero reads exactly."""
-    return round(angle / step) * step if step else angle
+    return maths.round(angle / step) * step if step else angle
 
 
 class DelayLine(Generic[T]):

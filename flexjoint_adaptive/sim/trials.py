@@ -6,11 +6,12 @@ import math
 import random
 from dataclasses import dataclass
 
-from flexjoint_adaptive.control.law import Reference
+from flexjoint_adaptive.control.controller import Controller, Reference
 from flexjoint_adaptive.motion.paper import PERIOD
 from flexjoint_adaptive.sim.motions import Waves, random_moves, random_waves
-from flexjoint_adaptive.sim.plant import PlantFigures
-from flexjoint_adaptive.sim.run import Timing
+from flexjoint_adaptive.sim.plant import Plant, PlantFigures
+from flexjoint_adaptive.sim.rig import QbmoveRig
+from flexjoint_adaptive.sim.run import Loop, Record, Timing
 from flexjoint_adaptive.sim.servo import ServoFigures
 
 CYCLE = 10.0  # [s] at one preset; a trial goes high, low, high.
@@ -34,6 +35,16 @@ class Trial:
 
     def preset(self, time: float) -> float:
         return self.presets[int(time / CYCLE) % 2]
+
+    def loop(self, controller: Controller) -> tuple[Loop, Plant]:
+        plant = Plant(self.figures, preset=self.presets[0])
+        return Loop(controller, QbmoveRig(plant), self.preset, self.timing), plant
+
+    def run(self, controller: Controller) -> Record:
+        loop, plant = self.loop(controller)
+        before = loop.run(self.motion, self.payload_time)
+        plant.payload = self.payload
+        return Record.join(before, loop.run(self.motion, DURATION))
 
 
 def draw_trials(seed: int, count: int) -> list[Trial]:
