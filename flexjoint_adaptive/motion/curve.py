@@ -101,7 +101,7 @@ class Curve:
 
     def state(self, time: float) -> Array:
         """The state at `time`."""
-        index = max(min(self.times.searchsorted(time, "right"), len(self.coefficients)) - 1, 0)
+        index = self.times[1:-1].searchsorted(time, "right")
         offset = min(max(time, self.start), self.end) - self.times[index]
         return (_DERIVATIVES * offset ** _EXPONENT[:3]) @ self.coefficients[index]
 

@@ -18,6 +18,7 @@ _TIME_NAMES = ("time", "t", "times", "timestamp", "time from start", "seconds", 
 _ANGLE_NAMES = ("angle", "position", "pos", "q", "theta")
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "milliseconds": 1e-3, "min": 60.0}
 _RADIANS = {"rad": 1.0, "radians": 1.0, "deg": pi / 180, "degrees": pi / 180, "°": pi / 180}
+_KNOWN = {"", "-", *_SECONDS, *_RADIANS}
 _UNIT = re.compile(r"(.*?) ?(?:[(\[](.*)[)\]]|(?:/| in | ) ?(\S+)|(°))")
 
 
@@ -59,21 +60,27 @@ def _heading(cell: str, unit: str, joints: Sequence[str]) -> tuple[str, float]:
         # The unit is the last word, however the words are parted.
         head, _, word = _plain(cell).rpartition(" ")
         match = _UNIT.fullmatch(_plain(cell))
-        splits = [(head, word)] if word in {**_SECONDS, **_RADIANS} else []
+        splits = [(head, word)] if word in _KNOWN else []
         splits += [(match[1], match[2] or match[3] or match[4] or "")] if match else []
         found = (([*_meaning(name, joints)], given) for name, given in splits)
         meanings, unit = next((pair for pair in found if pair[0]), ([], ""))
     if len(meanings) != 1:
         problem = "could be several joints" if meanings else "is neither the time nor a joint"
         raise ValueError(f"{cell[:60]!r} {problem}; headings are time, {', '.join(joints)}")
-    units, unit = _RADIANS if meanings[0] else _SECONDS, unit.strip("()[] ").casefold()
+    units, unit = _RADIANS if meanings[0] else _SECONDS, unit.strip("()[] -").casefold()
     if unit and unit not in units:
         raise ValueError(f"{cell[:60]!r} is in {unit!r}; the units known are {', '.join(units)}")
     return meanings[0], units.get(unit, 1.0)
 
 
 def _is_units(cells: list[str]) -> bool:
-    return all(cell.strip("()[] ").casefold() in {"", *_SECONDS, *_RADIANS} for cell in cells)
+    return all(cell.strip("()[] ").casefold() in _KNOWN for cell in cells)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """Unlike a comment, a spreadsheet's #DIV/0! or #### stands for a number."""
+    marked = cells[0].startswith(("#", "%")) and not re.match(r"#([A-Z/]{3}|###)", cells[0])
+    return marked and not any(map(is_number, cells))
 
 
 def _header(above: list[Row], first: Row, joints: Sequence[str]) -> dict[int, tuple[str, float]]:
@@ -122,7 +129,19 @@ def _split(rows: list[Row], joints: Sequence[str]) -> tuple[list[Row], list[Row]
     if header is not None:
         start = header + 1
         start += start < len(rows) and _is_units(rows[start][1])
-    return rows[:start], [row for row in rows[start:] if not row[1][0].startswith(("#", "%"))]
+    return rows[:start], [row for row in rows[start:] if not _is_comment(row[1])]
+
+
+def _without_remarks(header: Row, data: list[Row], joints: Sequence[str]) -> None:
+    """Blank the columns that have a heading of their own and not a single number."""
+    for k, heading in enumerate(header[1]):
+        column = [cells for _, cells in data if k < len(cells)]
+        if heading and not any(is_number(cells[k]) for cells in column):
+            try:
+                _heading(heading, "", joints)
+            except ValueError:
+                for cells in (header[1], *column):
+                    cells[k] = ""
 
 
 def _parse(rows: list[Row], joints: Sequence[str]) -> Table:
@@ -132,6 +151,8 @@ def _parse(rows: list[Row], joints: Sequence[str]) -> Table:
         raise ValueError(
             f"line {line}, column 1: a motion needs two or more rows of time and angles"
         )
+    if above and _is_header(above[-1][1], joints):
+        _without_remarks(above[-1], data, joints)
     columns = _header(above, data[0], joints)
     order = sorted(columns, key=lambda k: [TIME, *joints].index(columns[k][0]))
     number, values = Numbers(), np.empty((len(data), len(order)))

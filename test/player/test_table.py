@@ -35,6 +35,7 @@ SAME = {
     "other order": "elbow_joint,t,shoulder\n0.1,0,0\n0.125,0.5,\u22120.25\n0,1.5,1\n",
     "units": "Time (ms),shoulder [rad],elbow_joint_rad\n0,0,0.1\n500,-0.25,0.125\n1500,1,0\n",
     "a row of units": "time,shoulder,elbow_joint\n[s],rad,rad\n" + ROWS,
+    "remarks": CLEAN.replace("joint", "joint,Remarks").replace("0.125", "0.125,slowly\n# pause"),
     "no header": ROWS,
     "MATLAB ascii": "".join(
         "".join(f"{float(cell):16.7e}" for cell in row.split(",")) + "\n" for row in ROWS.split()
@@ -79,6 +80,7 @@ def test_a_joint_may_be_left_out(tmp_path):
         (CLEAN.replace("-0.25", ""), "line 3, column 2: the cell is empty"),
         (CLEAN.replace("0,0,0.1", "O,0,0.1"), "line 2, column 1: 'O'"),
         (CLEAN.replace("-0.25", "-0,25"), "line 3, column 4: .* has no heading"),
+        (CLEAN.replace("0.5", "#DIV/0!"), "line 3, column 1: '#DIV/0!'"),
         (CLEAN[:-3], "line 4, column 3: the cell is empty"),
         (CLEAN.replace("1.5", "0.5"), "line 4, column 1: the time 0.5 does not come after 0.5"),
         (EUROPEAN.replace("1,5", "1.500"), "line 4, column 1: '1.500' is ambiguous"),

@@ -1,0 +1,135 @@
+"""What to do about a run, in plain words. The most pressing comes first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from flexjoint_adaptive.cli.report.events import Event, Events
+from flexjoint_adaptive.cli.report.joint import JointRun, TorqueCurves
+from flexjoint_adaptive.cli.report.recording import Recording
+
+LARGE_ERROR = 0.02  # [rad] RMS in motion
+RESTLESS = 0.005  # [rad] RMS at rest: some three steps of a qbmove's encoder
+CHATTER = 0.03  # [rad] RMS second difference of the setpoint
+LATE_SHARE = 0.01
+
+_FAULTS = {
+    "stale": "Check the driver, its cable and the computer's load.",
+    "tolerance": "If nothing was in the way, slow the motion down or widen `constraints`.",
+    "jump": "Look for a second publisher of the joint, or a clock that was set.",
+}
+_LIMITS = {
+    "too fast": "The link outran `limits.<joint>.velocity`: it rang, or it was knocked.",
+    "deflection": "If the link was free, move more gently, raise the stiffness preset or raise "
+    "`limits.<joint>.deflection`.",
+    "position": "The motor must lead the link, so keep the motion further from the range's ends.",
+    "speed": "Slow the motion down, or raise `limits.<joint>.setpoint_velocity` if the motor can "
+    "go faster.",
+}
+_WARNINGS = {
+    "held": "If nothing touched the link, check the inertia or the URDF.",
+    "explains": "Check the inertia or the URDF, the spring model and the motors' names.",
+    "rings": "Lower `gains.<joint>.kp`.",
+}
+
+
+@dataclass(frozen=True)
+class Advice:
+    """What was seen, which may quote the bag, and what to do, where `code` is marked."""
+
+    finding: str
+    action: str
+
+
+def _about(
+    events: Sequence[Event], actions: dict[str, str], opening: str, otherwise: str
+) -> Iterator[Advice]:
+    for event in sorted(events, key=lambda event: -event.seconds)[:3]:
+        action = next((action for word, action in actions.items() if word in event.text), otherwise)
+        yield Advice(f"{opening} at {event.first:.1f} s: {event.text}", action)
+
+
+def _run(recording: Recording, events: Events) -> Iterator[Advice]:
+    yield from _about(events.faults, _FAULTS, "A fault", "See the faults below.")
+    yield from _about(
+        events.refusals, {}, "A trajectory was refused", "Correct what the reason names."
+    )
+    lasting = [event for event in events.limits if event.seconds > 0.02 * recording.duration]
+    yield from _about(
+        lasting, _LIMITS, "A limit was often in force, first", "See the limits below."
+    )
+    yield from _about(events.warnings, _WARNINGS, "A warning", "See the warnings below.")
+    yield from _about(events.others, {}, "Another node complained", "See that node's log.")
+    if events.late_share > LATE_SHARE:
+        yield Advice(
+            f"{events.late_share:.1%} of the setpoints reached the recorder over a period late.",
+            "Take load off the computer. If the controller's own rate below is steady, only the "
+            "recorder was late.",
+        )
+    if events.period and events.period > 0.0125:
+        yield Advice(
+            f"Setpoints came at only {1 / events.period:.0f} Hz.",
+            "Each one answers a joint state: raise the driver's rate, and `rate`.",
+        )
+
+
+def _tracking(joint: JointRun, law: str) -> Iterator[Advice]:
+    late = joint.late_rms
+    if joint.chatter and joint.chatter > CHATTER:
+        yield Advice(
+            f"The setpoint of {joint.name} chatters by {1e3 * joint.chatter:.0f} mrad a step.",
+            "Lower `gains.<joint>.ks` and `gains.<joint>.kp` by a third; chatter wears the gears.",
+        )
+    if late and late > LARGE_ERROR:
+        if law in ("paper", "fixed"):
+            action = "Try `law: composite`, which also learns the servo's lag and the friction."
+        elif joint.early_rms and late < 0.7 * joint.early_rms:
+            action = "The error is still falling: let it learn for longer."
+        else:
+            action = "Check the inertia first. If no limit is in force, raise `gains.<joint>.kp`."
+        yield Advice(
+            f"{joint.name} still misses by {1e3 * late:.0f} mrad RMS late in the run.", action
+        )
+    if joint.resting_rms and joint.resting_rms > RESTLESS:
+        yield Advice(
+            f"At rest {joint.name} is off by {1e3 * joint.resting_rms:.0f} mrad RMS.",
+            "If the error swings, lower `gains.<joint>.kp`. If it is steady, look for contact or "
+            "for a load that the model lacks.",
+        )
+
+
+def _learning(joint: JointRun, curves: TorqueCurves | None) -> Iterator[Advice]:
+    pairs = zip(joint.estimates, joint.starting(), joint.final(), strict=True)
+    fallen = [label for label, start, final in pairs if final <= 0.0101 * start]
+    if fallen:
+        yield Advice(
+            f"{', '.join(fallen)} of {joint.name} fell to a hundredth of its start or less.",
+            "A spring that seems too soft makes the loop gain high. If the link rings, raise "
+            "`springs.<joint>.floor` or lower `gains.<joint>.adaptation`.",
+        )
+    elif curves and not 0.67 < curves.ratio < 1.5:
+        final = ", ".join(f"{k:.3g}" for k in joint.final())
+        yield Advice(
+            f"{joint.name} learned {curves.ratio:.2g} times the starting torque: [{final}].",
+            "To start the next run from there, set `estimates_file` and call `~/save_estimates`.",
+        )
+
+
+def advise(
+    recording: Recording, events: Events, joints: Sequence[tuple[JointRun, TorqueCurves | None]]
+) -> list[Advice]:
+    """At least one piece of advice."""
+    advice = list(_run(recording, events))
+    for joint, curves in joints:
+        advice += [*_tracking(joint, recording.latest().get("law", "")), *_learning(joint, curves)]
+    if recording.missing:
+        advice.append(
+            Advice(
+                f"The bag lacks {', '.join(recording.missing)}.",
+                "Record them too for a full report.",
+            )
+        )
+    elif not any(joint.moving_rms is not None for joint, _ in joints):
+        advice.append(Advice("The reference never moved.", "Springs are learned only in motion."))
+    return advice or [Advice("Nothing stands out.", "No change is needed.")]

@@ -1,0 +1,110 @@
+"""Limits, faults, warnings and timing, from the diagnostics and the setpoints' arrival."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from flexjoint_adaptive.cli.report.recording import Recording, Signal, Status
+
+_WARN, _ERROR = 1, 2
+_LONGEST = 1.0  # [s] for which one status is taken to hold
+_FIGURES = re.compile(r"(?<![\w.])[-+]?\d[\d.]*(e[-+]?\d+)?")
+
+
+@dataclass
+class Event:
+    """Something that the diagnostics showed, `count` separate times and for `seconds` in all."""
+
+    text: str
+    first: float
+    count: int = 0
+    seconds: float = 0.0
+
+
+def _gather(statuses: list[Status], texts: Callable[[Status], Iterable[str]]) -> list[Event]:
+    """Texts that differ only in their figures count as one event."""
+    events: dict[str, Event] = {}
+    before: dict[str, str] = {}
+    for status, following in zip(statuses, [*statuses[1:], *statuses[-1:]], strict=True):
+        shown = {_FIGURES.sub("", text): text for text in texts(status) if text}
+        for kind, text in shown.items():
+            event = events.setdefault(kind, Event(text, status.time))
+            event.count += kind not in before
+            event.seconds += min(following.time - status.time, _LONGEST)
+        before = shown
+    return list(events.values())
+
+
+def _listed(key: str) -> Callable[[Status], list[str]]:
+    return lambda status: status.values.get(key, "").split("; ")
+
+
+def _faults(status: Status) -> list[str]:
+    return [status.values.get("fault") or (status.message if status.level >= _ERROR else "")]
+
+
+def _refusals(statuses: list[Status]) -> list[Event]:
+    """The last refusal stays on show, so only a change is news."""
+    events: dict[str, Event] = {}
+    last = ""
+    for status in statuses:
+        text = status.values.get("last_refusal", "")
+        if text and text != last:
+            events.setdefault(_FIGURES.sub("", text), Event(text, status.time)).count += 1
+        last = text
+    return list(events.values())
+
+
+def _number(statuses: list[Status], key: str) -> Signal:
+    rows = []
+    for status in statuses:
+        try:
+            value = float(status.values.get(key, ""))
+        except ValueError:
+            continue
+        if math.isfinite(value) and status.values.get("state") != "waiting":
+            rows.append((status.time, value))
+    table = np.array(rows).reshape(-1, 2)
+    return table[:, 0], table[:, 1]
+
+
+class Events:
+    """All that happened to the controller as a whole."""
+
+    def __init__(self, recording: Recording) -> None:
+        own = recording.own
+        self.known = bool(own)
+        self.limits = _gather(own, _listed("limits"))
+        self.warnings = _gather(own, _listed("warnings"))
+        self.faults = _gather(own, _faults)
+        self.refusals = _refusals(own)
+        self.rate, self.lateness = _number(own, "rate"), _number(own, "lateness")
+        nodes: dict[str, list[Status]] = {}
+        for status in recording.statuses:
+            if status.node != recording.controller:
+                nodes.setdefault(status.node, []).append(status)
+        self.others = [
+            event
+            for statuses in nodes.values()
+            for event in _gather(
+                statuses, lambda s: [f"{s.node}: {s.message}"] * (s.level >= _WARN)
+            )
+        ]
+        times = recording["motor_commands"]["[0]"][0]
+        self.intervals: Signal = times[1:], np.diff(times)
+
+    @property
+    def period(self) -> float | None:
+        """The usual time between two setpoints [s]."""
+        gaps = self.intervals[1]
+        return float(np.median(gaps)) or None if len(gaps) > 1 else None
+
+    @property
+    def late_share(self) -> float:
+        """The share of setpoints that came more than two periods after the one before."""
+        return float(np.mean(self.intervals[1] > 2.0 * self.period)) if self.period else 0.0

@@ -1,0 +1,126 @@
+"""Lay a recording out as one HTML page that loads nothing and runs no script."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import datetime, timezone
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from flexjoint_adaptive.cli.report import chart as geometry
+from flexjoint_adaptive.cli.report.advice import advise
+from flexjoint_adaptive.cli.report.chart import NARROW, Chart, chart
+from flexjoint_adaptive.cli.report.events import Events
+from flexjoint_adaptive.cli.report.joint import JointRun, TorqueCurves
+from flexjoint_adaptive.cli.report.recording import Recording
+
+CLOSE_UP = 6.0  # [s] around the largest error
+Span = tuple[float, float]
+
+
+def _drawn(charts: Iterable[Chart | None]) -> list[Chart]:
+    return [one for one in charts if one]
+
+
+def _tracking(joint: JointRun, span: Span) -> list[Chart]:
+    angles = {"link": joint.link, "reference": joint.reference}
+    if not len(joint.reference[0]):
+        angles["setpoint"] = joint.setpoint
+    charts = [
+        chart("Angle [rad]", angles, span),
+        chart("Error, reference minus link [mrad]", {"": joint.error}, span, factor=1e3),
+    ]
+    if joint.worst is not None and span[1] > 2.0 * CLOSE_UP:
+        start = min(max(joint.worst_time - CLOSE_UP / 2.0, 0.0), span[1] - CLOSE_UP)
+        near, angles = (start, start + CLOSE_UP), {**angles, "setpoint": joint.setpoint}
+        charts.append(chart("Around the largest error: angle [rad]", angles, near, NARROW))
+        charts.append(chart("There: error [mrad]", {"": joint.error}, near, NARROW, 1e3))
+    return _drawn(charts)
+
+
+def _estimates(joint: JointRun, span: Span) -> list[Chart]:
+    units = {"viscous": "Viscous friction [Nm s/rad]", "coulomb": "Coulomb friction [Nm]"}
+    signals = {f"Spring parameter {label}": signal for label, signal in joint.estimates.items()}
+    signals["Stiffness [Nm/rad]"] = joint.stiffness
+    signals["Stiffness preset, as asked for [rad]"] = joint.preset
+    signals.update({units.get(part, part): signal for part, signal in joint.friction.items()})
+    signals["Servo lag [s]"] = joint.lag
+    return _drawn(chart(title, {"": signal}, span, NARROW) for title, signal in signals.items())
+
+
+def _torque(curves: TorqueCurves | None) -> list[Chart]:
+    if curves is None:
+        return []
+    x = curves.deflection
+    preset = "" if curves.preset is None else f", at the last preset, {curves.preset:.2f} rad"
+    lines = {"learned": (x, curves.learned), "starting": (x, curves.start)}
+    return _drawn([chart(f"Torque [Nm] over deflection [rad]{preset}", lines, (x[0], x[-1]))])
+
+
+def _timing(events: Events, span: Span) -> tuple[dict[str, str], list[Chart]]:
+    figures, gaps, lateness = {}, 1e3 * events.intervals[1], events.lateness[1]
+    if events.period:
+        figures = {
+            "Setpoints a second": f"{1e3 / gaps.mean():.1f}",
+            "Median interval": f"{np.median(gaps):.2f} ms",
+            "99th percentile": f"{np.percentile(gaps, 99):.2f} ms",
+            "Longest": f"{gaps.max():.1f} ms",
+            "Over a period late": f"{events.late_share:.2%}",
+        }
+    if len(lateness):
+        figures["Worst lateness of a state"] = f"{1e3 * lateness.max():.1f} ms"
+    charts = [
+        chart(
+            "Time between setpoints, at the recorder [ms]", {"": events.intervals}, span, factor=1e3
+        ),
+        chart("The controller's own rate [Hz]", {"": events.rate}, span, NARROW),
+        chart("Lateness of the states [ms]", {"": events.lateness}, span, NARROW, 1e3),
+    ]
+    return figures, _drawn(charts)
+
+
+def _section(joint: JointRun, curves: TorqueCurves | None, span: Span) -> dict[str, Any]:
+    return {
+        "run": joint,
+        "tracking": _tracking(joint, span),
+        "sliding": _drawn([chart("s [rad/s]", {"": joint.sliding}, span)]),
+        "estimates": _estimates(joint, span),
+        "values": list(zip(joint.estimates, joint.starting(), joint.final(), strict=True)),
+        "torque": _torque(curves),
+    }
+
+
+def _figure(value: float | None, factor: float = 1.0) -> str:
+    if value is None:
+        return "–"
+    return f"{factor * value:.0f}" if 100.0 <= factor * value < 1e6 else f"{factor * value:.3g}"
+
+
+def render(recording: Recording) -> str:
+    """The page."""
+    runs = [JointRun(recording, index, name) for index, name in enumerate(recording.joints)]
+    joints = [(run, run.torque_curves()) for run in runs]
+    events, span = Events(recording), (0.0, recording.duration)
+    timing, timing_charts = _timing(events, span)
+    templates = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["figure"] = _figure
+    started = datetime.fromtimestamp(recording.start, timezone.utc)
+    return templates.get_template("page.html").render(
+        recording=recording,
+        started=f"{started:%Y-%m-%d %H:%M} UTC" if started.year > 2000 else "",
+        law=recording.latest().get("law", ""),
+        advice=advise(recording, events, joints),
+        joints=[_section(run, curves, span) for run, curves in joints],
+        events=events,
+        timing=timing,
+        timing_charts=timing_charts,
+        geometry=geometry,
+    )

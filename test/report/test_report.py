@@ -1,0 +1,139 @@
+"""From a bag to figures and advice, and the one line for a file that is no good."""
+
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from flexjoint_adaptive.cli.main import main
+from flexjoint_adaptive.cli.report.advice import advise
+from flexjoint_adaptive.cli.report.bag import read_bag
+from flexjoint_adaptive.cli.report.chart import envelope
+from flexjoint_adaptive.cli.report.events import Events
+from flexjoint_adaptive.cli.report.joint import JointRun
+from flexjoint_adaptive.cli.report.page import render
+from flexjoint_adaptive.cli.report.recording import Series
+
+
+def findings(recording):
+    joint = JointRun(recording, 0, "j")
+    advice = advise(recording, Events(recording), [(joint, joint.torque_curves())])
+    return [item.finding for item in advice]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"storage": "sqlite"}, {"storage": "humble"}, {"little_endian": False}]
+)
+def test_every_kind_of_bag_gives_the_runs_figures(write_bag, options):
+    recording = read_bag(write_bag(**options))
+    assert (recording.controller, recording.joints) == ("/arm/control", ["j"])
+    joint = JointRun(recording, 0, "j")
+    assert (joint.moving_rms, joint.worst, joint.sliding_rms) == approx((0.004, 0.004, 0.05))
+    assert (joint.starting(), joint.final()) == ([20, 2], [10, 1])
+    curves = joint.torque_curves()
+    assert (curves.deflection[-1], curves.start[-1], curves.learned[-1]) == approx(
+        (0.2, 0.56, 0.28)
+    )
+    assert Events(recording).period == approx(0.01)
+
+
+def test_limits_faults_and_refusals_are_counted_and_advised_on(write_bag):
+    recording = read_bag(write_bag())
+    events = Events(recording)
+    for found, expected in (
+        (events.limits, (2.0, 2, 1.5)),
+        (events.faults, (6.0, 1, 1.0)),
+        (events.refusals, (8.0, 1, 0.0)),
+    ):
+        assert [(e.first, e.count, e.seconds) for e in found] == [approx(expected)]
+    words = ("stale states", "unknown joint", "deflection", "0.5 times the starting torque")
+    assert all(word in line for word, line in zip(words, findings(recording), strict=True))
+
+
+def test_a_good_run_needs_no_change(write_bag):
+    assert findings(read_bag(write_bag(trouble=False))) == ["Nothing stands out."]
+
+
+@pytest.mark.parametrize(
+    "topic", ["joint_states", "motor_commands", "controller_state", "sliding_error", "estimates"]
+)
+def test_a_single_topic_gives_a_page_that_says_what_is_missing(write_bag, topic):
+    page = render(read_bag(write_bag(keep=topic, nodes=["/adaptive_controller"])))
+    assert "<path" in page
+    assert "The bag lacks /diagnostics" in page
+
+
+@pytest.mark.parametrize("storage", ["mcap", "sqlite"])
+def test_a_bag_without_its_metadata_is_read(write_bag, storage):
+    bag = write_bag(storage)
+    (bag / "metadata.yaml").unlink()
+    for path in (bag, *bag.iterdir()):
+        assert read_bag(path).counts["/arm/motor_commands"] == 1001
+
+
+def test_damaged_messages_are_counted(write_bag):
+    bag = write_bag("sqlite")
+    with closing(sqlite3.connect(bag / "run.db3")) as database, database:
+        database.execute("UPDATE messages SET data = substr(data, 1, 9) WHERE id % 100 = 0")
+    assert "18 of these messages could not be read" in render(read_bag(bag))
+
+
+def test_one_of_several_controllers_is_chosen_by_name(write_bag):
+    bag = write_bag(nodes=["/left/c", "/right/c"])
+    with pytest.raises(ValueError, match="--controller: /left/c, /right/c"):
+        read_bag(bag)
+    with pytest.raises(ValueError, match="no controller middle; it has /left/c, /right/c"):
+        read_bag(bag, "middle")
+    assert "/right/motor_commands" in read_bag(bag, "right/c").counts
+
+
+def complaint(capsys, *arguments):
+    assert main(["report", *map(str, arguments)]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    return line
+
+
+@pytest.mark.parametrize("storage", ["mcap", "sqlite"])
+def test_a_bag_that_is_cut_short_gets_one_line(write_bag, capsys, storage):
+    bag = write_bag(storage)
+    (file,) = bag.glob("run.*")
+    file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
+    assert "is cut short or damaged" in complaint(capsys, bag, "-o", bag / "page.html")
+    assert not (bag / "page.html").exists()
+
+
+def test_wrong_files_get_one_line(write_bag, capsys, tmp_path):
+    for name in ("notes.txt", "notes.mcap", "notes.db3"):
+        (tmp_path / name).write_text("not a bag")
+        assert "is not a ROS 2 bag" in complaint(capsys, tmp_path / name)
+    assert "does not exist" in complaint(capsys, tmp_path / "absent")
+    bag = write_bag(keep="joint_states")
+    assert "none of the controller's topics; it has /arm/joint_states" in complaint(capsys, bag)
+    assert "must end in .html" in complaint(capsys, bag, "-o", bag / "run.mcap")
+
+
+def test_the_command_needs_no_ros(write_bag, tmp_path):
+    script = "import sys; sys.modules['rclpy'] = None; from flexjoint_adaptive.cli.main import main"
+    command = [sys.executable, "-c", f"{script}; sys.exit(main())", "report", str(write_bag())]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert done.stdout == "wrote run.html\n"
+    assert "Learned torque curve" in (tmp_path / "run.html").read_text(encoding="utf-8")
+
+
+def test_a_series_matches_by_name_and_drops_what_is_not_a_number():
+    series = Series()
+    for time, names, values in ((0, "ab", [1, 2]), (1, "ba", [4, 3]), (2, "ab", [5, np.nan])):
+        series.add(time, tuple(names), np.array(values, float).tobytes())
+    assert [series[name][1].tolist() for name in "abc"] == [[1, 3, 5], [2, 4], []]
+
+
+def test_a_plot_keeps_a_peak_of_one_sample():
+    values = np.zeros(100_000)
+    values[[12_345, 77_777]] = 1.0, -1.0
+    kept = envelope(np.arange(100_000) // 200, values)
+    assert {12_345, 77_777} <= set(kept)
+    assert len(kept) <= 1000
