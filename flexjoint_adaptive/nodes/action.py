@@ -17,7 +17,7 @@ from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.execution.timebase import Thinner
 from flexjoint_adaptive.execution.tolerances import Tolerances
 from flexjoint_adaptive.nodes.controller_state import fill_points
-from flexjoint_adaptive.nodes.trajectory_input import make_goal, seconds
+from flexjoint_adaptive.nodes.trajectory_input import read_message, seconds
 
 Result = FollowJointTrajectory.Result
 RESULT_KEPT = 60  # s. Every status message lists the goals that are kept.
@@ -83,13 +83,14 @@ class TrajectoryAction:
             handle.publish_feedback(feedback)
 
     async def _check(self, request: FollowJointTrajectory.Goal) -> GoalResponse:
-        goal = make_goal(self._node, request.trajectory, self._tolerances(request))
-        goal.awaited = True
+        empty, stamp = not request.trajectory.points, seconds(request.trajectory.header.stamp)
+        now = self._node.get_clock().now().nanoseconds * 1e-9
+        goal = Goal(read_message(request.trajectory), self._tolerances(request), stamp, now, True)
         decided = Future(executor=self._node.executor)
         goal.on_change = lambda _: decided.done() or decided.set_result(None)
         if request.multi_dof_trajectory.points:
             self._supervisor.goals.refuse(goal, "multi-DOF trajectories are not supported")
-        elif not request.trajectory.points:
+        elif empty:
             self._supervisor.goals.refuse(goal, "the goal has no points; cancel a goal to stop")
         else:
             self._supervisor.submit(goal)

@@ -20,14 +20,17 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory
 
+from flexjoint_adaptive.execution.goal import Goal
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
+from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.nodes.estimate_services import EstimateServices
 from flexjoint_adaptive.nodes.live_parameters import LiveParameters
 from flexjoint_adaptive.nodes.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.runtime import run
+from flexjoint_adaptive.nodes.state_input import StateReader
 from flexjoint_adaptive.nodes.status import Status
 from flexjoint_adaptive.nodes.telemetry import Telemetry
-from flexjoint_adaptive.nodes.trajectory_input import make_goal
+from flexjoint_adaptive.nodes.trajectory_input import SerialisedTrajectory
 from flexjoint_adaptive.settings import controller as law_settings
 from flexjoint_adaptive.settings import execution as execution_settings
 
@@ -99,10 +102,13 @@ class AdaptiveController(LifecycleNode):
         return action, JointTrajectoryControllerState
 
     def _connect(self) -> None:
+        self._states = StateReader()
         self._command = Float64MultiArray()
         self._commands = self.create_publisher(Float64MultiArray, "motor_commands", 10)
-        self.create_subscription(JointState, "joint_states", self._on_state, STATES_QOS)
-        self.create_subscription(JointTrajectory, "~/joint_trajectory", self._on_trajectory, 10)
+        self.create_subscription(JointState, "joint_states", self._on_state, STATES_QOS, raw=True)
+        self.create_subscription(
+            JointTrajectory, "~/joint_trajectory", self._on_trajectory, 10, raw=True
+        )
         self._simulated = self.get_parameter("use_sim_time").value is True
         self._watched = monotonic()
         # On the steady clock, so that it goes on while simulation time stands.
@@ -114,15 +120,12 @@ class AdaptiveController(LifecycleNode):
             if service.srv_type is ChangeState:
                 service.callback = partial(_survive_bad_transition, service.callback)
 
-    def _on_state(self, message: JointState) -> None:
-        header = message.header.stamp
-        stamp = header.sec + 1e-9 * header.nanosec
+    def _on_state(self, data: bytes) -> None:
+        names, position, velocity, stamp = self._states.read(data)
         if self._simulated and not stamp:
             stamp = self._clock_time()
         supervisor = self.supervisor
-        setpoint = supervisor.receive(
-            message.name, message.position, message.velocity, stamp, monotonic()
-        )
+        setpoint = supervisor.receive(names, position, velocity, stamp, monotonic())
         if setpoint is None:
             return
         self._command.data = array("d", setpoint)
@@ -134,9 +137,15 @@ class AdaptiveController(LifecycleNode):
             if self._action:
                 self._action.give_feedback()
 
-    def _on_trajectory(self, message: JointTrajectory) -> None:
-        if message.points:
-            self.supervisor.submit(make_goal(self, message, self._tolerances))
+    def _on_trajectory(self, data: bytes) -> None:
+        try:
+            message = SerialisedTrajectory(data)
+        except Refusal as refusal:
+            self.supervisor.log("warning", "refusal", f"trajectory refused: {refusal}")
+            return
+        if message.count:
+            goal = Goal(message.read(), self._tolerances, message.stamp, self._clock_time())
+            self.supervisor.submit(goal)
         else:
             self.supervisor.stop()
 

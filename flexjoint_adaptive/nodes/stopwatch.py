@@ -78,9 +78,9 @@ class Stopwatch(Node):
     def paced(self, seconds: float) -> tuple[list[float], int]:
         """Round trips at the rate, and how many periods passed with no state answered in them."""
         periods, trips, met = round(seconds / self.period), [], 0
-        start = time.perf_counter()
-        while (index := int((time.perf_counter() - start) / self.period) + 1) <= periods:
-            time.sleep(max(start + index * self.period - time.perf_counter(), 0.0))
+        start, slot = time.perf_counter(), 0
+        while (slot := max(slot + 1, int((time.perf_counter() - start) / self.period))) <= periods:
+            time.sleep(max(start + slot * self.period - time.perf_counter(), 0.0))
             trips.append(self.step())
             met += trips[-1] < self.period
         return trips, periods - met

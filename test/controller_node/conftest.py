@@ -20,6 +20,7 @@ def link(shared_link):
     for plant in shared_link.plants.values():
         plant.blocked = False
     shared_link.go(0.0, 0.0, seconds=0.1 if shared_link.is_at(0.0, 0.0) else 0.8)
+    del shared_link.setpoints[:-1]
     before = list(probe.subscriptions)
     yield shared_link
     for subscription in [one for one in probe.subscriptions if one not in before]:

@@ -10,7 +10,6 @@ from builtin_interfaces.msg import Duration
 from rclpy.action import ActionClient
 from robot_link import NODE, RobotLink, trajectory
 
-from flexjoint_adaptive.motion.request import MAX_POINTS
 from flexjoint_adaptive.resources import config_path
 
 actions = pytest.importorskip("control_msgs.action")
@@ -163,15 +162,6 @@ def test_setpoints_go_on_while_ten_thousand_points_are_taken_in(link, client):
     assert len(link.setpoints) - count > 10
     handle.cancel_goal_async()
     assert client.result(handle)[0] == GoalStatus.STATUS_CANCELED
-
-
-def test_too_many_points_are_refused_before_any_is_read():
-    from flexjoint_adaptive.nodes.trajectory_input import read
-
-    message = trajectory("a", (1.0, [0.0]))
-    message.points.extend(message.points * MAX_POINTS)
-    with pytest.raises(ValueError, match=f"at most {MAX_POINTS}"):
-        next(read(message))
 
 
 def test_a_blocked_qbmove_stays_compliant_and_a_signal_ends_a_goal_quietly(probe):

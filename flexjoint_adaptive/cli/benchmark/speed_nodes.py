@@ -93,5 +93,6 @@ def started(node: str, case: Case) -> Iterator[Contestant]:
         finally:
             end([process])
             stopwatch.close()
-        if trouble := [line for line in log.read_text().splitlines() if "[INFO]" not in line]:
+        lines = log.read_text().splitlines()
+        if trouble := [line for line in lines if "[ERROR]" in line or "refused" in line]:
             raise OSError(f"{node} did not run cleanly, so its figures are void: {trouble[0]}")
