@@ -16,6 +16,9 @@ from .request import Refusal, Request
 from .single import OPENING, SinglePoints
 from .timeline import Piece, Sample, Timeline
 
+MOST_WAITING = 1000
+"""Bounds the memory that a stream takes when its sender's clock is far ahead."""
+
 
 @dataclass
 class Plan:
@@ -122,6 +125,11 @@ class Reference:
                 "stamp",
             )
         if start > now + (OPENING if plan.course is None else 0.0):
+            if self._timeline.waiting(now, start) > MOST_WAITING:
+                raise Refusal(
+                    f"too many trajectories wait for stamps up to {start - now:.1f} s ahead; "
+                    "send stamp 0 to start now"
+                )
             try:  # The old motion runs until the stamp, unless that leaves too little time.
                 return self._change(plan, plan.points, start, now, start, None)
             except Refusal:

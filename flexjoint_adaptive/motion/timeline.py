@@ -90,6 +90,10 @@ class Timeline:
         """The state at `time`."""
         return np.array(self.sample(time))
 
+    def waiting(self, now: float, time: float) -> int:
+        """How many pieces start between `now` and `time`."""
+        return bisect_left(self._starts, time) - bisect_right(self._starts, now)
+
     def knots(self) -> Array:
         """The times at which one quintic gives way to the next."""
         ends = [*self._starts[1:], self.end]

@@ -18,7 +18,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.motion.score import Score, approach_time, paper_score, table_score, windows
 from flexjoint_adaptive.motion.table import read_table
-from flexjoint_adaptive.nodes.controller_watch import ControllerWatch
+from flexjoint_adaptive.nodes.controller_client import ControllerClient
 from flexjoint_adaptive.nodes.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.runtime import StartupError, run
 from flexjoint_adaptive.settings.player import TABLE, complete
@@ -46,9 +46,7 @@ class TrajectoryPlayer(Node):
             )
         except ValueError as error:
             raise StartupError(str(error)) from None
-        self._watch = ControllerWatch(self, values["controller"])
-        topic = f"{self._watch.name}/joint_trajectory"
-        self._trajectories = self.create_publisher(JointTrajectory, topic, 10)
+        self._controller = ControllerClient(self, values["controller"])
         self._presets = self.create_publisher(Float64MultiArray, "stiffness_presets", 10)
         latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._cycles = self.create_publisher(Int32, "~/cycle", latched)
@@ -79,44 +77,49 @@ class TrajectoryPlayer(Node):
     def close(self) -> None:
         """Brake, if the motion is cut short."""
         if self._sent <= self._now() < self._end:
-            self._trajectories.publish(JointTrajectory())
-        for publisher in (self._trajectories, self._cycles):
-            publisher.wait_for_all_acked(Duration(seconds=0.5))
+            self._controller.stop()
+        self._cycles.wait_for_all_acked(Duration(seconds=0.5))
 
     def _now(self) -> float:
         return self.get_clock().now().nanoseconds * 1e-9
 
     def _ready(self) -> bool:
-        missing = self._watch.missing()
-        if not (missing or self._trajectories.get_subscription_count()):
-            missing = f"nobody listens to {self._trajectories.topic_name}"
+        missing = self._controller.missing()
         if missing and monotonic() - self._complained > 5.0:
             self._complained = monotonic()
             self.get_logger().warning(f"waiting: {missing}")
         return not missing and self._now() > 0.0
 
     def _compose(self) -> Score:
-        values, watch = self._values, self._watch
-        joints, scale, cycles = values["joints"] or watch.joints, values["scale"], values["cycles"]
-        if not set(joints) <= set(watch.joints):
-            raise StartupError(f"parameter 'joints' takes some of {watch.joints}, not {joints}")
+        values, controller = self._values, self._controller
+        joints, scale, cycles = (
+            values["joints"] or controller.joints,
+            values["scale"],
+            values["cycles"],
+        )
+        if not set(joints) <= set(controller.joints):
+            raise StartupError(
+                f"parameter 'joints' takes some of {controller.joints}, not {joints}"
+            )
         try:
             if self._path is None:
-                return paper_score(joints, watch.limits(joints), scale, cycles)
+                return paper_score(joints, controller.limits(joints), scale, cycles)
             table = self._table or read_table(self._path, joints)
         except ValueError as error:
             raise StartupError(str(error)) from None
         try:
             return table_score(
-                table, watch.limits(table.names), 1.0 if scale is None else scale, cycles
+                table, controller.limits(table.names), 1.0 if scale is None else scale, cycles
             )
         except ValueError as error:
             raise StartupError(f"{self._path}: {error}") from None
 
     def _begin(self, score: Score) -> None:
-        links = np.array([self._watch.positions[name] for name in score.names])
-        lead = approach_time(next(score.points())[1][0] - links, self._watch.limits(score.names))
-        self._watch.ignore_states()
+        links = np.array([self._controller.positions[name] for name in score.names])
+        lead = approach_time(
+            next(score.points())[1][0] - links, self._controller.limits(score.names)
+        )
+        self._controller.ignore_states()
         self.get_logger().info(f"playing {score.title}; moving to its start in {lead:.1f} s")
         self._sent = self._now()
         self._origin = self._sent + lead
@@ -124,23 +127,25 @@ class TrajectoryPlayer(Node):
         self._send(next(self._windows)[1])
 
     def _send(self, request: Request) -> None:
-        self._trajectories.publish(_message(request))
+        self._controller.send(_message(request))
         self._next = next(self._windows, None)
         if self._next is None:
             self._end = (request.start or 0.0) + request.times[-1]
 
     def _check_controller(self, now: float) -> None:
         """A motion that the controller has dropped stays dropped: a restart would surprise."""
-        status, stamp = self._watch.status, self._watch.stamp
-        if self._sent + SETTLE < stamp < self._end - SETTLE and status["state"] == "holding":
-            cause = status.get("last_refusal") or status.get("last_fault") or "another client"
+        status, stamp = self._controller.status, self._controller.stamp
+        if self._controller.taken_over:
+            cause = "another client has taken over"
+        elif self._sent + SETTLE < stamp < self._end - SETTLE and status["state"] == "holding":
+            cause = status.get("last_refusal") or status.get("last_fault") or "it holds"
         elif self._sent < stamp < self._end and status["state"] in ("fault", "waiting"):
             cause = status["message"]
         elif now - max(stamp, self._sent) > SILENCE or now < self._sent - SETTLE:
             cause = "it has fallen silent, or the clock has jumped"
         else:
             return
-        raise StartupError(f"{self._watch.name} stopped following the motion: {cause}")
+        raise StartupError(f"{self._controller.name} stopped following the motion: {cause}")
 
     def _count(self, score: Score, now: float) -> None:
         cycle = max(math.floor((now - self._origin) / score.period) + 1, 0)
@@ -149,7 +154,7 @@ class TrajectoryPlayer(Node):
         # Repeated, for a driver that was discovered late.
         if presets and (cycle != self._cycle or now - self._preset_time > 0.5):
             preset = presets[max(cycle - 1, 0) % len(presets)]
-            self._presets.publish(Float64MultiArray(data=[preset] * len(self._watch.joints)))
+            self._presets.publish(Float64MultiArray(data=[preset] * len(self._controller.joints)))
             self._preset_time = now
         if cycle != self._cycle:
             self._cycle = cycle

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from motion_support import UPPER, Watched, request, time_optimal
-from pytest import approx
 
 from flexjoint_adaptive.motion.request import Request
 
@@ -33,7 +32,7 @@ def test_braking_again_and_again_does_not_creep():
     for _ in range(8):
         reference.run(0.03)
         reference.stop()
-    assert reference.at(9.0)[0] == approx(rests, abs=1e-6)
+    assert reference.at(9.0)[0] == pytest.approx(rests, abs=1e-6)
 
 
 @pytest.mark.parametrize("moment", np.linspace(0.01, 0.6, 30))
@@ -50,7 +49,7 @@ def test_move_to_stops_and_goes_there_within_the_limits(position, rests):
     reference = cruising()
     reference.change(lambda: reference.move_to([position, -0.1], reference.now))
     reference.run()
-    assert reference.at(99.0)[0] == approx([rests, -0.1])
+    assert reference.at(99.0)[0] == pytest.approx([rests, -0.1])
 
 
 def test_after_a_reset_it_stands_still_at_every_time():

@@ -6,7 +6,6 @@ import sys
 import numpy as np
 import pytest
 from motion_support import UPPER, Watched, limits, request
-from pytest import approx
 
 from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal, Request
@@ -32,11 +31,11 @@ def test_positions_are_followed_closely_and_never_overshot(rate, duration):
     reference = Watched()
     assert not stream(reference, lambda t: [min(1.5 * t, 1.8)], rate, duration, 1.2)
     assert reference.at(reference.now)[0, 0] > 1.8 - 1.5 * max(0.07, 2 / rate, duration / 2)
-    assert reference.run()[-1] == approx(1.8)
+    assert reference.run()[-1] == pytest.approx(1.8)
     time, position, velocity, _ = reference.history
     assert position.max() <= 1.8 + 1e-9
     assert velocity.min() > -1e-9
-    assert velocity[(time > 0.6) & (time < 1.1)] == approx(1.5, rel=0.2)
+    assert velocity[(time > 0.6) & (time < 1.1)] == pytest.approx(1.5, rel=0.2)
 
 
 @pytest.mark.parametrize(("rate", "duration"), SENDERS)
@@ -55,33 +54,33 @@ def test_a_fast_stream_into_the_limit_stops_on_it(rate, with_velocity):
 
     reference = Watched()
     assert stream(reference, signal, rate, 1 / rate, 0.8) <= 1
-    assert reference.run()[-1] == approx(UPPER)
+    assert reference.run()[-1] == pytest.approx(UPPER)
 
 
 def test_a_stream_faster_than_the_limits_falls_behind_only_so_far():
     reference = Watched()
     assert not stream(reference, lambda t: [2 * np.sin(4 * t) * min(t, 1)], 50, 0.02, 4.0)
     assert reference.end_time < reference.now + 1.2
-    assert reference.run()[-1] == approx(2 * np.sin(16))
+    assert reference.run()[-1] == pytest.approx(2 * np.sin(16))
 
 
 def test_stamps_that_are_older_than_the_points_duration_are_no_fault():
     reference = Watched()
     assert not stream(reference, lambda t: [0.5 * t], 100, 0.01, 0.5, age=0.02)
-    assert reference.run()[-1] == approx(0.25)
+    assert reference.run()[-1] == pytest.approx(0.25)
 
 
 def test_a_slider_that_repeats_its_target_arrives_on_time():
     reference = Watched()
     assert not stream(reference, lambda t: [1.0], 10, 1.0, 1.1)
-    assert reference.at(1.0)[:, 0] == approx([1, 0, 0], abs=1e-9)
+    assert reference.at(1.0)[:, 0] == pytest.approx([1, 0, 0], abs=1e-9)
 
 
 def test_one_wild_point_in_a_stream_is_refused():
     reference = Watched()
     assert stream(reference, lambda t: [2.0 if t == 0.25 else 0.2 * t], 100, 0.01, 0.5) == 1
     reference.run()
-    assert reference.history[1].max() == approx(0.1)
+    assert reference.history[1].max() == pytest.approx(0.1)
 
 
 def test_an_impossible_point_stays_impossible_when_it_is_repeated():
@@ -94,7 +93,12 @@ def test_a_slider_for_each_joint_leaves_the_other_on_its_way():
         reference.send(Request([name], [1.0], [[position]]))
         reference.run(0.1)
     reference.run()
-    assert reference.at(9.0)[0] == approx([0.6, -0.4])
+    assert reference.at(9.0)[0] == pytest.approx([0.6, -0.4])
+
+
+def test_a_stream_stamped_far_ahead_does_not_pile_up(monkeypatch):
+    monkeypatch.setattr("flexjoint_adaptive.motion.reference.MOST_WAITING", 20)
+    assert 20 < stream(Watched(), lambda t: [0.1 * t], 100, 0.01, 0.5, age=-3600.0) < 50
 
 
 def size_of(root):
@@ -114,5 +118,5 @@ def test_memory_is_flat_over_an_hour_of_points():
         reference.follow(request([0.5], [np.sin(0.1 * k)]), 0.5 * k)
         if k in (100, 7199):
             sizes.append(size_of(reference))
-    assert reference.sample(3601.0)[0] == approx([np.sin(719.9)])
+    assert reference.sample(3601.0)[0] == pytest.approx([np.sin(719.9)])
     assert sizes[1] < 1.1 * sizes[0]

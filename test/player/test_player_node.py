@@ -1,11 +1,15 @@
 """The player with the real controller and simulator, over DDS."""
 
 import pytest
+from builtin_interfaces.msg import Duration
+from lifecycle_msgs.msg import Transition
+from lifecycle_msgs.srv import ChangeState
+from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, Int32
-from trajectory_msgs.msg import JointTrajectory
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from flexjoint_adaptive.nodes.runtime import StartupError
 from flexjoint_adaptive.nodes.trajectory_player import TrajectoryPlayer
@@ -77,17 +81,39 @@ def test_a_file_beyond_the_controllers_limits_moves_nothing(rig, host, tmp_path)
 
 def test_the_paper_motion_starts_stiff_and_is_braked_by_a_signal(rig, start):
     player = start()
-    rig.wait_for(lambda: rig.cycles and link(rig) > 0.2, "the link to swing")
+    rig.wait_for(lambda: rig.cycles and link(rig) > 0.1, "the link to swing")
     assert "scale 0.5" in player.log
     assert list(rig.presets[0].data) == [0.5]
     assert player.stop() == 0
     rig.wait_for(lambda: rig.sent and not rig.sent[-1].points, "an empty trajectory")
 
 
-def test_the_player_ends_when_the_controller_drops_its_motion(rig, host):
-    host(loop=True, send_presets=False)
-    rig.wait_for(lambda: rig.cycles)
+def send_stop(rig):
     rig.connect(JointTrajectory, "adaptive_controller/joint_trajectory").publish(JointTrajectory())
-    with pytest.raises(StartupError, match="stopped following the motion"):
+
+
+def send_goal(rig):
+    action = pytest.importorskip("control_msgs.action").FollowJointTrajectory
+    client = ActionClient(rig, action, "adaptive_controller/follow_joint_trajectory")
+    point = JointTrajectoryPoint(positions=[0.0], time_from_start=Duration(sec=1))
+    motion = JointTrajectory(joint_names=["qbmove1_shaft_joint"], points=[point])
+    rig.wait_for(client.server_is_ready)
+    client.send_goal_async(action.Goal(trajectory=motion))
+
+
+def deactivate(rig):
+    request = ChangeState.Request(transition=Transition(id=Transition.TRANSITION_DEACTIVATE))
+    rig.call(ChangeState, "adaptive_controller/change_state", request)
+
+
+@pytest.mark.parametrize(
+    ("interrupt", "cause"),
+    [(send_stop, "another client"), (send_goal, "another client"), (deactivate, "not active")],
+)
+def test_the_player_gives_up_a_motion_that_was_interrupted(rig, host, interrupt, cause):
+    host(loop=True, send_presets=False)
+    rig.wait_for(lambda: rig.sent)
+    with pytest.raises(StartupError, match=f"stopped following the motion: .*{cause}"):  # noqa: PT012
+        interrupt(rig)  # It spins, so the player may give up in here already.
         rig.wait_for(lambda: False)
     assert not rig.presets

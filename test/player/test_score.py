@@ -6,7 +6,6 @@ from itertools import islice
 import numpy as np
 import pytest
 from motion_support import Watched, limits
-from pytest import approx
 
 from flexjoint_adaptive.motion.paper import paper_motion
 from flexjoint_adaptive.motion.score import approach_time, paper_score, table_score, windows
@@ -37,7 +36,7 @@ def table(times, angles):
 @pytest.mark.parametrize(("bounds", "scale"), [(PAPER, 1.0), (QBMOVE, 0.5)])
 def test_the_paper_motion_is_as_large_as_the_limits_allow(bounds, scale):
     times, path = play(paper_score(["a"], bounds, None, 1), bounds, position=-1.7)
-    assert times[-1] == approx(13.0, abs=0.02)
+    assert times[-1] == pytest.approx(13.0, abs=0.02)
     playing = times > 0.0
     wanted = [paper_motion(time, scale, end=13.0)[0] for time in times[playing]]
     assert abs(path[playing] - wanted).max() < 1e-5
@@ -60,7 +59,7 @@ def test_a_scale_beyond_the_limits_is_refused_with_the_largest_that_fits():
 def test_a_file_is_played_from_wherever_the_link_stands():
     rows = ([0, 1, 2, 9, 10, 12], [0.5, 1, 1, -1, 0, 0.2])
     times, path = play(table_score(table(*rows), QBMOVE, 1.0, 1), QBMOVE, position=2.6)
-    assert np.interp(rows[0], times, path) == approx(rows[1], abs=1e-5)
+    assert np.interp(rows[0], times, path) == pytest.approx(rows[1], abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -72,13 +71,15 @@ def test_a_file_that_ends_where_it_began_loops_without_a_stop(rate, digits, erro
     times, path = play(score, QBMOVE, position=0.3)
     laps = (times > 1.0) & (times < 14.0)
     assert abs(path - 0.5 * np.sin(0.8 * np.pi * times))[laps].max() < error
-    assert (times[-1], path[-1]) == approx((15.0, 0.0), abs=0.1)
+    assert (times[-1], path[-1]) == pytest.approx((15.0, 0.0), abs=0.1)
 
 
 def test_a_file_that_ends_elsewhere_returns_gently_between_laps():
     score = table_score(table([0, 1], [0, 1]), QBMOVE, 1.0, 0)
     times, path = play(score, QBMOVE, 0.0, most=2)
-    assert np.interp(3 * score.period + np.array([0, 1]), times, path) == approx([0, 1], abs=1e-6)
+    assert np.interp(3 * score.period + np.array([0, 1]), times, path) == pytest.approx(
+        [0, 1], abs=1e-6
+    )
     assert np.diff(path[times < 4 * score.period]).min() > -1.01 * 0.002
 
 

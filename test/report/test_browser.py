@@ -13,10 +13,17 @@ from flexjoint_adaptive.cli.report.bag import read_bag
 from flexjoint_adaptive.cli.report.page import render
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
-).split()
+FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--allow-file-access-from-files",
+    "--dump-dom",
+]
 JOINT = '"></svg><img src=x><b>{{7*7}}&amp; $关节$'
 # The report allows no script, so a page around it takes the measurements.
 INSPECTOR = """<iframe src="report.html" width="1000" height="800"></iframe>
@@ -29,7 +36,7 @@ INSPECTOR = """<iframe src="report.html" width="1000" height="800"></iframe>
     loaded: frames[0].performance.getEntriesByType("resource").length,
     lines: all("svg path").map(path => path.getBoundingClientRect().width),
     dead: all("a").filter(link => !page.querySelector(link.getAttribute("href"))).length,
-    overflow: [0, 1].map(k => frames[k].document.documentElement.scrollWidth - frames[k].innerWidth),
+    overflow: [0, 1].map(k => frames[k].document.documentElement.scrollWidth - [1000, 380][k]),
     faults: page.querySelector("#faults").innerText,
   });
 };</script>"""

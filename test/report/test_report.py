@@ -7,7 +7,6 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from flexjoint_adaptive.cli.main import main
 from flexjoint_adaptive.cli.report.advice import advise
@@ -32,13 +31,13 @@ def test_every_kind_of_bag_gives_the_runs_figures(write_bag, options):
     recording = read_bag(write_bag(**options))
     assert (recording.controller, recording.joints) == ("/arm/control", ["j"])
     joint = JointRun(recording, 0, "j")
-    assert (joint.moving_rms, joint.worst, joint.sliding_rms) == approx((0.004, 0.004, 0.05))
+    assert (joint.moving_rms, joint.worst, joint.sliding_rms) == pytest.approx((0.004, 0.004, 0.05))
     assert (joint.starting(), joint.final()) == ([20, 2], [10, 1])
     curves = joint.torque_curves()
-    assert (curves.deflection[-1], curves.start[-1], curves.learned[-1]) == approx(
+    assert (curves.deflection[-1], curves.start[-1], curves.learned[-1]) == pytest.approx(
         (0.2, 0.56, 0.28)
     )
-    assert Events(recording).period == approx(0.01)
+    assert Events(recording).period == pytest.approx(0.01)
 
 
 def test_limits_faults_and_refusals_are_counted_and_advised_on(write_bag):
@@ -49,7 +48,7 @@ def test_limits_faults_and_refusals_are_counted_and_advised_on(write_bag):
         (events.faults, (6.0, 1, 1.0)),
         (events.refusals, (8.0, 1, 0.0)),
     ):
-        assert [(e.first, e.count, e.seconds) for e in found] == [approx(expected)]
+        assert [(e.first, e.count, e.seconds) for e in found] == [pytest.approx(expected)]
     words = ("stale states", "unknown joint", "deflection", "0.5 times the starting torque")
     assert all(word in line for word, line in zip(words, findings(recording), strict=True))
 

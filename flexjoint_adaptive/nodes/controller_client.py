@@ -1,18 +1,22 @@
-"""What a client of the controller needs to know: its state, its limits and where the links are."""
+"""A client's line to the controller: its state and limits, the links, and other clients."""
 
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from time import monotonic
 from typing import Any
 
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import GetParameters
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
+from trajectory_msgs.msg import JointTrajectory
 
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.nodes.diagnostics import TOPIC
@@ -21,8 +25,8 @@ _LIMITS = ("lower", "upper", "velocity", "acceleration")
 _RETRY = 2.0  # [s] A request that is sent while discovery is under way may be lost.
 
 
-class ControllerWatch:
-    """Listens to the controller `name`, and asks it for its joints and limits."""
+class ControllerClient:
+    """Listens to the controller `name`, asks for its joints and limits, and sends it motions."""
 
     def __init__(self, node: Node, name: str) -> None:
         self.name = node.resolve_topic_name(name, only_expand=True)
@@ -32,6 +36,9 @@ class ControllerWatch:
         """When those were sent, on the ROS clock."""
         self.joints: list[str] = []
         self.positions: dict[str, float] = {}
+        self.taken_over = False
+        """Whether another client has sent the controller a motion since our first."""
+        self._ours: deque[Any] = deque(maxlen=16)
         self._node = node
         self._values: dict[str, Any] = {}
         self._asked = -math.inf
@@ -40,6 +47,22 @@ class ControllerWatch:
         self._states = node.create_subscription(
             JointState, "joint_states", self._on_state, qos_profile_sensor_data
         )
+        topic = f"{self.name}/joint_trajectory"
+        self._trajectories = node.create_publisher(JointTrajectory, topic, 10)
+        node.create_subscription(JointTrajectory, topic, self._on_trajectory, 10)
+        goals = f"{self.name}/follow_joint_trajectory/_action/status"
+        node.create_subscription(GoalStatusArray, goals, self._on_goals, 10)
+
+    def send(self, message: JointTrajectory) -> None:
+        """Hand the controller a trajectory."""
+        self._ours.append(message.header.stamp)
+        self._trajectories.publish(message)
+
+    def stop(self) -> None:
+        """Brake, unless the motion is another client's by now. Waits until that has arrived."""
+        if not self.taken_over:
+            self._trajectories.publish(JointTrajectory())
+            self._trajectories.wait_for_all_acked(Duration(seconds=0.5))
 
     def missing(self) -> str:
         """What is still awaited, in words; empty once the controller holds and all is known."""
@@ -50,6 +73,11 @@ class ControllerWatch:
             return f"no answer from {self.name}/get_parameters"
         if self.status.get("state") != "holding":
             return f"{self.name} is {self.status['message']}"
+        topic = self._trajectories.topic_name
+        listeners = self._node.get_subscriptions_info_by_topic(topic)
+        names = {f"{each.node_namespace.rstrip('/')}/{each.node_name}" for each in listeners}
+        if self.name not in names or self._trajectories.get_subscription_count() < len(listeners):
+            return f"{self.name} does not listen to {topic}"
         unseen = [joint for joint in self.joints if joint not in self.positions]
         return f"no position of {', '.join(unseen)} on {self._states.topic_name}" if unseen else ""
 
@@ -87,6 +115,13 @@ class ControllerWatch:
                 self.status = {item.key: item.value for item in status.values}
                 self.status["message"] = status.message
                 self.stamp = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
+
+    def _on_trajectory(self, message: JointTrajectory) -> None:
+        self.taken_over |= bool(self._ours) and message.header.stamp not in self._ours
+
+    def _on_goals(self, message: GoalStatusArray) -> None:
+        executing = any(goal.status == GoalStatus.STATUS_EXECUTING for goal in message.status_list)
+        self.taken_over |= bool(self._ours) and executing
 
     def _on_state(self, message: JointState) -> None:
         pairs = zip(message.name, message.position, strict=False)
