@@ -8,6 +8,7 @@ from flexjoint_adaptive.control.controller import Controller, Measurement
 from flexjoint_adaptive.execution.goal import Goal, Outcome
 from flexjoint_adaptive.execution.goals import Goals
 from flexjoint_adaptive.execution.intake import Intake
+from flexjoint_adaptive.execution.pause import PauseWatch
 from flexjoint_adaptive.execution.recovery import make_reference, resume
 from flexjoint_adaptive.execution.throttle import ThrottledLog
 from flexjoint_adaptive.execution.timebase import Thinner
@@ -46,8 +47,7 @@ class Supervisor:
         self._timeout = timeout
         self._topic = topic
         self._fault_ends = (0.0, 0)  # at this control time, or once more goals have started
-        self._clock = 0.0
-        self._clock_still = 0.0
+        self._pause = PauseWatch(timeout)
         self._repeats = Thinner(controller.rate)
 
     @property
@@ -91,7 +91,7 @@ class Supervisor:
         if not self.active:
             return None
         measurement = self.intake.take(names, position, velocity, stamp, arrival)
-        if self.fault is PAUSED:
+        if self.fault == PAUSED:
             return self._repeat(arrival)
         if measurement is None:
             if self.intake.gate.fault:
@@ -137,21 +137,18 @@ class Supervisor:
         elapsed = min(elapsed, 1.5 * WATCH_PERIOD, 0.5 * self._timeout)
         self.log.now = self.intake.merger.now = self.log.now + elapsed
         self.intake.simulated = simulated_time is not None
-        still = bool(simulated_time) and simulated_time == self._clock
-        self._clock_still = self._clock_still + elapsed if still else 0.0
-        self._clock = simulated_time or 0.0
-        if not self.active:
-            return
-        if self.measurement and self._clock_still > self._timeout and self._stamps_stand():
+        self._pause.update(elapsed, simulated_time, self.intake.clock)
+        if not (self.running or self.fault):
+            if self.active and self.log.now > PATIENCE:
+                self.log("warning", "waiting", f"waiting: {self.cause}")
+        elif missing := self.intake.missing():
+            self.intake.gate.forget()
+            self._fail(f"stale states: {missing}" + (f"; {PAUSED}" if self._pause.paused else ""))
+        elif self.running and self._pause.paused:
             self._fail(PAUSED)
-        elif self.fault is PAUSED:
+        elif self.fault == PAUSED and not self._pause.paused:
             self.intake.forget()
             self.fault = ""
-        elif (self.running or self.fault) and (missing := self.intake.missing()):
-            self.intake.gate.forget()
-            self._fail(f"stale states: {missing}")
-        elif not (self.running or self.fault) and self.log.now > PATIENCE:
-            self.log("warning", "waiting", f"waiting: {self.cause}")
 
     def clock_jumped(self, jump: float) -> None:
         """The node's clock leapt by `jump` [s]: what was planned on it no longer holds."""
@@ -160,14 +157,9 @@ class Supervisor:
             self._fail(f"the clock jumped by {jump:+.3f} s")
         self.fault = ""
 
-    def _stamps_stand(self) -> bool:
-        clock = self.intake.clock
-        return not clock.uses_stamps or abs(clock.stamp - self._clock) < self._timeout
-
     def _repeat(self, arrival: float) -> list[float] | None:
-        period = 1.0 / self.controller.rate
-        sound = not (self.intake.merger.silent() or self.intake.gate.fault)
-        return self.controller.setpoint if sound and self._repeats.passes(arrival, period) else None
+        due = self._repeats.passes(arrival, 1.0 / self.controller.rate)
+        return self.controller.setpoint if due else None
 
     def _resume(self, measurement: Measurement) -> None:
         goals, moving = self.goals, self.goals.moving

@@ -18,7 +18,6 @@ from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackRet
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
-from trajectory_msgs.msg import JointTrajectory
 
 from flexjoint_adaptive.execution.goal import Goal
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
@@ -31,6 +30,7 @@ from flexjoint_adaptive.nodes.state_input import StateReader
 from flexjoint_adaptive.nodes.status import Status
 from flexjoint_adaptive.nodes.telemetry import Telemetry
 from flexjoint_adaptive.nodes.trajectory_input import SerialisedTrajectory
+from flexjoint_adaptive.nodes.trajectory_topic import TrajectoryTopic
 from flexjoint_adaptive.settings import controller as law_settings
 from flexjoint_adaptive.settings import execution as execution_settings
 
@@ -106,9 +106,7 @@ class AdaptiveController(LifecycleNode):
         self._command = Float64MultiArray()
         self._commands = self.create_publisher(Float64MultiArray, "motor_commands", 10)
         self.create_subscription(JointState, "joint_states", self._on_state, STATES_QOS, raw=True)
-        self.create_subscription(
-            JointTrajectory, "~/joint_trajectory", self._on_trajectory, 10, raw=True
-        )
+        TrajectoryTopic(self, self._on_trajectory)
         self._simulated = self.get_parameter("use_sim_time").value is True
         self._watched = monotonic()
         # On the steady clock, so that it goes on while simulation time stands.

@@ -1,10 +1,14 @@
 """Setpoints and telemetry over real DDS."""
 
 import json
+from math import sin
 
 import pytest
-from robot_link import NODE, trajectory
+from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import serialize_message
+from robot_link import NODE, RobotLink, trajectory
 from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory
 
 LABELS = {
     "tracking_error": ["a", "b"],
@@ -60,3 +64,25 @@ def test_a_malformed_trajectory_is_refused_aloud_and_the_motion_goes_on(link):
     link.until(lambda: link.is_at(0.3, 0.3))
     link.until(lambda: link.status["last_refusal"] in link.process.log.split("refused: ")[-1])
     assert link.status["last_refusal"]
+
+
+def test_a_best_effort_publisher_is_heard_and_a_reliable_one_still_only_once(probe):
+    link = RobotLink(probe, ["a"]).start()
+    hasty = probe.create_publisher(JointTrajectory, link.topic.topic_name, qos_profile_sensor_data)
+    link.until(lambda: hasty.get_subscription_count() and link.topic.get_subscription_count() == 2)
+    hasty.publish(trajectory("a", (0.4, [0.2])))
+    link.until(lambda: link.is_at(0.2))
+    for name in ("x", "y"):
+        link.topic.publish(trajectory(name, (1.0, [0.0])))
+        link.until(lambda name=name: f"'{name}'" in link.process.log)
+        link.run(0.05)
+    assert "not shown" not in link.process.log
+
+
+def test_ten_thousand_points_on_the_topic_are_followed(link):
+    points = [(0.01 * k, [0.3 * sin(0.02 * k) ** 2, 0.0]) for k in range(10_000)]
+    message = serialize_message(trajectory("ab", *points))
+    link.start().topic.publish(message)
+    link.until(lambda: link.plants["a"].position > 0.1)
+    link.topic.publish(trajectory(""))
+    assert link.is_smooth()
