@@ -44,6 +44,8 @@ class Bus:
 
     def owes(self, device_id: int, command: Command) -> bool:
         """Whether a reply to `command` could be an old one. A reply to another one settles it."""
+        if command in self._owed[device_id]:
+            self.clear_line()
         return command in self._owed[device_id]
 
     def ask(self, device_id: int, command: Command, timeout: float | None = None) -> Reply | None:
