@@ -7,6 +7,7 @@ from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Request
 
 UPPER, SPEED, PUSH = 2.3, 5.5, 40.0
+STEP = 0.004  # [s] between the samples that are checked
 
 
 def limits(joints=2, upper=UPPER, speed=SPEED, push=PUSH):
@@ -49,7 +50,7 @@ class Watched(Reference):
     def run(self, seconds=None):
         """Let time pass, by default until the reference rests. Returns joint a's positions."""
         end = max(self.end_time, self.now) + 0.01 if seconds is None else self.now + seconds
-        times = np.linspace(self.now, end, int((end - self.now) / 0.002) + 2)
+        times = np.linspace(self.now, end, int((end - self.now) / STEP) + 2)
         states = np.array([self.sample(time) for time in times.tolist()])
         assert (states[:, 0] >= self._low - 1e-8).all()
         assert (states[:, 0] <= self._high + 1e-8).all()

@@ -13,7 +13,7 @@ from .limits import MotionLimits
 from .moves import brake, then_move
 from .points import LONGEST, Points, read_points
 from .request import Refusal, Request
-from .single import OPENING, SinglePoints
+from .single import OPENING, SinglePoints, is_one_sample
 from .timeline import Piece, Sample, Timeline
 
 MOST_WAITING = 1000
@@ -99,8 +99,9 @@ class Reference:
         now = self.end_time if now is None else now
         state = self._timeline.state(now)
         points = yield from read_points(request, self.joint_names, self.limits, state[0])
-        if len(points.times) == 1:
-            return Plan(start, request.streamed, points)
+        if len(points.times) == 1 or (request.streamed and is_one_sample(points, self.limits)):
+            last = Points(points.times[-1:], points.states[-1:], points.named)
+            return Plan(start, request.streamed, last)
         yield
         anchor = self._timeline.state(now if start is None else max(now, start))
         course = yield from plan_course(points, anchor, self._limits_at(state), self.joint_names)

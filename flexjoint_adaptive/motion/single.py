@@ -10,13 +10,21 @@ from .curve import Array, Curve, rest
 from .join import gap_refusal
 from .limits import MotionLimits
 from .moves import SHORTEST, brake, lead_in, then_move
-from .points import GAP, Points
+from .points import GAP, ROUNDING, Points
 from .request import Refusal
 from .stream import SMOOTHING, Stream
 from .timeline import Timeline
 
 OPENING = 0.2
 """A point due within this time [s] may open a stream, if it is at most `SMOOTHING` too early."""
+
+
+def is_one_sample(points: Points, limits: MotionLimits) -> bool:
+    """Whether a stream's message is so short that only its last point matters."""
+    if points.times[-1] > 0.5 * SMOOTHING:
+        return False
+    reach = ROUNDING + limits.velocity * (points.times[-1] - points.times)[:, None]
+    return bool((abs(points.states[:, 0] - points.states[-1, 0]) <= reach).all())
 
 
 def _on_time(state: Array, goal: Array, length: float, limits: MotionLimits) -> Curve | None:

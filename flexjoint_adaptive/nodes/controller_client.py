@@ -14,7 +14,7 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import qos_profile_action_status_default, qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
@@ -51,7 +51,9 @@ class ControllerClient:
         self._trajectories = node.create_publisher(JointTrajectory, topic, 10)
         node.create_subscription(JointTrajectory, topic, self._on_trajectory, 10)
         goals = f"{self.name}/follow_joint_trajectory/_action/status"
-        node.create_subscription(GoalStatusArray, goals, self._on_goals, 10)
+        node.create_subscription(
+            GoalStatusArray, goals, self._on_goals, qos_profile_action_status_default
+        )
 
     def send(self, message: JointTrajectory) -> None:
         """Hand the controller a trajectory."""

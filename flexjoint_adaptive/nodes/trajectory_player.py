@@ -23,7 +23,7 @@ from flexjoint_adaptive.nodes.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.runtime import StartupError, run
 from flexjoint_adaptive.settings.player import TABLE, complete
 
-AHEAD = 1.0  # [s] A trajectory is sent this long before it starts.
+AHEAD = 1.5  # [s] A trajectory is sent this long before it starts.
 SETTLE = 1.0  # [s] for the controller's state to show a change
 SILENCE = 10.0  # [s] without diagnostics, after which the controller counts as gone
 _TICK = 0.02  # [s]

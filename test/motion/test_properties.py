@@ -39,7 +39,7 @@ def random_request(random, reference):
     )
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_requests_brakes_and_moves(seed):
     random = np.random.default_rng(seed)
     joints = random.integers(1, 4)

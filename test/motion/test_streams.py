@@ -96,6 +96,17 @@ def test_a_slider_for_each_joint_leaves_the_other_on_its_way():
     assert reference.at(9.0)[0] == pytest.approx([0.6, -0.4])
 
 
+@pytest.mark.parametrize("fields", [1, 2])
+@pytest.mark.parametrize("offsets", [[0.02, 0.04], np.arange(10) * 0.02])
+def test_a_stream_of_short_trajectories_is_followed(offsets, fields):
+    reference = Watched()
+    for _ in range(50):
+        times = reference.now + np.array(offsets)
+        reference.send(request(offsets, *(0.8 * times, 0.8 + 0 * times)[:fields]))
+        reference.run(0.02)
+    assert reference.at(1.0)[:2, 0] == pytest.approx([0.8, 0.8], abs=0.05)
+
+
 def test_a_stream_stamped_far_ahead_does_not_pile_up(monkeypatch):
     monkeypatch.setattr("flexjoint_adaptive.motion.reference.MOST_WAITING", 20)
     assert 20 < stream(Watched(), lambda t: [0.1 * t], 100, 0.01, 0.5, age=-3600.0) < 50

@@ -59,12 +59,11 @@ def link(rig):
     return rig.states[-1].position[0] if rig.states else 0.0
 
 
-def test_a_file_is_played_twice_with_a_preset_for_each_lap(rig, start, tmp_path):
+def test_a_file_is_played_twice_with_a_preset_for_each_lap(rig, host, tmp_path):
     path = tmp_path / "wave.csv"
     path.write_text("Wave\nTime (s);Angle (deg)\n0;20\n0,5;10\n1;20\n", encoding="utf-16")
-    player = start(file=str(path), cycles=2, presets=[0.45, 0.4])
-    rig.wait_for(lambda: not player.running and rig.cycles and not rig.cycles[-1].data)
-    assert player.wait() == 0
+    player = host(file=str(path), cycles=2, presets=[0.45, 0.4])
+    rig.wait_for(lambda: player.finished and not rig.cycles[-1].data)
     assert [message.data for message in rig.cycles] == [1, 2, 0]
     assert [rig.presets[k].data[0] for k in (0, -1)] == [0.45, 0.4]
     rig.wait_for(lambda: link(rig) == pytest.approx(0.349, abs=0.02), "the link at 20 degrees")
@@ -113,6 +112,9 @@ def deactivate(rig):
 def test_the_player_gives_up_a_motion_that_was_interrupted(rig, host, interrupt, cause):
     host(loop=True, send_presets=False)
     rig.wait_for(lambda: rig.sent)
+    rig.presets.clear()  # Of the player before.
+    rig.cycles.clear()
+    rig.wait_for(lambda: rig.cycles)
     with pytest.raises(StartupError, match=f"stopped following the motion: .*{cause}"):  # noqa: PT012
         interrupt(rig)  # It spins, so the player may give up in here already.
         rig.wait_for(lambda: False)

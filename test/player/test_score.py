@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from motion_support import Watched, limits
+from motion_support import STEP, Watched, limits
 
 from flexjoint_adaptive.motion.paper import paper_motion
 from flexjoint_adaptive.motion.score import approach_time, paper_score, table_score, windows
@@ -40,7 +40,7 @@ def test_the_paper_motion_is_as_large_as_the_limits_allow(bounds, scale):
     playing = times > 0.0
     wanted = [paper_motion(time, scale, end=13.0)[0] for time in times[playing]]
     assert abs(path[playing] - wanted).max() < 1e-5
-    assert abs(np.diff(path[~playing])).max() < 1.01 * 0.002
+    assert abs(np.diff(path[~playing])).max() < 1.01 * STEP
 
 
 def test_an_endless_motion_survives_clocks_that_disagree_a_little():
@@ -80,7 +80,7 @@ def test_a_file_that_ends_elsewhere_returns_gently_between_laps():
     assert np.interp(3 * score.period + np.array([0, 1]), times, path) == pytest.approx(
         [0, 1], abs=1e-6
     )
-    assert np.diff(path[times < 4 * score.period]).min() > -1.01 * 0.002
+    assert np.diff(path[times < 4 * score.period]).min() > -1.01 * STEP
 
 
 @pytest.mark.parametrize("cycles", [0, 1])

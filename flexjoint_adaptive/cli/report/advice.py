@@ -50,17 +50,7 @@ def _about(
         yield Advice(f"{opening} at {event.first:.1f} s: {event.text}", action)
 
 
-def _run(recording: Recording, events: Events) -> Iterator[Advice]:
-    yield from _about(events.faults, _FAULTS, "A fault", "See the faults below.")
-    yield from _about(
-        events.refusals, {}, "A trajectory was refused", "Correct what the reason names."
-    )
-    lasting = [event for event in events.limits if event.seconds > 0.02 * recording.duration]
-    yield from _about(
-        lasting, _LIMITS, "A limit was often in force, first", "See the limits below."
-    )
-    yield from _about(events.warnings, _WARNINGS, "A warning", "See the warnings below.")
-    yield from _about(events.others, {}, "Another node complained", "See that node's log.")
+def _timing(events: Events) -> Iterator[Advice]:
     if events.late_share > LATE_SHARE:
         yield Advice(
             f"{events.late_share:.1%} of the setpoints reached the recorder over a period late.",
@@ -74,7 +64,20 @@ def _run(recording: Recording, events: Events) -> Iterator[Advice]:
         )
 
 
-def _tracking(joint: JointRun, law: str) -> Iterator[Advice]:
+def _run(recording: Recording, events: Events) -> Iterator[Advice]:
+    yield from _about(events.faults, _FAULTS, "A fault", "See the faults below.")
+    yield from _about(
+        events.refusals, {}, "A trajectory was refused", "Correct what the reason names."
+    )
+    lasting = [event for event in events.limits if event.seconds > 0.02 * recording.duration]
+    yield from _about(
+        lasting, _LIMITS, "A limit was often in force, first", "See the limits below."
+    )
+    yield from _about(events.warnings, _WARNINGS, "A warning", "See the warnings below.")
+    yield from _about(events.others, {}, "Another node complained", "See that node's log.")
+
+
+def _tracking(joint: JointRun, law: str, troubled: bool) -> Iterator[Advice]:
     late = joint.late_rms
     if joint.chatter and joint.chatter > CHATTER:
         yield Advice(
@@ -82,12 +85,14 @@ def _tracking(joint: JointRun, law: str) -> Iterator[Advice]:
             "Lower `gains.<joint>.ks` and `gains.<joint>.kp` by a third; chatter wears the gears.",
         )
     if late and late > LARGE_ERROR:
-        if law in ("paper", "fixed"):
+        if troubled:
+            action = "Deal with the points above before changing a gain."
+        elif law in ("paper", "fixed"):
             action = "Try `law: composite`, which also learns the servo's lag and the friction."
         elif joint.early_rms and late < 0.7 * joint.early_rms:
             action = "The error is still falling: let it learn for longer."
         else:
-            action = "Check the inertia first. If no limit is in force, raise `gains.<joint>.kp`."
+            action = "Check the inertia first, then raise `gains.<joint>.kp`."
         yield Advice(
             f"{joint.name} still misses by {1e3 * late:.0f} mrad RMS late in the run.", action
         )
@@ -121,8 +126,10 @@ def advise(
 ) -> list[Advice]:
     """At least one piece of advice."""
     advice = list(_run(recording, events))
+    law = recording.latest().get("law", "")
+    troubled = bool(events.faults or events.warnings or events.late_share > 0.1)
     for joint, curves in joints:
-        advice += [*_tracking(joint, recording.latest().get("law", "")), *_learning(joint, curves)]
+        advice += [*_tracking(joint, law, troubled), *_learning(joint, curves)]
     if recording.missing:
         advice.append(
             Advice(

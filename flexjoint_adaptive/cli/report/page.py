@@ -35,8 +35,10 @@ def _tracking(joint: JointRun, span: Span) -> list[Chart]:
     if joint.worst is not None and span[1] > 2.0 * CLOSE_UP:
         start = min(max(joint.worst_time - CLOSE_UP / 2.0, 0.0), span[1] - CLOSE_UP)
         near, angles = (start, start + CLOSE_UP), {**angles, "setpoint": joint.setpoint}
-        charts.append(chart("Around the largest error: angle [rad]", angles, near, NARROW))
-        charts.append(chart("There: error [mrad]", {"": joint.error}, near, NARROW, 1e3))
+        charts.append(chart("Close-up: angle [rad]", angles, near, NARROW))
+        charts.append(
+            chart("Close-up: the largest error [mrad]", {"": joint.error}, near, NARROW, 1e3)
+        )
     return _drawn(charts)
 
 
