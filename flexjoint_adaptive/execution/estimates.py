@@ -83,8 +83,11 @@ def _parse(path: Path) -> Any:
     try:
         content = yaml.safe_load(data)
         ended = any(getattr(event, "explicit", False) for event in list(yaml.parse(data))[-2:])
-    except (yaml.YAMLError, RecursionError) as error:
-        raise ValueError(f"it is not YAML: {' '.join(str(error).split())[:200]}") from None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise ValueError(f"line {line} is not YAML: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError):
+        raise ValueError("it is not YAML text in UTF-8 or UTF-16") from None
     if isinstance(content, dict) and "format_version" in content and not ended:
         raise ValueError("it is cut short: its last line must be `...`")
     return content

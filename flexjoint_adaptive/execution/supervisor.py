@@ -15,7 +15,7 @@ from flexjoint_adaptive.execution.timebase import Thinner
 
 WATCH_PERIOD = 0.05  # s
 FAULT_SHOWN = 2.0  # s of holding, without learning, after a fault that left the states sound
-PATIENCE = 1.0  # s before the wait for states is logged
+REMINDER = 10.0  # s between log lines about the wait for states; the first comes sooner
 PAUSED = "simulation time is paused"
 
 
@@ -47,6 +47,7 @@ class Supervisor:
         self._timeout = timeout
         self._topic = topic
         self._fault_ends = (0.0, 0)  # at this control time, or once more goals have started
+        self._reminder = 1.0
         self._pause = PauseWatch(timeout)
         self._repeats = Thinner(controller.rate)
 
@@ -139,7 +140,8 @@ class Supervisor:
         self.intake.simulated = simulated_time is not None
         self._pause.update(elapsed, simulated_time, self.intake.clock)
         if not (self.running or self.fault):
-            if self.active and self.log.now > PATIENCE:
+            if self.active and self.log.now > self._reminder:
+                self._reminder = self.log.now + REMINDER
                 self.log("warning", "waiting", f"waiting: {self.cause}")
         elif missing := self.intake.missing():
             self.intake.gate.forget()

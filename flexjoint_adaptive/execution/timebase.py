@@ -58,7 +58,7 @@ class TimeBase:
             step = self.period
         self.stamp = stamp
         self.time += step
-        self._owed = min(max(0.98 * self._owed - step, 0.0), 1.0)
+        self._owed = min(max(0.998 * self._owed - step, 0.0), 1.0)
         return step
 
     def from_clock(self, instant: float, clock: float) -> float:

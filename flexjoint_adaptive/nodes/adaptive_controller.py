@@ -49,6 +49,8 @@ class AdaptiveController(LifecycleNode):
         super().__init__("adaptive_controller", **options)
         check = partial(law_settings.complete, extra=execution_settings.TABLE)
         values = check(given_parameters(self))
+        # A dump of a value that is not set, or of an empty list, would not load again.
+        values = {name: [""] if value in (None, []) else value for name, value in values.items()}
         declare(self, TABLE, values)
         controller = law_settings.build_controller(values)
         self.supervisor = Supervisor(

@@ -58,13 +58,14 @@ class LiveParameters:
     def _change(self, asked: dict[str, RosParameter]) -> None:
         changes = {}
         for name, parameter in asked.items():
-            if name not in self._rows:
+            row = self._rows.get(name)
+            if row is None:
                 self._check_foreign(name, parameter.value)
-            elif (value := self._converted(name, parameter.value)) != self.values[name]:
-                if not self._rows[name].live:
-                    raise ParameterError(
-                        f"parameter '{name}' is read only at start-up; restart to change it"
-                    )
+                continue
+            value = row.convert(name, parameter.value)
+            if not row.live:
+                _check_unchanged(name, value, self.values[name])
+            elif value != self.values[name]:
                 changes[name] = value
         if changes:
             self._commit(self._check({**self.values, **changes}), changes)
@@ -77,16 +78,17 @@ class LiveParameters:
         self.values = values
         self._apply(values)
 
-    def _converted(self, name: str, value: Any) -> Any:
-        """A dump writes a value that is not set as null, which may come back as text."""
-        if self.values[name] is None and value in (None, "", "None", "null", []):
-            return None
-        return self._rows[name].convert(name, value)
-
     def _check_foreign(self, name: str, value: Any) -> None:
         """ROS's own parameters, such as use_sim_time, may only be set to what they are."""
         if not self._node.has_parameter(name):
             resolve(self._table, {**self.values, name: value})  # It suggests a near name.
             raise ParameterError(f"unknown parameter '{name}'")
-        if value != self._node.get_parameter(name).value:
-            raise ParameterError(f"parameter '{name}' is read only at start-up")
+        _check_unchanged(name, value, self._node.get_parameter(name).value)
+
+
+def _check_unchanged(name: str, new: Any, old: Any) -> None:
+    """`ros2 param load` folds the lines of a text, such as a URDF, so its spacing may differ."""
+    if isinstance(new, str) and isinstance(old, str):
+        new, old = new.split(), old.split()
+    if new != old:
+        raise ParameterError(f"parameter '{name}' is read only at start-up; restart to change it")

@@ -8,15 +8,16 @@ import yaml
 from bench import largest_step, parameters
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState, GetState
-from rcl_interfaces.msg import Parameter as ParameterMessage
-from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
-from rclpy.parameter import Parameter
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter, parameter_dict_from_yaml_file
 from robot_link import NODE, RobotLink, trajectory
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
 from flexjoint_adaptive.cli.processes import node_command
 from flexjoint_adaptive.nodes.adaptive_controller import AdaptiveController
+from flexjoint_adaptive.resources import config_path
+from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.settings.parameter import ParameterError
 
 
@@ -81,24 +82,23 @@ def test_one_bad_change_refuses_the_whole_set_by_name(link, gains):
     assert link.probe.get_remote(NODE, "gains.a.kp") == gains["gains.a.kp"]
 
 
-def test_a_dump_loads_again_and_every_parameter_is_described(link):
-    call = link.probe.call
-    names = call(ListParameters, f"{NODE}/list_parameters").result.names
-    values = call(
-        GetParameters, f"{NODE}/get_parameters", GetParameters.Request(names=names)
-    ).values
-    dump = [
-        Parameter.from_parameter_msg(ParameterMessage(name=n, value=v))
-        for n, v in zip(names, values, strict=True)
-    ]
-    assert all(result.successful for result in load(link.probe, dump))
-    again = AdaptiveController(namespace="again", parameter_overrides=dump)
-    assert [again.get_parameter(name).get_parameter_value() for name in names] == values
-    again.destroy_node()
-    request = DescribeParameters.Request(names=["gains.a.kp"])
-    (kp,) = call(DescribeParameters, f"{NODE}/describe_parameters", request).descriptors
-    assert kp.description
-    assert kp.floating_point_range
+def test_a_dump_loads_again_live_and_at_start_up(probe):
+    given = read_parameters(config_path("arm2"), NODE) | {"law": "paper"}
+    given = [Parameter(key, value=v) for key, v in given.items() if not key.startswith("motors")]
+    node = probe.host(AdaptiveController(namespace=probe.namespace, parameter_overrides=given))
+
+    def dump(node):
+        return {name: one.value for name, one in node.get_parameters_by_prefix("").items()}
+
+    file = probe.folder / "dump.yaml"
+    file.write_text(yaml.safe_dump({"/**": {"ros__parameters": (values := dump(node))}}))
+    assert probe.set_remote(NODE, {f"gains.{values['joints'][0]}.kp": 3}).successful
+    loaded = parameter_dict_from_yaml_file(str(file), use_wildcard=True).values()
+    assert {one.reason for one in load(probe, map(Parameter.from_parameter_msg, loaded))} == {""}
+    arguments = ["--ros-args", "--params-file", str(file)]
+    again = probe.host(AdaptiveController(namespace=f"{probe.namespace}_2", cli_args=arguments))
+    assert dump(node) == dump(again) == values
+    assert node.describe_parameter(f"gains.{values['joints'][0]}.kp").floating_point_range
 
 
 @pytest.mark.parametrize(

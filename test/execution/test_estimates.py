@@ -52,7 +52,7 @@ def test_a_file_that_went_through_a_windows_editor_loads(trained, path, encoding
         ("k1: ", "k1: -", "positive"),
         ("k1: ", "k1: .nan #", "a's k1"),
         ("lag: ", "lag: 0,02 #", "a's lag"),
-        ("joints:", "joints: [", "not YAML"),
+        ("joints:", "joints: [", r"line \d+ is not YAML"),
         ("joints:", "ros__parameters:", "no `joints`"),
     ],
 )
