@@ -12,7 +12,7 @@ ROS = [
     "ros-std-srvs==5.3.6",
     *(f"ros-{name}-msgs==5.3.6" for name in MESSAGES),
 ]
-REPORT = ["jinja2", "rosbags>=0.10.9"]
+REPORT = ["jinja2", "rosbags>=0.11"]
 
 setup(
     name=PACKAGE,

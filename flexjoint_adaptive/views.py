@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -48,35 +49,35 @@ class View:
         self._index = joints.index(self.joint)
         names = [f"springs.{name}.initial" for name in joints[: self._index + 1]]
         sizes = [len(Parameter(n, "numbers", None, "").convert(n, given.get(n))) for n in names]
-        self._estimates = range(sum(sizes[:-1]), sum(sizes))
+        self._estimates = [
+            f"{self.controller}/parameter_estimates/data[{index}]"
+            for index in range(sum(sizes[:-1]), sum(sizes))
+        ]
 
-    def plots(self) -> dict[str, list[str]]:
-        """rqt_plot's fields, a window each, since their scales lie orders of magnitude apart."""
-        entries = {
-            "tracking_error": [self._index],
-            "sliding_error": [self._index],
-            "parameter_estimates": list(self._estimates),
-        }
-        return {
-            topic: [f"{self.controller}/{topic}/data[{index}]" for index in indices]
-            for topic, indices in entries.items()
-        }
+    def perspective(self) -> str:
+        """rqt's three plots. Unlike its command line, this sets axes on which a mrad shows."""
+        tree = json.loads(self._fitted("rqt_plot.perspective"))
+        estimates = tree["groups"]["pluginmanager"]["groups"]["plugin__rqt_plot__Plot__3"]
+        estimates["groups"]["plugin"]["keys"]["topics"]["repr"] = repr(self._estimates)
+        return json.dumps(tree)
 
     def layout(self) -> str:
         """The PlotJuggler layout."""
-        text = view_path("plotjuggler.xml").read_text(encoding="utf-8")
-        text = text.replace(f"/{CONTROLLER}", self.controller).replace("[0]", f"[{self._index}]")
-        root = ElementTree.fromstring(text)
+        root = ElementTree.fromstring(self._fitted("plotjuggler.xml"))
         (plot,) = root.findall(".//DockArea[@name='Estimates']/plot")
         for curve in plot.findall("curve"):
             plot.remove(curve)
-        for number, name in enumerate(self.plots()["parameter_estimates"]):
+        for number, name in enumerate(self._estimates):
             ElementTree.SubElement(plot, "curve", name=name, color=_COLOURS[number % len(_COLOURS)])
         return ElementTree.tostring(root, encoding="unicode")
 
     def rig(self) -> str:
         """The URDF of the paper's rig, turned by this joint."""
         return view_path("rig.urdf").read_text(encoding="utf-8").replace(RIG_JOINT, self.joint)
+
+    def _fitted(self, name: str) -> str:
+        text = view_path(name).read_text(encoding="utf-8")
+        return text.replace(f"/{CONTROLLER}", self.controller).replace("[0]", f"[{self._index}]")
 
 
 def _absolute(namespace: str, name: str) -> str:

@@ -16,33 +16,34 @@ ARGUMENTS = {
     "player": ("true", "false leaves the link holding, for trajectories of your own"),
     "motion": ("", "A CSV file to play instead of the paper's motion"),
     "cycles": ("", "How often the motion is played; 0 repeats it until the end"),
+    "lockstep": ("false", "Run on a simulation clock that waits for the controller"),
 }
 
 
 def nodes(context):
     given = context.launch_configurations
+    lockstep = IfCondition(LaunchConfiguration("lockstep")).evaluate(context)
 
-    def node(name, overrides, **options):
-        values = {
-            key: ParameterValue(given[argument], value_type=str)
-            for key, argument in overrides.items()
-            if given[argument]
-        }
+    def node(name, values, **options):
+        """A value that is empty or false leaves the parameter file's in force."""
+        overrides = [{key: ParameterValue(v, value_type=type(v))} for key, v in values.items() if v]
         return Node(
             package=PACKAGE,
             executable=name,
             name=name,
             namespace=given["namespace"],
-            parameters=[find_config(given["config"]), *([values] if values else [])],
+            parameters=[find_config(given["config"]), *overrides],
+            remappings=[("/clock", "clock")] if lockstep else [],
             output="screen",
             **options,
         )
 
-    playing = IfCondition(LaunchConfiguration("player"))
+    controller = {"use_sim_time": lockstep, "law": given["law"]}
+    player = {"use_sim_time": lockstep, "file": given["motion"], "cycles": given["cycles"]}
     return [
-        node("simulator", {}, on_exit=Shutdown()),
-        node("adaptive_controller", {"law": "law"}, on_exit=Shutdown()),
-        node("trajectory_player", {"file": "motion", "cycles": "cycles"}, condition=playing),
+        node("simulator", {"lockstep": lockstep}, on_exit=Shutdown()),
+        node("adaptive_controller", controller, on_exit=Shutdown()),
+        node("trajectory_player", player, condition=IfCondition(LaunchConfiguration("player"))),
     ]
 
 

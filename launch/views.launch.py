@@ -1,5 +1,6 @@
 """Watch or record a running controller. The other launch files include this one."""
 
+import atexit
 import tempfile
 from pathlib import Path
 
@@ -7,10 +8,8 @@ from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
     OpaqueFunction,
-    RegisterEventHandler,
 )
 from launch.conditions import IfCondition
-from launch.event_handlers import OnShutdown
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -30,17 +29,28 @@ ARGUMENTS = {
 }
 
 
-def viewer(name, **options):
+def viewer(name, *arguments, **options):
     """At a low priority, so that drawing takes no time from the control loop."""
-    return Node(package=name, executable=name, prefix="nice", output="screen", **options)
+    options |= {"exec_name": name, "prefix": "nice", "output": "screen"}
+    return Node(package=name, executable=name, arguments=list(map(str, arguments)), **options)
+
+
+def temporary(name, text):
+    """A file that lasts as long as the launch."""
+    folder = tempfile.TemporaryDirectory()
+    atexit.register(folder.cleanup)
+    path = Path(folder.name, name)
+    path.write_text(text, encoding="utf-8")
+    return path
 
 
 def rqt_plot(view):
     """rqt_plot drops the topics that do not exist yet, so it waits for the first telemetry."""
-    windows = [viewer("rqt_plot", arguments=fields) for fields in view.plots().values()]
+    perspective = temporary("flexjoint.perspective", view.perspective())
+    window = viewer("rqt_gui", "--perspective-file", perspective)
     topic = [f"{view.controller}/sliding_error", "std_msgs/msg/Float64MultiArray"]
     wait = ["ros2", "topic", "echo", "--once", "--no-daemon", *topic]
-    return [ExecuteProcess(cmd=wait, name="wait_for_telemetry", on_exit=windows)]
+    return [ExecuteProcess(cmd=wait, name="wait_for_telemetry", on_exit=[window])]
 
 
 def rviz(view):
@@ -68,18 +78,13 @@ def rviz(view):
             remappings=[("robot_description", "visualizer/rig_description")],
             output="screen",
         ),
-        viewer("rviz2", namespace=view.namespace, arguments=["-d", str(view_path("rig.rviz"))]),
+        viewer("rviz2", "-d", view_path("rig.rviz"), namespace=view.namespace),
     ]
 
 
 def plotjuggler(view):
-    folder = tempfile.TemporaryDirectory()
-    layout = Path(folder.name) / "flexjoint.xml"
-    layout.write_text(view.layout(), encoding="utf-8")
-    return [
-        viewer("plotjuggler", arguments=["--nosplash", "--layout", str(layout)]),
-        RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup())),
-    ]
+    layout = temporary("flexjoint.xml", view.layout())
+    return [viewer("plotjuggler", "--nosplash", "--layout", layout)]
 
 
 def record(bag, namespace):

@@ -1,6 +1,7 @@
 """Track the paper's motion on a simulated qbmove while its stiffness changes, over real ROS 2.
 
 The composite law and the paper's law run side by side, each with a simulator and a player.
+Simulation time runs at real speed, but waits whenever the computer falls behind.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from time import monotonic
 
 from tqdm import tqdm
 
+from flexjoint_adaptive.cli.pictures import check_picture
 from flexjoint_adaptive.cli.processes import end, isolate, node_command, spawn
 from flexjoint_adaptive.motion.paper import PERIOD
 from flexjoint_adaptive.nodes.recorder import Trace, recording
@@ -30,8 +32,9 @@ RUNS = {
     "paper": ("paper's law, tuned", ["paper", "paper_tuned"]),
 }
 CYCLE = 2 * PERIOD  # [s]
-PATIENCE = 60.0  # [s] beyond the motion, for starting on a slow computer
+PATIENCE = 60.0  # [s] without progress; a slow computer may need that to start the nodes
 STALL = 2.0  # [s] A busy computer may stall the simulator this long; no robot is at stake.
+SIMULATED = {"use_sim_time": True}
 
 Processes = dict[Path, "Popen[bytes]"]  # By their logs.
 
@@ -46,7 +49,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    _check(args.cycles, args.output)
+    if not 1 <= args.cycles <= 100:
+        raise ValueError(f"--cycles takes a whole number from 1 to 100, not {args.cycles}")
+    check_picture(args.output)
     signals: list[int] = []
     on_stop_signals(lambda number, _: signals.append(number))
     isolate()
@@ -68,17 +73,6 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _check(cycles: int, output: Path) -> None:
-    """Before the run, so that none is lost."""
-    if not 1 <= cycles <= 100:
-        raise ValueError(f"--cycles takes a whole number from 1 to 100, not {cycles}")
-    if output.suffix.lower() not in (".png", ".pdf", ".svg") or output.is_dir():
-        raise ValueError(f"--output takes a file ending in .png, .pdf or .svg, not {output}")
-    output.parent.mkdir(parents=True, exist_ok=True)
-    if not os.access(output if output.exists() else output.parent, os.W_OK):
-        raise PermissionError(f"cannot write {output}; name another file with --output")
-
-
 @contextmanager
 def _nodes(cycles: int) -> Iterator[Processes]:
     processes: Processes = {}
@@ -88,13 +82,14 @@ def _nodes(cycles: int) -> Iterator[Processes]:
             for law, (_, names) in RUNS.items():
                 files = [config_path(name) for name in names]
                 nodes: dict[str, dict[str, object]] = {
-                    "simulator": {},
-                    "adaptive_controller": {"law": law, "state_timeout": STALL},
-                    "trajectory_player": {"cycles": cycles},
+                    "simulator": {"lockstep": True},
+                    "adaptive_controller": {"law": law, "state_timeout": STALL, **SIMULATED},
+                    "trajectory_player": {"cycles": cycles, **SIMULATED},
                 }
                 for node, parameters in nodes.items():
                     log = Path(folder, f"{law}.{node}")
-                    processes[log] = spawn(node_command(node, files, parameters, law), log)
+                    command = node_command(node, files, parameters, law)
+                    processes[log] = spawn([*command, "-r", "/clock:=clock"], log)
             yield processes
         finally:
             end(list(processes.values()))
@@ -107,7 +102,7 @@ def _follow(
     duration: float,
     stopped: Callable[[], bool],
 ) -> None:
-    deadline, due = monotonic() + duration + PATIENCE, 0.0
+    deadline, due = monotonic() + PATIENCE, 0.0
     bar = tqdm(
         total=duration,
         bar_format="{desc}{percentage:3.0f}% |{bar}| {n:.0f} of {total:.0f} s",
@@ -120,11 +115,14 @@ def _follow(
             if (now := monotonic()) < due:
                 continue
             due = now + 0.1
-            _check_nodes(processes, overdue=now > deadline)
             slowest = min(traces.values(), key=lambda trace: trace.elapsed)
+            done = min(slowest.elapsed, duration)
+            deadline = now + PATIENCE if done > bar.n else deadline
+            _check_nodes(processes, overdue=now > deadline)
             stage = f"cycle {len(slowest.starts)}" if slowest.starts else "starting"
             bar.set_description(stage, refresh=False)
-            bar.update(min(slowest.elapsed, duration) - bar.n)
+            bar.n = done
+            bar.update(0)
         if not stopped():
             bar.n = duration
 

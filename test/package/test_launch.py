@@ -71,10 +71,10 @@ def test_a_driver_that_cannot_start_ends_the_launch(launch, tmp_path):
 
 def test_each_viewer_is_handed_its_files(launch, probe, tmp_path):
     """The viewers need a screen, so scripts that print their arguments take their place."""
-    for viewer in ("plotjuggler", "robot_state_publisher", "rqt_plot", "rviz2"):
+    for viewer in ("plotjuggler", "robot_state_publisher", "rqt_gui", "rviz2"):
         install(tmp_path / "prefix", viewer, viewer, 'echo "$@"')
     run = launch("simulation.launch.py", "rqt_plot:=true", "rviz:=true", "plotjuggler:=true")
-    run.wait_for_log(f"{probe.namespace}/adaptive_controller/parameter_estimates/data[1]")
+    run.wait_for_log("flexjoint.perspective")
     assert "views/rig.rviz" in run.log
     assert "flexjoint.xml" in run.log
     assert "robot_description:=visualizer/rig_description" in run.log

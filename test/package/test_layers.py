@@ -15,7 +15,7 @@ OURS = {
     "qbmove": set(),
     "sim": {"control", "motion", "qbmove"},
     "execution": {"control", "motion"},
-    "settings": {"control", "motion", "sim", "execution"},
+    "settings": {"control", "motion", "sim", "execution", "resources"},
 }
 LIBRARIES = {
     "control": {"numpy", "scipy", "pinocchio"},

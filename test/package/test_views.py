@@ -1,5 +1,7 @@
 """Whatever a view names must really be published."""
 
+import ast
+import json
 import math
 import re
 from functools import partial
@@ -45,8 +47,14 @@ def curves(layout):
     return [curve.get("name") for curve in ElementTree.fromstring(layout).iter("curve")]
 
 
+def rqt_fields(perspective):
+    plots = json.loads(perspective)["groups"]["pluginmanager"]["groups"].values()
+    topics = [plot["groups"]["plugin"]["keys"]["topics"]["repr"] for plot in plots]
+    return [field for fields in map(ast.literal_eval, topics) for field in fields]
+
+
 def test_rqt_plots_fields_are_published(module_probe, view):
-    fields = [field for window in view.plots().values() for field in window]
+    fields = rqt_fields(view.perspective())
     assert len(fields) == 4
     assert all(math.isfinite(plotted_value(module_probe, field)) for field in fields)
 
@@ -58,10 +66,11 @@ def test_plotjugglers_curves_are_published_and_selected(module_probe, view):
     assert all(math.isfinite(plotted_value(module_probe, curve)) for curve in curves(layout))
 
 
-def test_the_layout_file_also_works_as_it_is():
-    shipped = curves(view_path("plotjuggler.xml").read_text())
-    assert len(shipped) == 8
-    assert shipped == curves(View(config_path("paper")).layout())
+def test_the_files_also_work_as_they_are():
+    view = View(config_path("paper"))
+    assert curves(view_path("plotjuggler.xml").read_text()) == curves(view.layout()) != []
+    shipped = view_path("rqt_plot.perspective").read_text()
+    assert rqt_fields(shipped) == rqt_fields(view.perspective())
 
 
 def test_recorded_topics_are_published(module_probe, view):
@@ -125,7 +134,7 @@ def test_views_follow_the_chosen_joint(tmp_path):
     view = View(config, "left/arm", "b")
     start = "/left/arm/adaptive_controller"
     estimates = [f"{start}/parameter_estimates/data[{index}]" for index in (1, 2, 3)]
-    assert view.plots()["parameter_estimates"] == estimates
+    assert rqt_fields(view.perspective())[1:] == [f"{start}/sliding_error/data[1]", *estimates]
     assert {*estimates, f"{start}/sliding_error/data[1]"} <= set(curves(view.layout()))
     assert '<joint name="b"' in view.rig()
     with pytest.raises(ValueError, match="'c' is not one of a, b"):
