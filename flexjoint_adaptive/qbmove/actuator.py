@@ -111,6 +111,8 @@ class Actuator:
         found = yield from device.identify()
         guard = make_guard(self.settings, found)
         if not found.supplied:
+            if self.wanted:  # Else it would leap to its old reference when the supply returns.
+                device.switch(False)
             raise self._unsupplied()
         self.active = yield from device.insist(device.is_active)
         self.guard = guard

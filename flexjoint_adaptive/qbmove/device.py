@@ -113,15 +113,15 @@ class Device:
     def _twice(self, what: str, question: Callable[[], T | None]) -> Steps[T]:
         """Long replies have no usable checksum on 6.x, so take an answer once it is repeated."""
         answers: list[T] = []
-        for _ in range(_LONG_ATTEMPTS):
+        for attempt in range(_LONG_ATTEMPTS):
             answer = question()
             yield
-            if answer is None:
-                yield from self.insist(lambda: self.ping() or None)
-            elif answer in answers:
-                return answer
-            else:
+            if answer is not None:
+                if answer in answers:
+                    return answer
                 answers.append(answer)
+            elif attempt % 4 == 1:  # Give up early on a device that has gone: each try is slow.
+                yield from self.insist(lambda: self.ping() or None)
         raise DeviceError(
             f"device {self.id} sends no readable {what}; check that it is a qbmove with "
             "firmware 6.x or 7.x and that no other device has its id"

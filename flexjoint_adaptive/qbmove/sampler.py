@@ -46,7 +46,7 @@ class Sampler:
         device = self.device
         if device.bus.owes(device.id, Command.POSITIONS):
             device.ping()
-            if self.misses == 2 and not device.bus.owes(device.id, Command.POSITIONS):
+            if self.misses % 2 == 0 and not device.bus.owes(device.id, Command.POSITIONS):
                 device.ping()  # Falls out of step with a fault that takes every other reply.
         return not device.bus.owes(device.id, Command.POSITIONS)
 

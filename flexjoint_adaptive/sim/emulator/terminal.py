@@ -22,6 +22,7 @@ from flexjoint_adaptive.sim.emulator.wire import spoil
 
 _IDLE_STEP = 0.01  # [s] The physics never falls further behind, so a reply costs little.
 _LONGEST_CATCH_UP = 5.0  # [s] After a suspended process or machine, the rest is skipped.
+_FALLING_ASLEEP = 0.0002  # [s] Woken sooner, the thread may never have slept.
 _UNCLAIM_AFTER = 0.5  # [s] of silence.
 
 
@@ -51,11 +52,11 @@ class Emulator:
         self._outbox: list[tuple[float, int, bytes]] = []
         self._order = itertools.count()
         self._busy_until = dict.fromkeys(self.devices, 0.0)
-        self._time = self._heard = time.monotonic()
+        self._heard = time.monotonic()
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self.serve, args=[self._stopped.is_set], daemon=True)
         for device in self.devices:
-            device.time = self._time
+            device.time = self._heard
             device.power(device.powered)
         self.plug()
 
@@ -99,17 +100,20 @@ class Emulator:
         with closing(QueueClock()) as queue:
             while not stopped():
                 queue.lap()
-                self._await_work()
+                asleep, alarm = self._sleep()
                 with self.lock:
-                    data = self._receive()
-                    # The request came before the wait for a free core, and so must its reading.
-                    self._exchange(data, max(time.monotonic() - queue.lap(), self._time))
+                    data, now = self._receive(), time.monotonic()
+                    # If a request woke us, it came before the wait for a core: so must its reading.
+                    woken = now - queue.lap()
+                    self._exchange(data, woken if asleep < woken < alarm else now)
 
-    def _await_work(self) -> None:
-        ends, outbox = self._ends, self._outbox[:1]
-        wait = min(outbox[0][0] - time.monotonic(), _IDLE_STEP) if outbox else _IDLE_STEP
+    def _sleep(self) -> tuple[float, float]:
+        """Wait for a request. Returns when the wait began and when it would have timed out."""
+        ends, now = self._ends, time.monotonic()
+        alarm = min([now + _IDLE_STEP, *(due for due, _, _ in self._outbox[:1])])
         with suppress(OSError):  # Unplugged meanwhile.
-            select.select(ends[:1] if ends else [], [], [], max(wait, 0.0))
+            select.select(ends[:1] if ends else [], [], [], max(alarm - now, 0.0))
+        return now + _FALLING_ASLEEP, alarm
 
     def _receive(self) -> bytes:
         try:
@@ -118,7 +122,6 @@ class Emulator:
             return b""
 
     def _exchange(self, data: bytes, now: float) -> None:
-        self._time = now
         for device in self.devices:
             device.time = max(device.time, now - _LONGEST_CATCH_UP)
             if now - device.time >= _IDLE_STEP:
