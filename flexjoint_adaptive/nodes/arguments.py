@@ -10,40 +10,52 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
 
+import rclpy
+from rclpy.signals import SignalHandlerOptions
+
 from flexjoint_adaptive.nodes.startup import StartupError
 from flexjoint_adaptive.settings.files import read_parameters
 
 USAGE = "--ros-args --params-file FILE -p name:=value"
 
 
-def check_arguments(arguments: Sequence[str]) -> None:
-    """Refuse unreadable parameter files, and arguments that rcl would silently pass over."""
+def initialise(arguments: Sequence[str]) -> None:
+    """`rclpy.init`, without its signal handlers."""
     if {"-h", "--help"} & set(arguments):
         print(f"This node takes: {USAGE}\n`flexjoint reference` lists the parameters.")
         sys.exit(0)
-    if len(arguments) > 1 and arguments[1] != "--ros-args":
+    if len(arguments) > 1 and arguments[1] != "--ros-args":  # rcl would pass over it in silence.
         raise StartupError(f"'{arguments[1]}' must come after --ros-args, as in: {USAGE}")
+    try:
+        with _stderr_unless_failed():
+            rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise StartupError(_cause(error, arguments)) from None
+
+
+def _cause(error: RuntimeError, arguments: Sequence[str]) -> str:
+    """Our reader words a file's faults better, but rcl alone decides what is one."""
+    said = re.sub(r",? at \S+:\d+", "", str(error))
+    if type(error).__name__ == "UnknownROSArgsError":
+        return f"unknown arguments {said}; use {USAGE}"
     for option, path in pairwise(arguments):
-        if option == "--params-file":
+        if option == "--params-file" and f"{option} {path}'" in said:
             try:
                 read_parameters(path, "")
-            except OSError as error:
-                raise StartupError(f"cannot read {path}: {error.strerror}") from None
+            except OSError as unreadable:
+                return f"cannot read {path}: {unreadable.strerror}"
+            except ValueError as fault:
+                return str(fault)
+    return f"ROS cannot start: {said}"
 
 
 @contextmanager
-def explained() -> Iterator[None]:
-    """Hold back what rcl prints, and raise its failure as a StartupError."""
+def _stderr_unless_failed() -> Iterator[None]:
     with tempfile.TemporaryFile() as held:
         stderr = os.dup(2)
         os.dup2(held.fileno(), 2)
         try:
             yield
-        except RuntimeError as error:
-            cause = re.sub(r",? at \S+:\d+", "", str(error))
-            if type(error).__name__ == "UnknownROSArgsError":
-                cause = f"unknown arguments {cause}; use {USAGE}"
-            raise StartupError(f"ROS cannot start: {cause}") from None
         finally:
             os.dup2(stderr, 2)
             os.close(stderr)

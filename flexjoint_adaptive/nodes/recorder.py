@@ -11,10 +11,10 @@ import rclpy
 from numpy.typing import NDArray
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, Int32
 
+from flexjoint_adaptive.nodes.arguments import initialise
 from flexjoint_adaptive.nodes.runtime import make_executor
 
 TELEMETRY = ("tracking_error", "sliding_error", "parameter_estimates")
@@ -74,7 +74,7 @@ class Trace:
 @contextmanager
 def recording(namespaces: Sequence[str]) -> Iterator[tuple[dict[str, Trace], Callable[[], None]]]:
     """A trace per namespace, and a function that takes in a message or waits 0.1 s for one."""
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    initialise([])
     node, executor = Node("demo"), make_executor()
     try:
         traces = {namespace: Trace(node, namespace) for namespace in namespaces}

@@ -20,9 +20,8 @@ import rclpy
 from rclpy.context import Context
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.signals import SignalHandlerOptions
 
-from flexjoint_adaptive.nodes.arguments import check_arguments, explained
+from flexjoint_adaptive.nodes.arguments import initialise
 from flexjoint_adaptive.nodes.startup import StartupError, on_stop_signals
 from flexjoint_adaptive.settings.parameter import ParameterError
 
@@ -54,11 +53,8 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> Non
     """Serve a node until SIGINT or SIGTERM. ParameterError and StartupError exit with one line."""
     received: list[int] = []
     on_stop_signals(lambda number, _: received.append(number))
-    arguments = list(sys.argv if args is None else args)
     try:
-        check_arguments(arguments)
-        with explained():
-            rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+        initialise(sys.argv if args is None else args)
         _live(make_node(), lambda: bool(received))
     except (ParameterError, StartupError) as error:
         _refuse(make_node, error)

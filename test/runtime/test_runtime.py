@@ -21,7 +21,9 @@ def start(probe, *arguments):
 
 @pytest.fixture(scope="module")
 def sample(module_probe):
-    return start(module_probe, "-p", "gain:=2")
+    written_by_launch = module_probe.folder / "launch_params"
+    written_by_launch.write_text("/**:\n  ros__parameters:\n    none: !!python/tuple\n    - 1.5\n")
+    return start(module_probe, "--params-file", written_by_launch, "-p", "gain:=2")
 
 
 def test_timers_and_sliced_work_are_served(module_probe, sample):
@@ -54,6 +56,7 @@ def test_parameters_are_described_and_guarded(module_probe, sample):
     assert reply.descriptors[0].description == "A gain."
     assert reply.descriptors[0].floating_point_range[0].to_value == 10.0
     assert repr(module_probe.get_remote("sample", "gain")) == "2.0"
+    assert module_probe.get_remote("sample", "none") == [1.5]
     assert module_probe.set_remote("sample", {"gain": 3}).successful
     assert not module_probe.set_remote("sample", {"gain": 11.0}).successful
     assert not module_probe.set_remote("sample", {"count": 4}).successful
