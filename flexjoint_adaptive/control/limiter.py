@@ -10,8 +10,9 @@ _BLEND_TIME = 0.1  # [s] A step in the command is taken up with this time consta
 _SPEED_TIME = 0.01  # [s] The link's speed is smoothed over this long.
 _LONGEST_LAG = 0.1  # [s]
 _TOO_FAST = 1.25  # Times the velocity limit: the link rings, or has been hit.
-_FROZEN = 2.0  # [rad/s] beyond that, the setpoint stands still.
-_CALMING = 15.0  # [rad/s²] How fast a peak of that excess is forgotten.
+_MARGIN = 1.5  # [rad/s] on top, for the encoder's steps and for slow joints.
+_CALMING = 0.4  # [s] for which the setpoint then only trails the link,
+_TRAIL = 0.25  # by this share of its travel.
 
 
 class Limiter:
@@ -29,7 +30,7 @@ class Limiter:
         # A late sample earns no larger step than one at the slowest usual rate.
         self._longest = 1.25 * max(0.01, 1 / rate)
         self._link = link
-        self._link_speed = self._excess = self._speed = self._offset = 0.0
+        self._link_speed = self._ringing = self._speed = self._offset = 0.0
         self._blending = True
 
     def blend(self) -> None:
@@ -42,7 +43,8 @@ class Limiter:
         The lead for that lag goes by the encoder alone, so that no model can widen the limit.
         """
         limits, last = self.limits, self.setpoint
-        self._link_speed += (link - self._link - self._link_speed * dt) / (_SPEED_TIME + dt)
+        travel = link - self._link
+        self._link_speed += (travel - self._link_speed * dt) / (_SPEED_TIME + dt)
         self._link = link
         self.in_force = "" if math.isfinite(command) else "not finite"
         if self.in_force:
@@ -54,17 +56,19 @@ class Limiter:
             command = self._blended(self._within(command, low, high, "deflection"), dt)
         if not low <= command <= high:
             command = self._within(command, low, high, "deflection")
+        if abs(self._link_speed) > _TOO_FAST * limits.velocity + _MARGIN:
+            self._ringing = _CALMING
+        if self._ringing > 0.0:
+            self._ringing -= dt
+            self._blending = True
+            self.in_force = "link too fast"
+            command = last + _TRAIL * travel
         if not limits.lower <= command <= limits.upper:
             low, high = min(limits.lower, last), max(limits.upper, last)
             command = self._within(command, low, high, "position")
         step = limits.setpoint_velocity * (dt if dt < self._longest else self._longest)
-        excess = abs(self._link_speed) - _TOO_FAST * limits.velocity
-        if excess > 0.0 or self._excess:
-            self._excess = min(max(excess, self._excess - _CALMING * dt, 0.0), 3 * _FROZEN)
-            step *= max(1.0 - self._excess / _FROZEN, 0.0)
         if abs(command - last) > step:
-            name = "link too fast" if self._excess else "speed"
-            command = self._within(command, last - step, last + step, name)
+            command = self._within(command, last - step, last + step, "speed")
         self._speed = (command - last) / dt if dt else 0.0
         self.setpoint = command
         return command

@@ -9,6 +9,8 @@ _AGITATION = 0.2  # Feedback may use this share of the setpoint's top speed, RMS
 _SMOOTHING = 0.005  # [s] Makes that speed mean the same at any rate.
 
 
+DAMP = 0.25
+BACK = 15.0
 class Bandwidth:
     """`share` scales every pole of the loop. At zero, the law is pure feedforward.
 
@@ -20,6 +22,8 @@ class Bandwidth:
         self._most = (_AGITATION * setpoint_speed) ** 2
         self._feedback = self._agitation = 0.0
         self._idle = False
+        self._doubt = 1.0
+        self.damping = 0.0
         self._calm = self._fit = self._alert = 1.0
         self._trust = self.share = _UNTAUGHT
 
@@ -27,7 +31,7 @@ class Bandwidth:
         """Take in one sample of the feedback's part of the setpoint [rad]."""
         speed = (feedback - self._feedback) / (dt if dt > _SMOOTHING else _SMOOTHING)
         self._feedback += speed * dt
-        power = speed * speed / self._most
+        power = speed * speed / self._most * (1.0 + 8.0 * self._doubt**2)
         self._agitation += ((power if power < 25.0 else 25.0) - self._agitation) * dt / 0.3
         self._idle = idle
 
@@ -42,6 +46,12 @@ class Bandwidth:
             max(self._alert - dt, _IDLE) if self._idle else min(self._alert + 20 * dt, 1.0)
         )
         self.share = min(self._trust * self._calm, self._alert)
+        self._doubt = min(doubt, 1.0)
+        self.damping = DAMP * max(1.0 - self._calm / 0.4, 0.0)
+
+    def back_off(self, dt: float) -> None:
+        """A limit refuses much of the command. The lag that this adds would make feedback ring."""
+        self._calm /= 1.0 + BACK * dt
 
     def soften(self) -> None:
         """In contact, errors are large, and full gain would run the motor into its speed limit."""

@@ -8,7 +8,9 @@ from flexjoint_adaptive.control.robot import Limits
 LARGE_ERROR = 0.15  # [rad] No more than this is chased at once.
 _SMALL_ERROR = 0.02  # [rad]
 _GIVE = 30.0  # [1/s] at full bandwidth.
+_RETURN = 10.0  # [1/s]
 _STILL = 0.2  # [rad/s]
+_CERTAIN = 0.1  # [s] The turn of a ringing link is over sooner.
 _HOLD = 0.3  # [s] A contact counts for this long after its last sign.
 
 
@@ -25,34 +27,43 @@ class Contact:
         self._return_speed = limits.velocity / 3
         self._effort = inertia * limits.acceleration / 2
         self._usual = self.fought = disturbance
-        self._left = self._lately = self.given_way = 0.0
+        self.swing = self._middle = self._held = self._left = self._lately = self.given_way = 0.0
         self.active = False
 
+    def feel(self, error: float) -> None:
+        self.swing = error - self.given_way - self._middle
+
     def update(
-        self, error: float, link: LinkObserver, deflection: float, share: float, dt: float
+        self, error: float, link: LinkObserver, deflection: float, dt: float
     ) -> None:
         size, speed, disturbance = abs(error), abs(link.velocity), link.disturbance
         if size < _SMALL_ERROR:
             self._usual += (disturbance - self._usual) * dt
-        elif size > LARGE_ERROR and (speed < _STILL or abs(deflection) > self._strained):
+        held = size > LARGE_ERROR and (speed < _STILL or abs(deflection) > self._strained)
+        self._held = self._held + dt if held else 0.0
+        if self._held > _CERTAIN:
             self._left = _HOLD
         self._left -= dt
+        self._middle += self.swing * min(3 * dt, 1.0)
         self._lately = max(speed, self._lately * (1.0 - 10 * dt))
         self.active = self._left > 0.0 or abs(self.given_way) > _SMALL_ERROR
         self.fought = disturbance
         if self.active:
             usual, effort = self._usual, self._effort
             self.fought = min(max(disturbance, usual - effort), usual + effort)
-        if self.given_way or size > LARGE_ERROR:
-            self._give_way(error, share, dt)
 
-    def _give_way(self, error: float, share: float, dt: float) -> None:
-        excess = error - min(max(error, -LARGE_ERROR), LARGE_ERROR)
-        step = excess - self.given_way
-        if step * self.given_way >= 0.0:
-            # Not to a ringing link, whose swings to one side would add up.
-            step *= min(_GIVE * share * dt, 1.0) if self._lately < 2 * self._return_speed else 0.0
+    def give_way(self, error: float, refused: float, share: float, dt: float) -> None:
+        """`refused` is the setpoint less the command [rad], and `share` that of the bandwidth."""
+        if not self.given_way and abs(error) < LARGE_ERROR and abs(refused) < LARGE_ERROR:
+            return
+        most = self._return_speed * dt
+        if self._lately > 2 * self._return_speed:
+            # Following a ringing link would pump it: give way only to what the limits refuse.
+            step = refused * min(10 * dt, 1.0) - min(max(self.given_way, -most), most)
         else:
-            step *= min(_GIVE * max(share, 0.35) * dt, 1.0)
-            step = min(max(step, -self._return_speed * dt), self._return_speed * dt)
-        self.given_way = self.given_way + step if excess or abs(self.given_way) > 1e-6 else 0.0
+            step = error - min(max(error, -LARGE_ERROR), LARGE_ERROR) - self.given_way
+            if step * self.given_way >= 0.0:
+                step *= min(_GIVE * share * dt, 1.0)
+            else:
+                step = min(max(step * min(_RETURN * dt, 1.0), -most), most)
+        self.given_way = self.given_way + step if abs(self.given_way + step) > 1e-6 else 0.0

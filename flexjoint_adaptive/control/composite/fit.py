@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from operator import le
 
 import numpy as np
@@ -13,7 +14,7 @@ UPDATE_PERIOD = 0.019  # [s] The filtered signals hold nothing new any sooner.
 
 
 class LowPass:
-    """Two equal first-order stages on a list of signals, from rest at the first input.
+    """Two equal first-order stages on a list of signals, starting from zero.
 
     The share taken of each input is proportional to its time step, so that the encoder noise in
     consecutive differences cancels even when the steps vary.
@@ -31,7 +32,7 @@ class LowPass:
     def feed(self, values: list[float], dt: float) -> None:
         share = self.corner * dt
         if share > 1.0 or not self.age:
-            self.first, self.output, self.age = values[:], values[:], 1e-9
+            self.first, self.output, self.age = [0.0] * len(values), [0.0] * len(values), 1e-9
             return
         first, output = self.first, self.output
         for i, value in enumerate(values):
@@ -48,7 +49,7 @@ class LowPass:
 
     @property
     def settled(self) -> bool:
-        """Whether the first input has died away."""
+        """Whether the start has died away."""
         return self.age * self.corner > 5.0
 
 
@@ -64,10 +65,15 @@ class Fit:
         variance = float(self.covariance.dot(regressor).dot(regressor))
         return measured - float(regressor.dot(self.x)), max(variance, 0.0)
 
-    def correct(self, regressor: Matrix, error: float, noise: float) -> None:
-        """Take in a prediction `error` whose own variance is `noise`."""
+    def correct(self, regressor: Matrix, error: float, noise: float, falls: Sequence[float] = ()) -> None:
+        """Take in a prediction `error` whose own variance is `noise`.
+
+        It counts for less if it would lower the first parameters by more than their `falls`.
+        """
         spread = self.covariance.dot(regressor)
-        total = noise + spread.dot(regressor)
+        total = noise + float(spread.dot(regressor))
+        for pull, most in zip(spread.tolist(), falls, strict=False):
+            total = max(total, -pull * error / most)
         self.x = self.x + spread * (error / total)
         self.covariance = self.covariance - spread[:, None] * spread / total
 

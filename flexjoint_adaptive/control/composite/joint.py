@@ -64,6 +64,7 @@ class JointLoop:
     def compare(self, position: float, velocity: float) -> float:
         """Find the errors against the reference. Returns the sliding variable."""
         self.error = self.link.position - position
+        self.contact.feel(self.link.measured - position)
         self.chased = self.error - self.contact.given_way
         self.speed_error = self.link.velocity - velocity
         return self.speed_error + self.kp * self.error
@@ -74,7 +75,9 @@ class JointLoop:
         twist = servo.position - self.link.position - plan.deflection
         motor_speed = servo.velocity - velocity - plan.rate
         self._feedback = gains.motor * (twist + self.chased) + gains.motor_speed * motor_speed
-        return -(
+        # A motor that trails its ringing link damps it, whatever the model says.
+        self._damping = self.bandwidth.damping * self.contact.swing
+        return self._damping - (
             gains.error * weighed_error
             + gains.speed * weighed_speed
             + gains.twist * twist
@@ -90,7 +93,8 @@ class JointLoop:
         acceleration += plan.acceleration
         self._feedback += outer - self._offset
         lead = self.lag * velocity + self._curvature * acceleration
-        return position + lead + self.servo.friction(velocity, acceleration) + self._feedback
+        self._command = position + lead + self.servo.friction(velocity, acceleration) + self._feedback
+        return self._command
 
     def learn(self, torque: float, planned: float, dt: float, adapt: bool) -> None:
         """`torque` is what the link's motion took at the sample before; `planned` the plan's."""
@@ -106,7 +110,7 @@ class JointLoop:
         if fit.k is not before:
             self.rebase()
         sign = math.tanh(link.velocity / _CREEP)
-        self._regressor = [*spring.basis(self._deflection, self._preset), -link.slope, -sign]
+        self._regressor = [*spring.basis(self._deflection, self._preset), -link.slope, -sign, 1.0]
 
     def rebase(self) -> None:
         """What a new estimate explains is no longer a disturbance."""
@@ -121,7 +125,11 @@ class JointLoop:
         """Plan the next step, from the reference now and at the end of the preview."""
         fit, joint, link, plan = self.fit, self.joint, self.link, self._plan
         self._friction = fit.viscous * link.velocity + fit.coulomb * math.tanh(velocity / _CREEP)
-        self.contact.update(self.error, link, self._deflection, self.bandwidth.share, dt)
+        self.contact.update(self.error, link, self._deflection, dt)
+        refused = self.servo.setpoint - self._command
+        if abs(refused) > 0.1:
+            self.bandwidth.back_off(dt)
+        self.contact.give_way(self.error, refused, self.bandwidth.share, dt)
         self._rest = self._rest + dt if resting else 0.0
         off_rest = abs(self.error) if self._rest > _REST_TIME else math.inf
         # Integral action on an error that the encoder cannot resolve would hunt against stiction.
@@ -133,7 +141,7 @@ class JointLoop:
         target = joint.spring.deflection(fit.k, torque_ahead + friction - plan.asked, self._preset)
         most = joint.limits.deflection
         plan.target = target if abs(target) < most else math.copysign(most, target)
-        self.bandwidth.listen(self._feedback, off_rest < 2 * joint.encoder_step, dt)
+        self.bandwidth.listen(self._feedback - self._damping, off_rest < 2 * joint.encoder_step, dt)
 
     def design(self, inertia: float, period: float, dt: float) -> None:
         """Set the gains for the present spring, servo and bandwidth, `dt` after the last time."""
@@ -150,7 +158,7 @@ class JointLoop:
             self.bandwidth.share,
             self.lag,
             self._curvature,
-            self.stiffness,
+            self.stiffness * (1.0 + min(fit.doubt, 1.0)),  # Too stiff is the safe side to err on.
             inertia,
         )
         self.link.pole = self.gains.observer

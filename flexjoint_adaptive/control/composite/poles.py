@@ -47,15 +47,17 @@ def place_poles(
     second = max(t1 / t2 - first - p1, _SECOND_MOTOR_POLE)
     n1 = t1 + share * (t2 * (first + second) - t1)
     n0 = 1.0 + share * (t2 * first * second - 1.0)
+    # Making up for a disturbance rings if that disturbance is really an error of the spring.
+    sure = max(share - 0.35, 0.0) / 0.65
     twist = t2 * p0 + n1 * p1
     return Gains(
         n0 * p0 / stiffness,
         (n1 * p0 + n0 * p1) / stiffness,
         twist,
         t2 * p1,
-        (twist + n0 * share) / stiffness,
+        (twist + n0) * sure / stiffness,
         1.0 - n0,
         t1 - n1,
-        _OBSERVER * max(scale, 0.5) * p,
-        _INTEGRAL * scale * share * p,
+        _OBSERVER * max(scale, 1.0 - share) * p,
+        _INTEGRAL * scale * p * (0.1 + 0.9 * sure),
     )

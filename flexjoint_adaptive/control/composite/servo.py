@@ -15,8 +15,8 @@ _CREEP = 0.1  # [rad/s] Stiction changes its sign over about this speed.
 _NEAR_TOP = 0.92  # Above this share of its top speed, a motor is late for another cause than lag.
 _FLUSH = 0.15  # [s] until that has left the filter.
 # Each row has T₁ [s], T₂ [s²], b [rad] and a constant [rad].
-_START = (0.025, 1.5e-4, 0.0)
-_PRIOR = np.array([0.02, 2e-4, 0.005, 0.01]) ** 2
+_START = (0.032, 4e-4, 0.0)
+_PRIOR = np.array([0.02, 3e-4, 0.005, 0.01]) ** 2
 _DRIFT = np.diag([5e-4, 1e-5, 3e-4, 3e-3]) ** 2  # In a second of motion.
 _LOW = np.array([0.0005, 1e-7, 0.0, -1.0])
 _HIGH = np.array([0.15, 0.01, 0.04, 1.0])
@@ -41,7 +41,7 @@ class ServoModel:
         self._adopt()
 
     def start(self, position: float) -> None:
-        self.position = self._measured = self._setpoint = position
+        self.position = self._measured = self.setpoint = position
         self.velocity = self.offset = self._friction = 0.0
         self._travel = self._since_update = self._since_top = 0.0
         self._filter.clear()
@@ -53,7 +53,7 @@ class ServoModel:
         keep = math.exp(-steps)
         mean_keep = (1.0 - keep) / steps
         # The speed tends to pull/T₁, with the pull as it is in the middle of the step.
-        pull = self._setpoint + self.offset - self._friction - self.position
+        pull = self.setpoint + self.offset - self._friction - self.position
         final = (pull - mean_keep * self.velocity * dt / 2) / (lag + (1.0 - mean_keep) * dt / 2)
         predicted = self.position + (final + (self.velocity - final) * mean_keep) * dt
         # A double pole, whose correction of the rate goes half to the speed and half to w.
@@ -73,8 +73,8 @@ class ServoModel:
 
     def learn(self, setpoint: float, dt: float, adapt: bool) -> None:
         """Take in the last step, and note the setpoint that the next one runs under."""
-        behind = self._setpoint - self._measured + self._travel / 2
-        self._setpoint = setpoint
+        behind = self.setpoint - self._measured + self._travel / 2
+        self.setpoint = setpoint
         if not dt:
             return
         self._filter.feed([behind, self._travel / dt, math.tanh(self.velocity / _CREEP)], dt)

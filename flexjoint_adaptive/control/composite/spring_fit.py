@@ -18,6 +18,9 @@ _NOISE = 0.3  # [rad/s²] What is left of the encoder's steps in the filtered ac
 _ROUGHNESS = 0.03  # The share of the torque that no model of ours is expected to explain.
 _OUTLIER = 0.6  # An error of this share of the usual torque is taken for a push.
 _PATIENCE = 1.5  # [s] If it lasts this long and is no constant torque, the spring has changed.
+_FASTEST_FALL = 6.0  # [1/s] A soft estimate is a high gain, so it may only come gradually.
+_TAUGHT = 0.2  # With more doubt than this, a push cannot be told from a wrong spring.
+_SNAPSHOTS = 3  # An undo goes back to the oldest.
 _SNAPSHOT_PERIOD = 0.25  # [s]
 
 
@@ -37,9 +40,9 @@ class SpringFit:
     def reset(self, k: Vector, viscous: float = 0.0, coulomb: float = 0.0) -> None:
         x = np.maximum([*k, viscous, coulomb, 0.0], self._prior.low)
         self._fit = Fit(x, self._prior.covariance(x, 1.0, 0.3, 1.0, self._prior.first_bias))
-        self._snapshots: deque[tuple[Matrix, Matrix, float]] = deque(maxlen=3)
+        self._snapshots: deque[tuple[Matrix, Matrix, float]] = deque(maxlen=_SNAPSHOTS)
         self._preset: float | None = None
-        self.misfit = self._power = 0.0
+        self.misfit = self._power = self._taught = 0.0
         self._adopt()
         self.start()
 
@@ -81,7 +84,7 @@ class SpringFit:
         return True
 
     def learn(self, signals: list[float], stiffness: float, dt: float, adapt: bool) -> None:
-        """`signals` is Y, −q̇, −sign q̇, the torque that the link took, and the planned one."""
+        """`signals` is Y, −q̇, −sign q̇, 1, the torque that the link took, and the planned one."""
         self._filter.feed(signals, dt)
         self._since_update += dt
         if self._since_update < UPDATE_PERIOD:
@@ -92,8 +95,8 @@ class SpringFit:
             self._since_snapshot = 0.0
             self._snapshots.append((self._fit.x, self._fit.covariance, self.misfit))
         floor = (_NOISE * self._inertia) ** 2 + (0.3 * stiffness * self._joint.encoder_step) ** 2
-        excitation = self._excitation(floor, dt)
-        if self._filter.settled and excitation > 0.05:
+        excitation = self._excitation(floor, dt) if self._filter.settled else 0.0
+        if excitation > 0.05:
             self._update(floor, excitation, dt, adapt)
         else:
             self.misfit *= 1.0 - dt / 2.0
@@ -101,7 +104,7 @@ class SpringFit:
 
     def _excitation(self, floor: float, dt: float) -> float:
         """0 to 1: whether the planned torque varies enough to tell the spring from noise."""
-        planned = self._filter.output[-1]
+        planned = self._filter.output[-1] / self._filter.output[-3]
         self._mean = planned if self._mean is None else self._mean + (planned - self._mean) * dt
         self._swing += ((planned - self._mean) ** 2 - self._swing) * dt / 0.3
         moving = abs(self._filter.output[self._prior.size]) > 0.03
@@ -109,13 +112,15 @@ class SpringFit:
 
     def _update(self, floor: float, excitation: float, dt: float, adapt: bool) -> None:
         *regressors, torque, _ = self._filter.output
-        regressor = np.array([*regressors, 1.0])
+        regressor = np.array(regressors)
         error, variance = self._fit.predict(regressor, torque)
         noise = floor + _ROUGHNESS**2 * self._swing + (0.2 * self.coulomb) ** 2
         surprise = error**2 / (noise + variance)
         self._power += (self._swing + 25 * noise - self._power) * (dt if self._power else 1.0)
         share = error**2 / max(self._power, self._swing)
-        if adapt and self._is_push(surprise > 25.0 and share > _OUTLIER**2, dt):
+        self._taught += dt if self.doubt < _TAUGHT else 0.0
+        outlier = self._taught > _SNAPSHOTS * _SNAPSHOT_PERIOD and surprise > 25.0 and share > _OUTLIER**2
+        if adapt and self._is_push(outlier, dt):
             self._fit.x = np.append(self._fit.x[:-1], self._fit.x[-1] + 0.3 * error)
             return
         self.misfit = math.sqrt(self.misfit**2 + (min(share, 1.0) - self.misfit**2) * dt)
@@ -126,7 +131,8 @@ class SpringFit:
         drift = _DRIFT**2 * dt * excitation
         jump = max(self._strange - 6.0, 0.0) * dt * excitation
         self._loosen(drift + 0.01 * jump, drift, 4 * drift, 4 * drift + jump)
-        self._fit.correct(regressor, error, noise * (1 + surprise / 9) / excitation**2)
+        falls = self._prior.sizes(self._fit.x) * (_FASTEST_FALL * dt)
+        self._fit.correct(regressor, error, noise * (1 + surprise / 9) / excitation**2, falls.tolist())
         self._fit.confine(self._prior.low, self._prior.high)
         self._adopt()
 

@@ -27,12 +27,17 @@ class SpringPrior:
         self.pace = np.ones(self.size)
         self.low = np.array([*joint.floor, 0.0, 0.0, -np.inf])
         self.high = np.append(
-            np.maximum(100 * self._sizes(np.array(start)), joint.floor), [np.inf] * 3
+            np.maximum(100 * self._alone(np.array(start)), joint.floor), [np.inf] * 3
         )
 
     def retune(self, adaptation: Vector) -> None:
         """Each parameter's variance, and with it its drift, goes with its adaptation gain."""
         self.pace = np.sqrt(np.minimum(np.array(adaptation) / self._usual_gains, 10.0))
+
+    def sizes(self, x: Matrix) -> Matrix:
+        """What a change of each spring parameter is measured against, also of one near zero."""
+        k = x[: self.size]
+        return np.maximum(k, 0.2 * self._alone(k))
 
     def covariance(
         self, x: Matrix, whole: float, each: float, friction: float, bias: float
@@ -42,7 +47,7 @@ class SpringPrior:
         A torque is relative to the one that accelerates the link by 1 rad/s².
         """
         k = x[: self.size]
-        sizes = np.maximum(k, 0.2 * self._sizes(k)) * self.pace
+        sizes = self.sizes(x) * self.pace
         torques = np.array([friction, friction, bias]) * self._inertia**2
         covariance = np.diag(np.concatenate((each * sizes**2, torques)))
         paced = k * self.pace
@@ -51,9 +56,7 @@ class SpringPrior:
 
     def ceiling(self, x: Matrix) -> Matrix:
         """The most that each variance may grow to."""
-        spring = (
-            1.3 * (np.maximum(x[: self.size], 0.2 * self._sizes(x[: self.size])) * self.pace) ** 2
-        )
+        spring = 1.3 * (self.sizes(x) * self.pace) ** 2
         return np.concatenate((spring, np.array([1.0, 1.0, 25.0]) * self._inertia**2))
 
     def doubt(self, x: Matrix, covariance: Matrix) -> float:
@@ -68,6 +71,6 @@ class SpringPrior:
         )
         return np.append(np.where(self.pace > 0.0, new / old, 1.0), [1.0] * 3)
 
-    def _sizes(self, k: Matrix) -> Matrix:
+    def _alone(self, k: Matrix) -> Matrix:
         """What each parameter would be if it alone carried the torque."""
         return self._swings.dot(k) / self._swings
