@@ -12,6 +12,7 @@ from rclpy.time import Time
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
+from flexjoint_adaptive.nodes.lockstep import Lockstep
 from flexjoint_adaptive.nodes.parameters import declare, given_parameters, live_changes
 from flexjoint_adaptive.nodes.runtime import run
 from flexjoint_adaptive.settings.parameter import ParameterError, resolve
@@ -34,12 +35,16 @@ class Simulator(Node):
         self._setpoints = [sum(angles) / len(angles) for angles in self._rig.read()[1]]
         self._presets = [values["plant.preset"]] * len(self._motors)
         self._wanted_presets = list(self._presets)
-        self._time = self.get_clock().now()
+        period = 1 / values["rate"]
+        self._lockstep = Lockstep(self, period, self._publish) if values["lockstep"] else None
+        self._now = (self._lockstep or self.get_clock()).now
+        self._time = self._now()
         self._state = JointState(name=sum(self._motors, list(values["joints"])))
         self._states = self.create_publisher(JointState, "joint_states", 10)
         self.create_subscription(Float64MultiArray, "motor_commands", self._on_setpoints, 10)
         self.create_subscription(Float64MultiArray, "stiffness_presets", self._on_presets, 10)
-        self.create_timer(1 / values["rate"], self._publish)
+        if not self._lockstep:
+            self.create_timer(period, self._publish)
         self.add_on_set_parameters_callback(self._on_parameters)
 
     def _publish(self) -> None:
@@ -52,7 +57,7 @@ class Simulator(Node):
         self._states.publish(self._state)
 
     def _advance(self) -> Time:
-        now = self.get_clock().now()
+        now = self._now()
         dt = min(max((now.nanoseconds - self._time.nanoseconds) * 1e-9, 0.0), _LONGEST_CATCH_UP)
         self._time = now
         self._rig.advance(dt)
@@ -68,6 +73,8 @@ class Simulator(Node):
             self._advance()
             self._setpoints = list(message.data)
             self._rig.command(self._setpoints, self._presets)
+            if self._lockstep:
+                self._lockstep.answered()
 
     def _on_presets(self, message: Float64MultiArray) -> None:
         if self._fits(message, "stiffness_presets"):

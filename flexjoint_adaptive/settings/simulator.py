@@ -21,6 +21,9 @@ TABLE = (
     JOINTS,
     replace(MOTORS, derived="no motors are published"),
     Parameter("rate", "number", 200.0, "States a second.", "Hz", 20.0, 2000.0),
+    Parameter("lockstep", "flag", False,
+              "Publish `/clock`, and hold it until each state is answered. The other nodes then "
+              "need `use_sim_time`, and the controller the same `rate`."),
     Parameter("robot_description", "text", "",
               "A URDF to run as an elastic arm in MuJoCo. Without it, each joint is a qbmove."),
     Parameter("encoder_step", "number", _LINK.encoder_step, "Every encoder's step.", "rad", 0, 0.1),
