@@ -6,11 +6,11 @@ _UNTAUGHT = 0.35  # The share before anything is learned: stable with a spring 3
 _IDLE = 0.4  # The share at rest on target, where more would only chase the encoder's steps.
 _GOOD_FIT = 0.2  # The model may leave this share of the torque unexplained.
 _AGITATION = 0.2  # Feedback may use this share of the setpoint's top speed, RMS.
+_BACK_OFF = 15.0  # [1/s]
+_DAMPING = 0.25  # The share of its link's swing by which a motor trails it, once all else is off.
 _SMOOTHING = 0.005  # [s] Makes that speed mean the same at any rate.
 
 
-DAMP = 0.25
-BACK = 15.0
 class Bandwidth:
     """`share` scales every pole of the loop. At zero, the law is pure feedforward.
 
@@ -31,6 +31,7 @@ class Bandwidth:
         """Take in one sample of the feedback's part of the setpoint [rad]."""
         speed = (feedback - self._feedback) / (dt if dt > _SMOOTHING else _SMOOTHING)
         self._feedback += speed * dt
+        # A model in doubt is the likelier to ring, so it is allowed less.
         power = speed * speed / self._most * (1.0 + 8.0 * self._doubt**2)
         self._agitation += ((power if power < 25.0 else 25.0) - self._agitation) * dt / 0.3
         self._idle = idle
@@ -47,11 +48,11 @@ class Bandwidth:
         )
         self.share = min(self._trust * self._calm, self._alert)
         self._doubt = min(doubt, 1.0)
-        self.damping = DAMP * max(1.0 - self._calm / 0.4, 0.0)
+        self.damping = _DAMPING * max(1.0 - self._calm / 0.4, 0.0)
 
     def back_off(self, dt: float) -> None:
         """A limit refuses much of the command. The lag that this adds would make feedback ring."""
-        self._calm /= 1.0 + BACK * dt
+        self._calm /= 1.0 + _BACK_OFF * dt
 
     def soften(self) -> None:
         """In contact, errors are large, and full gain would run the motor into its speed limit."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from flexjoint_adaptive.control.composite.link import LinkObserver
 from flexjoint_adaptive.control.robot import Limits
 
-LARGE_ERROR = 0.15  # [rad] No more than this is chased at once.
+_LARGE_ERROR = 0.15  # [rad] No more than this is chased at once.
 _SMALL_ERROR = 0.02  # [rad]
 _GIVE = 30.0  # [1/s] at full bandwidth.
 _RETURN = 10.0  # [1/s]
@@ -15,11 +15,12 @@ _HOLD = 0.3  # [s] A contact counts for this long after its last sign.
 
 
 class Contact:
-    """A link is in contact while it is far from its reference, and still or fully strained.
+    """A link is `held` while it stays far from its reference, and still or fully strained.
 
-    `given_way` [rad] is added to the reference. It takes up whatever error exceeds LARGE_ERROR,
-    so a released link returns at a bounded speed. `fought` is the part of the disturbance torque
-    that the law makes up for.
+    `given_way` [rad] is added to the reference. It takes up a large error, so a released link
+    returns at a third of its top speed; until then the joint is `yielding`. `fought` is the part
+    of the disturbance that the law makes up for. While yielding, that is at most half the torque
+    of the acceleration limit more than before.
     """
 
     def __init__(self, limits: Limits, inertia: float, disturbance: float) -> None:
@@ -27,41 +28,34 @@ class Contact:
         self._return_speed = limits.velocity / 3
         self._effort = inertia * limits.acceleration / 2
         self._usual = self.fought = disturbance
-        self.swing = self._middle = self._held = self._left = self._lately = self.given_way = 0.0
-        self.active = False
+        self._lasted = self._left = self._recent_speed = self.given_way = 0.0
+        self.held = self.yielding = False
 
-    def feel(self, error: float) -> None:
-        self.swing = error - self.given_way - self._middle
-
-    def update(
-        self, error: float, link: LinkObserver, deflection: float, dt: float
-    ) -> None:
+    def update(self, error: float, link: LinkObserver, deflection: float, dt: float) -> None:
         size, speed, disturbance = abs(error), abs(link.velocity), link.disturbance
         if size < _SMALL_ERROR:
             self._usual += (disturbance - self._usual) * dt
-        held = size > LARGE_ERROR and (speed < _STILL or abs(deflection) > self._strained)
-        self._held = self._held + dt if held else 0.0
-        if self._held > _CERTAIN:
-            self._left = _HOLD
-        self._left -= dt
-        self._middle += self.swing * min(3 * dt, 1.0)
-        self._lately = max(speed, self._lately * (1.0 - 10 * dt))
-        self.active = self._left > 0.0 or abs(self.given_way) > _SMALL_ERROR
+        stuck = size > _LARGE_ERROR and (speed < _STILL or abs(deflection) > self._strained)
+        self._lasted = self._lasted + dt if stuck else 0.0
+        self._left = _HOLD if self._lasted > _CERTAIN else self._left - dt
+        self._recent_speed = max(speed, self._recent_speed / (1.0 + 10 * dt))
+        self.held = self._left > 0.0
+        self.yielding = self.held or abs(self.given_way) > _SMALL_ERROR
         self.fought = disturbance
-        if self.active:
+        if self.yielding:
             usual, effort = self._usual, self._effort
             self.fought = min(max(disturbance, usual - effort), usual + effort)
 
     def give_way(self, error: float, refused: float, share: float, dt: float) -> None:
         """`refused` is the setpoint less the command [rad], and `share` that of the bandwidth."""
-        if not self.given_way and abs(error) < LARGE_ERROR and abs(refused) < LARGE_ERROR:
+        if not self.given_way and abs(error) < _LARGE_ERROR and abs(refused) < _LARGE_ERROR:
             return
         most = self._return_speed * dt
-        if self._lately > 2 * self._return_speed:
+        if self._recent_speed > 2 * self._return_speed:
             # Following a ringing link would pump it: give way only to what the limits refuse.
-            step = refused * min(10 * dt, 1.0) - min(max(self.given_way, -most), most)
+            step = refused * min(_RETURN * dt, 1.0) - min(max(self.given_way, -most), most)
         else:
-            step = error - min(max(error, -LARGE_ERROR), LARGE_ERROR) - self.given_way
+            step = error - min(max(error, -_LARGE_ERROR), _LARGE_ERROR) - self.given_way
             if step * self.given_way >= 0.0:
                 step *= min(_GIVE * share * dt, 1.0)
             else:

@@ -65,7 +65,9 @@ class Fit:
         variance = float(self.covariance.dot(regressor).dot(regressor))
         return measured - float(regressor.dot(self.x)), max(variance, 0.0)
 
-    def correct(self, regressor: Matrix, error: float, noise: float, falls: Sequence[float] = ()) -> None:
+    def correct(
+        self, regressor: Matrix, error: float, noise: float, falls: Sequence[float] = ()
+    ) -> None:
         """Take in a prediction `error` whose own variance is `noise`.
 
         It counts for less if it would lower the first parameters by more than their `falls`.

@@ -29,6 +29,7 @@ class JointLoop:
 
     def __init__(self, joint: Joint, inertia: float) -> None:
         self.joint, self._inertia = joint, inertia
+        self._furthest = 1.5 * joint.limits.deflection
         self.fit = SpringFit(joint, inertia)
         self.servo = ServoModel(joint.limits.velocity)
         self.bandwidth = Bandwidth(joint.limits.setpoint_velocity)
@@ -48,13 +49,15 @@ class JointLoop:
         self.servo.start(motor)
         self.fit.start()
         self._regressor: list[float] = []
-        self._friction = self._offset = self._feedback = self._rest = 0.0
+        self._friction = self._offset = self._feedback = self._rest = self._middle = 0.0
         self.error = self.chased = self.speed_error = 0.0
 
     def sense(self, position: float, motors: Vector, dt: float) -> float:
         """Take in a sample. Returns the mean torque on the link since the last one."""
         motor, self._preset = split_motors(motors)
         self._deflection = motor - position
+        if abs(self._deflection) > self._furthest:  # A steep model means nothing out there.
+            self._deflection = math.copysign(self._furthest, self._deflection)
         before = self._torque
         self._torque = self.joint.spring.torque(self.fit.k, self._deflection, self._preset)
         self.servo.observe(motor, dt)
@@ -64,7 +67,6 @@ class JointLoop:
     def compare(self, position: float, velocity: float) -> float:
         """Find the errors against the reference. Returns the sliding variable."""
         self.error = self.link.position - position
-        self.contact.feel(self.link.measured - position)
         self.chased = self.error - self.contact.given_way
         self.speed_error = self.link.velocity - velocity
         return self.speed_error + self.kp * self.error
@@ -76,7 +78,7 @@ class JointLoop:
         motor_speed = servo.velocity - velocity - plan.rate
         self._feedback = gains.motor * (twist + self.chased) + gains.motor_speed * motor_speed
         # A motor that trails its ringing link damps it, whatever the model says.
-        self._damping = self.bandwidth.damping * self.contact.swing
+        self._damping = self.bandwidth.damping * (self.chased - self._middle)
         return self._damping - (
             gains.error * weighed_error
             + gains.speed * weighed_speed
@@ -93,7 +95,9 @@ class JointLoop:
         acceleration += plan.acceleration
         self._feedback += outer - self._offset
         lead = self.lag * velocity + self._curvature * acceleration
-        self._command = position + lead + self.servo.friction(velocity, acceleration) + self._feedback
+        self._command = (
+            position + lead + self.servo.friction(velocity, acceleration) + self._feedback
+        )
         return self._command
 
     def learn(self, torque: float, planned: float, dt: float, adapt: bool) -> None:
@@ -102,9 +106,12 @@ class JointLoop:
         if adapt and fit.follow_preset(self._preset):
             self._torque = spring.torque(fit.k, self._deflection, self._preset)
         before = fit.k
-        if self.contact.active:
-            fit.interrupt(undo=adapt)
+        if self.contact.yielding:
             self.bandwidth.soften()
+        if self.contact.held:
+            fit.interrupt(undo=adapt)
+        elif abs(self._deflection) == self._furthest:
+            fit.interrupt(undo=False)
         elif self._regressor:
             fit.learn([*self._regressor, torque, planned], self.stiffness, dt, adapt)
         if fit.k is not before:
@@ -126,6 +133,7 @@ class JointLoop:
         fit, joint, link, plan = self.fit, self.joint, self.link, self._plan
         self._friction = fit.viscous * link.velocity + fit.coulomb * math.tanh(velocity / _CREEP)
         self.contact.update(self.error, link, self._deflection, dt)
+        self._middle += (self.chased - self._middle) * min(3 * dt, 1.0)
         refused = self.servo.setpoint - self._command
         if abs(refused) > 0.1:
             self.bandwidth.back_off(dt)

@@ -74,7 +74,7 @@ class CompositeLaw(Law):
         resting = not (any(ahead[1]) or any(ahead[2]))
         _, dq_d, ddq_d = self._desired
         for i, loop in enumerate(self._loops):
-            loop.servo.learn(setpoint[i], dt, adapt and not loop.contact.active)
+            loop.servo.learn(setpoint[i], dt, adapt and not loop.contact.held)
             loop.prepare(planned[i], ahead[1][i], dq_d[i] + half * ddq_d[i], resting, dt)
         # C·q̇ + g in the middle of the coming step.
         self._position = [loop.link.position + loop.link.velocity * half for loop in self._loops]
@@ -124,7 +124,7 @@ class CompositeLaw(Law):
         complaints = (
             (
                 loop.joint.name,
-                "held or pushed" if loop.contact.active else loop.bandwidth.complaint(),
+                "held or pushed" if loop.contact.held else loop.bandwidth.complaint(),
             )
             for loop in self._loops
         )

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+_FASTEST = 50.0  # [rad/s] After a long step, a steep spring model can predict any speed.
+
 
 class LinkObserver:
     """Three equal poles, exact for any time step, driven by the model's acceleration."""
@@ -27,5 +29,7 @@ class LinkObserver:
         error *= lose * lose / dt
         self.velocity += acceleration * dt + 1.5 * (1.0 + keep) * error
         self.surprise = lose * error / dt
+        if abs(self.velocity) > _FASTEST:
+            self.velocity = math.copysign(_FASTEST, self.velocity)
         slope = (measured - self.measured) / dt
         self.bend, self.slope, self.measured = slope - self.slope, slope, measured

@@ -119,7 +119,9 @@ class SpringFit:
         self._power += (self._swing + 25 * noise - self._power) * (dt if self._power else 1.0)
         share = error**2 / max(self._power, self._swing)
         self._taught += dt if self.doubt < _TAUGHT else 0.0
-        outlier = self._taught > _SNAPSHOTS * _SNAPSHOT_PERIOD and surprise > 25.0 and share > _OUTLIER**2
+        outlier = (
+            self._taught > _SNAPSHOTS * _SNAPSHOT_PERIOD and surprise > 25.0 and share > _OUTLIER**2
+        )
         if adapt and self._is_push(outlier, dt):
             self._fit.x = np.append(self._fit.x[:-1], self._fit.x[-1] + 0.3 * error)
             return
@@ -132,7 +134,9 @@ class SpringFit:
         jump = max(self._strange - 6.0, 0.0) * dt * excitation
         self._loosen(drift + 0.01 * jump, drift, 4 * drift, 4 * drift + jump)
         falls = self._prior.sizes(self._fit.x) * (_FASTEST_FALL * dt)
-        self._fit.correct(regressor, error, noise * (1 + surprise / 9) / excitation**2, falls.tolist())
+        self._fit.correct(
+            regressor, error, noise * (1 + surprise / 9) / excitation**2, falls.tolist()
+        )
         self._fit.confine(self._prior.low, self._prior.high)
         self._adopt()
 
