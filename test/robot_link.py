@@ -82,8 +82,9 @@ class RobotLink:
         count, deadline = len(self.setpoints), time.monotonic() + self._patience
         for _ in range(states):
             self.tick(PERIOD / states)
-        while len(self.setpoints) == count and (left := deadline - time.monotonic()) > 0:
-            self.probe.spinner.spin_once(timeout_sec=left)
+        while len(self.setpoints) == count and time.monotonic() < deadline:
+            # With a changing timeout, rclpy would start over and starve the other callbacks.
+            self.probe.spinner.spin_once(timeout_sec=PERIOD)
         if len(self.setpoints) == count:  # Late, or none? The node answers in order.
             self.probe.call(GetState, f"{NODE}/get_state")
         answered = len(self.setpoints) > count

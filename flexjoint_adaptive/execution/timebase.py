@@ -98,6 +98,6 @@ class Thinner:
         if time < self._due - 0.5 * min(interval, period):
             return False
         # A stream near the rate may run ahead by some periods, so a bunch loses nothing.
-        credit = 10.0 * period if interval > 0.6 * period else 0.5 * period
+        credit = 7.0 * period if interval > 0.6 * period else 0.5 * period
         self._due = max(self._due, time - credit) + period
         return True

@@ -27,7 +27,7 @@ class EstimateServices:
         if file_name():
             self._load(Path(os.path.expanduser(file_name())))
         # EventsExecutor cannot await a service, so the answer is held back where it would be sent.
-        save = node.create_service(Trigger, "~/save_estimates", lambda _, response: response)
+        save: Any = node.create_service(Trigger, "~/save_estimates", lambda _, reply: reply)
         self._answer, save.send_response = save.send_response, self._save_and_answer
         node.create_service(Trigger, "~/reset_estimates", self._reset)
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain
 
+import rclpy
 from builtin_interfaces.msg import Duration
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
@@ -19,6 +23,17 @@ from flexjoint_adaptive.sim.rig import Rig
 PRESET = 0.5  # rad
 LOST = 0.5  # s without an answer
 PATIENCE = 60.0  # s for a node to start
+
+
+@contextmanager
+def timing() -> Iterator[None]:
+    """ROS, for as long as there are stopwatches."""
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    gc.freeze()  # Our own full collections would land in the round trips.
+    try:
+        yield
+    finally:
+        rclpy.try_shutdown()
 
 
 class Stopwatch(Node):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from array import array
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -86,10 +87,29 @@ class SerialisedTrajectory:
         return sec + 1e-9 * nanosec
 
 
+class _Rows(Sequence[Row]):
+    """Rows in one flat array, because freeing a row for each point would take many periods."""
+
+    def __init__(self) -> None:
+        self._values, self._ends = array("d"), array("q", [0])
+
+    def append(self, row: Row) -> None:
+        self._values.extend(row)
+        self._ends.append(len(self._values))
+
+    def __len__(self) -> int:
+        return len(self._ends) - 1
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = range(len(self))[index]
+        if isinstance(chosen, range):
+            return [self._values[self._ends[k] : self._ends[k + 1]] for k in chosen]
+        return self._values[self._ends[chosen] : self._ends[chosen + 1]]
+
+
 def _read(names: list[str], count: int, points: Iterator[Point]) -> Reading:
     check_size(count)
-    times: list[float] = []
-    positions, velocities, accelerations = [], [], []
+    times, positions, velocities, accelerations = array("d"), _Rows(), _Rows(), _Rows()
     for position, velocity, acceleration, effort, time in points:
         if effort:
             raise Refusal(f"point {len(times)} has efforts, but the motors take positions")

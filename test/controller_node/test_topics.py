@@ -4,6 +4,7 @@ import json
 from math import sin
 
 import pytest
+from lifecycle_msgs.srv import GetState
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import serialize_message
 from robot_link import NODE, RobotLink, trajectory
@@ -23,11 +24,13 @@ LABELS = {
 @pytest.mark.parametrize("states", [1, 5], ids=["200 Hz", "1 kHz"])
 def test_setpoints_come_at_200_hz_of_the_states_clock_during_a_long_goal(link, states):
     link.topic.publish(trajectory("ab", (60.0, [1.0, -1.0])))
-    count = len(link.setpoints)
-    for _ in range(400):
-        link.step(states=states)
-    link.probe.spin_for(0.05)
-    assert len(link.setpoints) - count == pytest.approx(400, rel=0.02)
+    for periods in (40, 400):  # The first stretch covers the change of the states' rate.
+        link.setpoints.clear()
+        for _ in range(periods):
+            link.step(states=states)
+        link.probe.call(GetState, f"{NODE}/get_state")
+        link.probe.spin_for(0.05)
+    assert len(link.setpoints) == pytest.approx(400, rel=0.02)
     link.until_status("state", "tracking")
     link.topic.publish(trajectory(""))
 

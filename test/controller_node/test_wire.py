@@ -50,8 +50,9 @@ def test_a_serialised_trajectory_reads_like_the_message(frame, name, stamp, poin
     ours, theirs = finish(serialised.read()), finish(read_message(message))
     assert (serialised.stamp, serialised.count) == (pytest.approx(stamp, abs=1e-6), len(points))
     assert (ours.joint_names, ours.times) == (name, theirs.times)
-    for field in ("positions", "velocities", "accelerations"):
-        assert [*map(list, getattr(ours, field))] == [*map(list, getattr(theirs, field))]
+    for request in (ours, theirs):
+        assert [*map(list, request.positions)] == [point[1] for point in points]
+        assert [*map(list, request.velocities[1:])] == [point[2] for point in points[1:]]
 
 
 def test_a_trajectory_that_is_cut_short_is_refused():

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import gc
 import math
 import os
 import platform
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 from tqdm import tqdm
@@ -48,7 +46,10 @@ def run(args: argparse.Namespace) -> int:
     if "law" in args.only:
         goals += _law_alone(args.seconds)
     if set(args.only) - {"law"}:
-        with _ros():
+        isolate()
+        from flexjoint_adaptive.nodes.stopwatch import timing
+
+        with timing():
             goals += _round_trips([name for name in CASES if name in args.only], args.seconds)
             if "memory" in args.only:
                 goals += _memory(args.minutes)
@@ -118,20 +119,6 @@ def _memory(minutes: float) -> list[Goal]:
 def _rounds(seconds: float, title: str) -> Iterator[float]:
     count = math.ceil(seconds / ROUND)
     yield from tqdm([seconds / count] * count, title, leave=False, disable=None)
-
-
-@contextmanager
-def _ros() -> Iterator[None]:
-    isolate()
-    import rclpy
-    from rclpy.signals import SignalHandlerOptions
-
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    gc.freeze()  # The stopwatch's own collections would land in the round trips.
-    try:
-        yield
-    finally:
-        rclpy.try_shutdown()
 
 
 def _positive(text: str) -> float:
