@@ -50,6 +50,7 @@ class Stopwatch(Node):
         self._state = JointState(name=joints + motors)
         self._answer: Sequence[float] | None = None
         self._answered = 0.0
+        self._arrivals: list[float] | None = None
         self._states = self.create_publisher(JointState, "joint_states", 10)
         topic = "adaptive_controller/joint_trajectory"
         self._trajectories = self.create_publisher(JointTrajectory, topic, 10)
@@ -64,7 +65,7 @@ class Stopwatch(Node):
         while alive() and time.monotonic() < deadline:
             self._stamp()
             if self._exchange(0.05) < 0.05:
-                self._drain()
+                self._drain(LOST)
                 return True
         return False
 
@@ -82,28 +83,49 @@ class Stopwatch(Node):
     def step(self) -> float:
         """One round trip [s], from before the state's `publish` to the answer's callback."""
         taken = self._exchange(LOST)
-        if self._answer is not None:
-            self._rig.command(self._answer, [PRESET] * len(self._joints))
-        else:
-            self._drain()
-        self._rig.advance(self.period)
-        self._measure()
+        if self._answer is None:
+            self._drain(LOST)
+        self._advance()
         return taken
 
-    def paced(self, seconds: float) -> tuple[list[float], int]:
-        """Round trips at the rate, and how many periods passed with no state answered in them."""
-        periods, trips, met = round(seconds / self.period), [], 0
-        start, slot = time.perf_counter(), 0
-        while (slot := max(slot + 1, int((time.perf_counter() - start) / self.period))) <= periods:
-            time.sleep(max(start + slot * self.period - time.perf_counter(), 0.0))
+    def round_trips(self, seconds: float) -> list[float]:
+        """Round trips at the rate, one at a time so that each answer's state is known."""
+        trips = []
+        for due in self._slots(seconds):
+            time.sleep(max(due - time.perf_counter(), 0.0))
             trips.append(self.step())
-            met += trips[-1] < self.period
-        return trips, periods - met
+        return trips
+
+    def run_free(self, seconds: float) -> list[float]:
+        """Publish at the rate as a driver does, without waiting; when the answers came [s]."""
+        self._arrivals = arrivals = []
+        for due in self._slots(seconds):
+            while (left := due - time.perf_counter()) > 0.0:
+                self._spinner.spin_once(timeout_sec=left)
+            self._states.publish(self._state)
+            self._advance()
+            self._spinner.spin_once(timeout_sec=0.0)
+        self._drain(0.1)
+        self._arrivals = None
+        return arrivals
 
     def close(self) -> None:
         self._spinner.remove_node(self)
         self._spinner.shutdown()
         self.destroy_node()
+
+    def _slots(self, seconds: float) -> Iterator[float]:
+        """When each period begins. Those that are over before their turn are skipped."""
+        start, slot = time.perf_counter(), 1
+        while slot <= round(seconds / self.period):
+            yield start + slot * self.period
+            slot = max(slot + 1, int((time.perf_counter() - start) / self.period))
+
+    def _advance(self) -> None:
+        if self._answer is not None:
+            self._rig.command(self._answer, [PRESET] * len(self._joints))
+        self._rig.advance(self.period)
+        self._measure()
 
     def _measure(self) -> None:
         links, motors = self._rig.read()
@@ -123,14 +145,16 @@ class Stopwatch(Node):
             self._spinner.spin_once(timeout_sec=patience)
         return patience if self._answer is None else self._answered - start
 
-    def _drain(self) -> None:
+    def _drain(self, quiet: float) -> None:
         """Wait out late answers, which would otherwise pass for quick ones."""
         while True:
             self._answer = None
-            self._spinner.spin_once(timeout_sec=LOST)
+            self._spinner.spin_once(timeout_sec=quiet)
             if self._answer is None:
                 return
 
     def _on_answer(self, message: Float64MultiArray) -> None:
         self._answered = time.perf_counter()
         self._answer = message.data
+        if self._arrivals is not None:
+            self._arrivals.append(self._answered)

@@ -21,7 +21,7 @@ CASES = {
     "fast": Case("7 joints, 1 kHz", "arm7", 1000.0),
 }
 PARTS = (*CASES, "law", "memory")
-ROUND = 0.5  # s. Short, so that whatever else the machine does hits both nodes.
+ROUND = 1.0  # s. Short, so that whatever else the machine does hits both nodes.
 FLAT = 1.0  # MB
 
 Goal = tuple[str, float, float]  # what, the figure, the most that it should be
@@ -29,7 +29,7 @@ Goal = tuple[str, float, float]  # what, the figure, the most that it should be
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--seconds", type=_positive, default=15.0, help="per node and case (default: %(default)g)"
+        "--seconds", type=_positive, default=20.0, help="per node and case (default: %(default)g)"
     )
     parser.add_argument(
         "--minutes",
@@ -122,6 +122,6 @@ def _rounds(seconds: float, title: str) -> Iterator[float]:
 
 
 def _positive(text: str) -> float:
-    if not 0.01 <= float(text) <= 1000.0:
-        raise argparse.ArgumentTypeError(f"takes a number from 0.01 to 1000, not {text}")
+    if not 0.02 <= float(text) <= 1000.0:
+        raise argparse.ArgumentTypeError(f"takes a number from 0.02 to 1000, not {text}")
     return float(text)

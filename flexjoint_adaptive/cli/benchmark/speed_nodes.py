@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -35,19 +35,22 @@ class Contestant:
     cpu: float = 0.0  # [s]
 
     def race(self, seconds: float) -> None:
-        """Measure one round."""
-        self.stopwatch.paced(min(0.05, seconds))  # Caches are cold after the other's round.
+        """Measure round trips for half of this time, and missed periods and CPU for the rest."""
+        watch = self.stopwatch
+        watch.round_trips(min(0.05, seconds / 4))  # Caches are cold after the other's round.
+        self.trips += watch.round_trips(seconds / 2)
         before = self._cpu_time()
-        trips, missed = self.stopwatch.paced(seconds)
+        arrivals = watch.run_free(seconds / 2)
         self.cpu += self._cpu_time() - before
-        self.trips += trips
-        self.missed += missed
-        self.periods += round(seconds / self.stopwatch.period)
+        periods = round(seconds / 2 / watch.period)
+        skipped = sum(max(round((b - a) / watch.period) - 1, 0) for a, b in pairwise(arrivals))
+        self.periods += periods
+        self.missed += min(max(skipped, periods - len(arrivals)), periods)
 
     def start_swinging(self, seconds: float) -> None:
         """Have a controller track for this long, so that it never gets by with holding."""
         self.stopwatch.follow(*waypoints(seconds + WARM_UP, self.joints))
-        self.stopwatch.paced(WARM_UP)
+        self.stopwatch.round_trips(WARM_UP)
 
     def stream(self, seconds: float) -> None:
         """Run unpaced for `seconds` of the states' clock, with a new point every ten states."""
