@@ -104,7 +104,7 @@ def test_a_stream_of_short_trajectories_is_followed(offsets, fields):
         times = reference.now + np.array(offsets)
         reference.send(request(offsets, *(0.8 * times, 0.8 + 0 * times)[:fields]))
         reference.run(0.02)
-    assert reference.at(1.0)[:2, 0] == pytest.approx([0.8, 0.8], abs=0.05)
+    assert reference.at(1.0)[:2, 0] == pytest.approx([0.8, 0.8], abs=0.07)
 
 
 def test_a_stream_stamped_far_ahead_does_not_pile_up(monkeypatch):

@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from contextlib import closing
+from functools import cache
 
 import numpy as np
 import pytest
@@ -77,6 +78,14 @@ def messages(node, joint, trouble):
             yield time, "/diagnostics", status(node, joint, time, trouble)
 
 
+@cache
+def serialised(node, joint, trouble, **cdr):
+    return [
+        (time, topic, message.__msgtype__, STORE.serialize_cdr(message, message.__msgtype__, **cdr))
+        for time, topic, message in messages(node, joint, trouble)
+    ]
+
+
 def forget_definitions(path):
     """As Humble writes SQLite bags."""
     with closing(sqlite3.connect(next(path.glob("*.db3")))) as database, database:
@@ -89,15 +98,13 @@ def write_bag(tmp_path):
     def write(storage="mcap", keep="", nodes=("/arm/control",), joint="j", trouble=True, **cdr):
         path = tmp_path / "run"
         plugin = StoragePlugin.MCAP if storage == "mcap" else StoragePlugin.SQLITE3
-        rows = [row for node in nodes for row in messages(node, joint, trouble)]
+        rows = [row for node in nodes for row in serialised(node, joint, trouble, **cdr)]
         connections = {}
         with Writer(path, version=8, storage_plugin=plugin) as writer:
-            for time, topic, message in sorted(rows, key=lambda row: row[0]):
-                kind = message.__msgtype__
+            for time, topic, kind, data in sorted(rows, key=lambda row: row[0]):
                 if topic.endswith(keep):
                     if topic not in connections:
                         connections[topic] = writer.add_connection(topic, kind, typestore=STORE)
-                    data = STORE.serialize_cdr(message, kind, **cdr)
                     writer.write(connections[topic], 17 * 10**17 + round(time * 1e9), data)
         if storage == "humble":
             forget_definitions(path)

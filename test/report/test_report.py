@@ -53,6 +53,14 @@ def test_limits_faults_and_refusals_are_counted_and_advised_on(write_bag):
     assert all(word in line for word, line in zip(words, findings(recording), strict=True))
 
 
+def test_late_setpoints_are_advised_on(write_bag):
+    recording = read_bag(write_bag(trouble=False))
+    late = recording.series["motor_commands"] = Series()
+    for k in range(1001):
+        late.add(0.005 * k + 0.03 * (k // 20), ("[0]",), bytes(8))
+    assert findings(recording) == ["5.0% of the setpoints reached the recorder over a period late."]
+
+
 def test_a_good_run_needs_no_change(write_bag):
     assert findings(read_bag(write_bag(trouble=False))) == ["Nothing stands out."]
 

@@ -66,6 +66,7 @@ def _timing(events: Events) -> Iterator[Advice]:
 
 def _run(recording: Recording, events: Events) -> Iterator[Advice]:
     yield from _about(events.faults, _FAULTS, "A fault", "See the faults below.")
+    yield from _timing(events)  # Late setpoints cause most of what follows.
     yield from _about(
         events.refusals, {}, "A trajectory was refused", "Correct what the reason names."
     )

@@ -83,5 +83,5 @@ def chart(
         for label, (x, y) in shown.items()
     ]
     return Chart(
-        title, width, _ticks(spans[0], across, width // 80), _ticks(spans[1], up, 5), lines
+        title, width, _ticks(spans[0], across, width // 80), _ticks(spans[1], up, 7), lines
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
@@ -20,6 +21,13 @@ _STATE_START = "std_msgs/Header header\nstring[] joint_names\n" + "".join(
 _STATE_SPACING = 0.015  # [s] Joint states only serve plots; decoding 1 kHz of them is slow.
 
 
+@cache
+def _types() -> Any:
+    store = get_typestore(Stores.ROS2_JAZZY)
+    store.register(get_types_from_msg(_STATE_START, STATE))
+    return store
+
+
 def _packed(values: Any) -> bytes:
     return values.astype(float).tobytes()
 
@@ -29,8 +37,7 @@ class Decoder:
 
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
-        self._store = get_typestore(Stores.ROS2_JAZZY)
-        self._store.register(get_types_from_msg(_STATE_START, STATE))
+        self._store = _types()
         self._layouts: dict[str, tuple[bytes, tuple[str, ...]]] = {}
         self._seen: dict[int, float] = {}
         self.by_type = {
