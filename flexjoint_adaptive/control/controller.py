@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.control.law import Law, Measurement, Reference, split_motors
@@ -25,16 +26,13 @@ class Controller:
         self.law = law
         self.joints = law.robot.joints
         self.rate = law.robot.rate
+        self.needs_motors = law.needs_motors or any(j.spring.uses_preset for j in self.joints)
         self.paused = False
         self.setpoint: list[float] = []
         self._limiters: list[Limiter] = []
         self._time: float | None = None
         self._from_motors = True
         self._unlearned = False
-
-    @property
-    def needs_motors(self) -> bool:
-        return self.law.needs_motors or any(joint.spring.uses_preset for joint in self.joints)
 
     @property
     def estimates(self) -> list[list[float]]:
@@ -58,12 +56,10 @@ class Controller:
             dt = 0.0
         self._time = measurement.time
         commands = self.law.command(measurement, dt, reference)
-        self.setpoint = [
-            limiter.apply(command, link, lag, dt)
-            for limiter, command, link, lag in zip(
-                self._limiters, commands, measurement.position, self.law.lag, strict=True
-            )
-        ]
+        if len(commands) != len(self.joints):
+            raise ValueError(f"the law gave {len(commands)} commands for {len(self.joints)} joints")
+        links, lags = measurement.position, self.law.lag
+        self.setpoint = list(map(Limiter.apply, self._limiters, commands, links, lags, repeat(dt)))
         self._unlearned = math.isfinite(sum(commands))
         if not self._unlearned:
             self.restart()

@@ -22,7 +22,7 @@ class Spring:
     uses_preset = False
 
     def __init__(self, size: int = 0, exponent: float = 8.999) -> None:
-        """`size` is the length of the starting estimate; `exponent` [1/rad] is the model's shape."""
+        """`size` is the length of the starting estimate; `exponent` [1/rad] shapes the model."""
         self.exponent = exponent
 
     def basis(self, deflection: float, preset: float = 0.0) -> Sequence[float]:
@@ -67,6 +67,9 @@ class Linear(Spring):
 
     def basis(self, deflection: float, preset: float = 0.0) -> Sequence[float]:
         return (deflection,)
+
+    def torque(self, k: Sequence[float], deflection: float, preset: float = 0.0) -> float:
+        return k[0] * deflection
 
     def stiffness(self, k: Sequence[float], deflection: float, preset: float = 0.0) -> float:
         return k[0]
@@ -126,6 +129,10 @@ class Antagonistic(Spring):
         a = self.exponent
         return (_sinh(a * (deflection + preset)), _sinh(a * (deflection - preset)))
 
+    def torque(self, k: Sequence[float], deflection: float, preset: float = 0.0) -> float:
+        first, second = self.basis(deflection, preset)
+        return k[0] * first + k[1] * second
+
     def deflection(self, k: Sequence[float], torque: float, preset: float = 0.0) -> float:
         # ψ = A·exp(aδ) − B·exp(−aδ), which is one sinh about a shifted rest position.
         spread = math.exp(_tame(self.exponent * preset))
@@ -139,4 +146,4 @@ def _tame(x: float) -> float:
 
 
 def _sinh(x: float) -> float:
-    return math.sinh(_tame(x))
+    return math.sinh(x if abs(x) < _LARGEST_EXPONENT else _tame(x))

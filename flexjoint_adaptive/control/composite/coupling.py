@@ -1,12 +1,14 @@
-"""What ties the joints together: the inertia matrix, and the modes that it makes with the springs."""
+"""What ties the joints together: the inertia matrix, and its modes with the springs."""
 
 from __future__ import annotations
+
+from operator import mul, truediv
 
 import numpy as np
 
 from flexjoint_adaptive.control.dynamics import Dynamics, Vector
 
-_FASTEST = 70.0  # [rad/s] ω_c
+_FASTEST = 70.0  # [rad/s] ω_c. A lagging servo could only excite a mode above it.
 
 
 class Coupling:
@@ -22,17 +24,41 @@ class Coupling:
         return (1 / self._mobility.diagonal()).tolist()
 
     def tune(self, stiffness: Vector) -> None:
-        """The eigenvalues of M⁻¹·K are the modes' ω², so this weighs each by 1/(1 + (ω/ω_c)⁴)."""
+        """The eigenvalues of M⁻¹·K are the modes' ω², so `fade` can weigh each by itself."""
         ratios = self._mobility * (np.array(stiffness) / _FASTEST**2)
         self._fade = np.linalg.inv(np.eye(len(stiffness)) + ratios @ ratios)
 
-    def weigh(self, *vectors: Vector) -> list[list[float]]:
-        """M·x for each x."""
-        return np.dot(vectors, self._inertia).tolist()
+    def weigh(self, motion: Vector) -> list[float]:
+        """M·x."""
+        return self._inertia.dot(motion).tolist()
 
     def accelerations(self, torques: Vector) -> list[float]:
+        """M⁻¹·x."""
         return self._mobility.dot(torques).tolist()
 
     def fade(self, angles: Vector) -> list[float]:
-        """Keep the modes below ω_c. A lagging servo could only excite the others."""
+        """Each mode of x times 1/(1 + (ω/ω_c)⁴)."""
         return self._fade.dot(angles).tolist()
+
+
+class Uncoupled:
+    """The same for lone links, where calling numpy would take longer than all the arithmetic."""
+
+    def __init__(self, inertias: Vector) -> None:
+        self._inertias = list(inertias)
+
+    def move(self, position: Vector) -> list[float]:
+        return self._inertias
+
+    def tune(self, stiffness: Vector) -> None:
+        squares = map(truediv, stiffness, self._inertias)
+        self._fade = [1 / (1 + (square / _FASTEST**2) ** 2) for square in squares]
+
+    def weigh(self, motion: Vector) -> list[float]:
+        return list(map(mul, motion, self._inertias))
+
+    def accelerations(self, torques: Vector) -> list[float]:
+        return list(map(truediv, torques, self._inertias))
+
+    def fade(self, angles: Vector) -> list[float]:
+        return list(map(mul, angles, self._fade))

@@ -1,4 +1,4 @@
-"""The two tools that both learners use: a low-pass filter and a Kalman filter on parameters."""
+"""What both learners use: a low-pass filter, a Kalman filter on parameters, and its timing."""
 
 from __future__ import annotations
 
@@ -10,7 +10,25 @@ from numpy.typing import ArrayLike
 
 from flexjoint_adaptive.control.dynamics import Matrix
 
-UPDATE_PERIOD = 0.019  # [s] The filtered signals hold nothing new any sooner.
+_UPDATE_PERIOD = 0.02  # [s] The filtered signals hold nothing new any sooner.
+
+
+class Turns:
+    """When a fit is updated. Fits with other numbers take their turns at other samples."""
+
+    def __init__(self, number: int) -> None:
+        self._phase = (number % 4 + 0.5) / 4 * _UPDATE_PERIOD
+        self._waited = 0.0
+
+    def take(self, dt: float) -> float:
+        """The time since the last turn if one has come, else zero."""
+        self._phase += dt
+        self._waited += dt
+        if self._phase < _UPDATE_PERIOD:
+            return 0.0
+        self._phase %= _UPDATE_PERIOD
+        waited, self._waited = self._waited, 0.0
+        return min(waited, 0.05)
 
 
 class LowPass:

@@ -6,6 +6,7 @@ import math
 
 from flexjoint_adaptive.control.composite.bandwidth import Bandwidth
 from flexjoint_adaptive.control.composite.contact import Contact
+from flexjoint_adaptive.control.composite.fit import Turns
 from flexjoint_adaptive.control.composite.link import LinkObserver
 from flexjoint_adaptive.control.composite.plan import DeflectionPlan
 from flexjoint_adaptive.control.composite.poles import place_poles
@@ -27,11 +28,11 @@ class JointLoop:
     `prepare` and `design` come after it, and leave as little as they can for the next.
     """
 
-    def __init__(self, joint: Joint, inertia: float) -> None:
+    def __init__(self, joint: Joint, inertia: float, index: int) -> None:
         self.joint, self._inertia = joint, inertia
         self._furthest = 1.5 * joint.limits.deflection
-        self.fit = SpringFit(joint, inertia)
-        self.servo = ServoModel(joint.limits.velocity)
+        self.fit = SpringFit(joint, inertia, Turns(index))
+        self.servo = ServoModel(joint.limits.velocity, Turns(index + 2))
         self.bandwidth = Bandwidth(joint.limits.setpoint_velocity)
         self.kp = self.ks = 1.0
         """Kp and Ks/M [1/s]."""
@@ -52,8 +53,8 @@ class JointLoop:
         self._friction = self._offset = self._feedback = self._rest = self._middle = 0.0
         self.error = self.chased = self.speed_error = 0.0
 
-    def sense(self, position: float, motors: Vector, dt: float) -> float:
-        """Take in a sample. Returns the mean torque on the link since the last one."""
+    def sense(self, position: float, motors: Vector, rigid: float, dt: float) -> float:
+        """Take in a sample. Returns the mean torque since the last, less `rigid`, C·q̇ + g."""
         motor, self._preset = split_motors(motors)
         self._deflection = motor - position
         if abs(self._deflection) > self._furthest:  # A steep model means nothing out there.
@@ -62,7 +63,7 @@ class JointLoop:
         self._torque = self.joint.spring.torque(self.fit.k, self._deflection, self._preset)
         self.servo.observe(motor, dt)
         self._plan.advance(dt)
-        return (before + self._torque) / 2 + self.link.disturbance - self._friction
+        return (before + self._torque) / 2 + self.link.disturbance - self._friction - rigid
 
     def compare(self, position: float, velocity: float) -> float:
         """Find the errors against the reference. Returns the sliding variable."""
@@ -150,6 +151,9 @@ class JointLoop:
         most = joint.limits.deflection
         plan.target = target if abs(target) < most else math.copysign(most, target)
         self.bandwidth.listen(self._feedback - self._damping, off_rest < 2 * joint.encoder_step, dt)
+
+    def complaint(self) -> str:
+        return "held or pushed" if self.contact.held else self.bandwidth.complaint()
 
     def design(self, inertia: float, period: float, dt: float) -> None:
         """Set the gains for the present spring, servo and bandwidth, `dt` after the last time."""

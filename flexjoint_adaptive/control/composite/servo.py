@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from flexjoint_adaptive.control.composite.fit import UPDATE_PERIOD, Fit, LowPass
+from flexjoint_adaptive.control.composite.fit import Fit, LowPass, Turns
 
 _OBSERVER = 60.0  # [rad/s]
 _FILTER = 30.0  # [rad/s]
@@ -30,8 +30,8 @@ class ServoModel:
     the lag is learned.
     """
 
-    def __init__(self, top_speed: float) -> None:
-        self._top_speed = top_speed
+    def __init__(self, top_speed: float, turns: Turns) -> None:
+        self._top_speed, self._turns = top_speed, turns
         self._filter = LowPass(_FILTER)
         self.reset()
         self.start(0.0)
@@ -41,9 +41,9 @@ class ServoModel:
         self._adopt()
 
     def start(self, position: float) -> None:
-        self.position = self._measured = self.setpoint = position
+        self.position = self._measured = self._before = self.setpoint = position
         self.velocity = self.offset = self._friction = 0.0
-        self._travel = self._since_update = self._since_top = 0.0
+        self._asked = self._usable = 0.0
         self._filter.clear()
 
     def observe(self, measured: float, dt: float) -> None:
@@ -63,7 +63,8 @@ class ServoModel:
         self.velocity = final + (self.velocity - final) * keep + rate
         offset = self.offset + rate * lag
         self.offset = offset if abs(offset) < _MOST_OFFSET else math.copysign(_MOST_OFFSET, offset)
-        self._travel, self._measured = measured - self._measured, measured
+        self._measured = measured
+        self._asked += self.setpoint * dt
 
     def friction(self, velocity: float, acceleration: float) -> float:
         """b·sign θ̇ for a planned motion, as it will be once the setpoint acts."""
@@ -71,21 +72,18 @@ class ServoModel:
         self._friction = self.stiction * math.tanh(ahead / _CREEP)
         return self._friction
 
-    def learn(self, setpoint: float, dt: float, adapt: bool) -> None:
-        """Take in the last step, and note the setpoint that the next one runs under."""
-        behind = self.setpoint - self._measured + self._travel / 2
-        self.setpoint = setpoint
+    def learn(self, dt: float, adapt: bool) -> None:
+        """Take in the `dt` seconds since the last call."""
         if not dt:
             return
-        self._filter.feed([behind, self._travel / dt, math.tanh(self.velocity / _CREEP)], dt)
-        self._since_update += dt
-        self._since_top += dt
-        if abs(self.velocity) > _NEAR_TOP * self._top_speed or not adapt:
-            self._since_top = 0.0
-        if self._since_update >= UPDATE_PERIOD:
-            if self._filter.settled and self._since_top > _FLUSH:
-                self._update(self._since_update)
-            self._since_update = 0.0
+        behind = self._asked / dt - (self._measured + self._before) / 2
+        speed = (self._measured - self._before) / dt
+        self._asked, self._before = 0.0, self._measured
+        self._filter.feed([behind, speed, math.tanh(self.velocity / _CREEP)], dt)
+        usable = adapt and abs(self.velocity) < _NEAR_TOP * self._top_speed
+        self._usable = self._usable + dt if usable else 0.0
+        if (dt := self._turns.take(dt)) and self._filter.settled and self._usable > _FLUSH:
+            self._update(dt)
 
     def _update(self, dt: float) -> None:
         behind, speed, direction = self._filter.output

@@ -7,7 +7,7 @@ from collections import deque
 
 import numpy as np
 
-from flexjoint_adaptive.control.composite.fit import UPDATE_PERIOD, Fit, LowPass
+from flexjoint_adaptive.control.composite.fit import Fit, LowPass, Turns
 from flexjoint_adaptive.control.composite.spring_prior import SpringPrior
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.robot import Joint
@@ -31,8 +31,8 @@ class SpringFit:
     the spring's relative uncertainty. `k` is a new list after each change.
     """
 
-    def __init__(self, joint: Joint, inertia: float) -> None:
-        self._joint, self._inertia = joint, inertia
+    def __init__(self, joint: Joint, inertia: float, turns: Turns) -> None:
+        self._joint, self._inertia, self._turns = joint, inertia, turns
         self._prior = SpringPrior(joint, inertia)
         self._filter = LowPass(_FILTER)
         self.reset(joint.floored(joint.initial))
@@ -49,7 +49,7 @@ class SpringFit:
     def start(self) -> None:
         self._filter.clear()
         self._mean: float | None = None
-        self._since_update = self._since_snapshot = 0.0
+        self._since_snapshot = 0.0
         self._swing = self._strange = self._pushed = self._suspicion = 0.0
 
     def retune(self, adaptation: Vector) -> None:
@@ -86,10 +86,8 @@ class SpringFit:
     def learn(self, signals: list[float], stiffness: float, dt: float, adapt: bool) -> None:
         """`signals` is Y, −q̇, −sign q̇, 1, the torque that the link took, and the planned one."""
         self._filter.feed(signals, dt)
-        self._since_update += dt
-        if self._since_update < UPDATE_PERIOD:
+        if not (dt := self._turns.take(dt)):
             return
-        dt, self._since_update = min(self._since_update, 0.05), 0.0
         self._since_snapshot += dt
         if self._since_snapshot > _SNAPSHOT_PERIOD:
             self._since_snapshot = 0.0
