@@ -10,6 +10,7 @@ from flexjoint_adaptive.control.composite.fit import Turns
 from flexjoint_adaptive.control.composite.link import LinkObserver
 from flexjoint_adaptive.control.composite.plan import DeflectionPlan
 from flexjoint_adaptive.control.composite.poles import place_poles
+from flexjoint_adaptive.control.composite.rest import Rest
 from flexjoint_adaptive.control.composite.servo import ServoModel
 from flexjoint_adaptive.control.composite.spring_fit import SpringFit
 from flexjoint_adaptive.control.dynamics import Vector
@@ -18,7 +19,6 @@ from flexjoint_adaptive.control.robot import Joint
 
 _SLOWEST_MODE = 2.0  # [rad/s] A slack spring counts as at least this stiff.
 _CREEP = 0.05  # [rad/s] Dry friction changes its sign over about this speed.
-_REST_TIME = 0.3  # [s] for which the reference must stand before the joint counts as at rest.
 
 
 class JointLoop:
@@ -47,10 +47,11 @@ class JointLoop:
         self.link = LinkObserver(position, velocity, disturbance)
         self.contact = Contact(self.joint.limits, self._inertia, disturbance)
         self._plan = DeflectionPlan(self._deflection, disturbance)
+        self.rest, self._fought = Rest(self.joint.encoder_step), disturbance
         self.servo.start(motor)
         self.fit.start()
         self._regressor: list[float] = []
-        self._friction = self._offset = self._feedback = self._rest = self._middle = 0.0
+        self._friction = self._offset = self._feedback = self._middle = 0.0
         self.error = self.chased = self.speed_error = 0.0
 
     def sense(self, position: float, motors: Vector, rigid: float, dt: float) -> float:
@@ -85,7 +86,7 @@ class JointLoop:
             + gains.speed * weighed_speed
             + gains.twist * twist
             + gains.twist_speed * (motor_speed - self.speed_error)
-            + gains.torque * (self.contact.fought - plan.covered)
+            + gains.torque * (self._fought - plan.covered)
         )
 
     def command(self, position: float, velocity: float, acceleration: float, outer: float) -> float:
@@ -139,18 +140,17 @@ class JointLoop:
         if abs(refused) > 0.1:
             self.bandwidth.back_off(dt)
         self.contact.give_way(self.error, refused, self.bandwidth.share, dt)
-        self._rest = self._rest + dt if resting else 0.0
-        off_rest = abs(self.error) if self._rest > _REST_TIME else math.inf
-        # Integral action on an error that the encoder cannot resolve would hunt against stiction.
-        if off_rest > joint.encoder_step:
+        self.rest.update(resting, self.error, dt)
+        if not self.rest.settled:
+            self._fought = self.contact.fought
             share = -math.expm1(-self.gains.integral * dt)
-            plan.ask(self.contact.fought, share, dt)
+            plan.ask(self._fought, share, dt)
             self._offset += (self.servo.offset - self._offset) * share
         friction = fit.viscous * velocity_ahead + fit.coulomb * math.tanh(velocity_ahead / _CREEP)
         target = joint.spring.deflection(fit.k, torque_ahead + friction - plan.asked, self._preset)
         most = joint.limits.deflection
         plan.target = target if abs(target) < most else math.copysign(most, target)
-        self.bandwidth.listen(self._feedback - self._damping, off_rest < 2 * joint.encoder_step, dt)
+        self.bandwidth.listen(self._feedback - self._damping, self.rest.idle, dt)
 
     def complaint(self) -> str:
         return "held or pushed" if self.contact.held else self.bandwidth.complaint()
@@ -158,7 +158,7 @@ class JointLoop:
     def design(self, inertia: float, period: float, dt: float) -> None:
         """Set the gains for the present spring, servo and bandwidth, `dt` after the last time."""
         servo, fit, hold = self.servo, self.fit, period / 2
-        self.bandwidth.update(max(fit.doubt, servo.doubt), fit.misfit, dt)
+        self.bandwidth.update(max(fit.doubt, min(servo.doubt, 0.25 + fit.doubt)), fit.misfit, dt)
         deflection = (self._deflection + self._plan.deflection) / 2
         local = self.joint.spring.stiffness(fit.k, deflection, self._preset)
         self.stiffness = max(local, inertia * _SLOWEST_MODE**2)

@@ -151,7 +151,7 @@ class CompositeLaw(Law):
 
     def _learn_servos(self, dt: float) -> None:
         for loop in self._loops:
-            loop.servo.learn(dt, self._adapt and not loop.contact.held)
+            loop.servo.learn(dt, self._adapt and not (loop.contact.held or loop.rest.resting))
 
     def _redesign(self, dt: float) -> None:
         self._since_design += dt

@@ -124,7 +124,8 @@ class SpringFit:
             self._fit.x = np.append(self._fit.x[:-1], self._fit.x[-1] + 0.3 * error)
             return
         self.misfit = math.sqrt(self.misfit**2 + (min(share, 1.0) - self.misfit**2) * dt)
-        if not adapt:
+        if not adapt:  # With nothing to learn, the fit itself tells how far to trust the model.
+            self.doubt += (min(2 * self.misfit, 1.0) - self.doubt) * dt
             return
         # Errors that keep surprising mean that something has changed, such as the payload.
         self._strange += (min(surprise, 30.0) - self._strange) * dt / 0.1
