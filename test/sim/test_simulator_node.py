@@ -1,0 +1,38 @@
+"""The simulator over real DDS."""
+
+import math
+
+import pytest
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+
+from flexjoint_adaptive.resources import config_path
+
+
+def test_it_follows_setpoints_and_presets_and_refuses_bad_ones(probe):
+    states = probe.record(JointState, "joint_states")
+    simulator = probe.start("simulator", [config_path("qbmove")], {"plant.viscous": 0.2})
+    setpoints = probe.connect(Float64MultiArray, "motor_commands")
+    presets = probe.connect(Float64MultiArray, "stiffness_presets")
+
+    def arrived():
+        for data in ([0.3], [math.nan], [1.0, 1.0]):
+            setpoints.publish(Float64MultiArray(data=data))
+        presets.publish(Float64MultiArray(data=[0.4]))
+        return states and list(states[-1].position) == pytest.approx([0.3, 0.7, -0.1], abs=0.015)
+
+    probe.wait_for(arrived)
+    assert states[-1].name[1] == "qbmove1_motor_1_joint"
+    simulator.wait_for_log("refused motor_commands: it takes 1 finite")
+    assert probe.set_remote("simulator", {"plant.push": 0.3}).successful
+    probe.wait_for(lambda: states[-1].position[0] > 0.45)
+
+
+def test_it_runs_an_arm_in_mujoco_whose_springs_carry_the_load(probe):
+    pytest.importorskip("mujoco")
+    states = probe.record(JointState, "joint_states")
+    probe.start("simulator", [config_path("arm2")])
+    probe.wait_for(lambda: len(states) > 100)
+    angles = dict(zip(states[-1].name, states[-1].position, strict=True))
+    assert angles["joint1"] == pytest.approx(0.0, abs=0.002)
+    assert angles["motor1"] == pytest.approx(-1.1 * 9.81 * (0.15 + 0.8 * 0.45) / 30, abs=0.002)
