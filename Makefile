@@ -36,5 +36,6 @@ $(READY): setup.py $(wildcard interfaces/build.py interfaces/control_msgs/*/*.*)
 	@echo "Installing ROS 2 and the other dependencies, a minute or two"
 	$(PIP) uv && $(BIN)/uv pip install --quiet --python .venv --compile-bytecode $(PACKAGE) \
 		|| $(PIP) $(PACKAGE)
+	@$(BIN)/python -m compileall -q flexjoint_adaptive
 	$(BIN)/python interfaces/build.py
 	@touch $@

@@ -9,10 +9,13 @@ from flexjoint_adaptive.resources import config_path, find_config
 
 REPOSITORY = Path(__file__).parents[2]
 ALL = [name for name in COMMANDS if name != "benchmark"] + [f"benchmark {b}" for b in BENCHMARKS]
+OPTIONAL = {"report": "rosbags", "benchmark speed": "mujoco", "benchmark tracking": "mujoco"}
 
 
 @pytest.mark.parametrize("command", ["", "benchmark", *ALL])
 def test_every_command_has_help(command, capsys):
+    if command in OPTIONAL:
+        pytest.importorskip(OPTIONAL[command])
     with pytest.raises(SystemExit) as stop:
         main([*command.split(), "--help"])
     assert stop.value.code == 0
