@@ -9,7 +9,7 @@ from flexjoint_adaptive.execution.goal import Goal, Outcome
 from flexjoint_adaptive.execution.goals import Goals
 from flexjoint_adaptive.execution.intake import Intake
 from flexjoint_adaptive.execution.pause import PauseWatch
-from flexjoint_adaptive.execution.recovery import make_reference, resume
+from flexjoint_adaptive.execution.recovery import make_reference, mismatch, resume
 from flexjoint_adaptive.execution.throttle import ThrottledLog
 from flexjoint_adaptive.execution.timebase import Thinner
 
@@ -99,6 +99,9 @@ class Supervisor:
                 self._fail(self.intake.gate.fault)
             return None
         if not self.running or measurement.time - self.goals.time > self._timeout:
+            if cause := mismatch(self.controller, measurement):
+                self._fail(cause)
+                return None
             self._resume(measurement)
         self.measurement = measurement
         self.goals.time, self.goals.position = measurement.time, measurement.position

@@ -37,6 +37,8 @@ from flexjoint_adaptive.settings import execution as execution_settings
 TABLE = (*law_settings.TABLE, *execution_settings.TABLE)
 # Deep enough for a bunch of states, or one from each of many publishers.
 STATES_QOS = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+# [s] The setpoint's receiver often wakes on our core. Learning at once would make it wait.
+HEAD_START = 4e-4
 CLOCK_JUMP = JumpThreshold(
     min_forward=Duration(seconds=1), min_backward=Duration(seconds=-0.02), on_clock_change=False
 )
@@ -78,7 +80,11 @@ class AdaptiveController(LifecycleNode):
     on_shutdown = on_deactivate
 
     def between_callbacks(self) -> float | None:
-        """Take trajectories in while no state is waiting."""
+        """Finish the last step and take trajectories in, while no state is waiting."""
+        if self._unfinished:
+            if (wait := self._sent + self._head_start - monotonic()) > 0.0:
+                return wait
+            self._finish_step()
         return 0.0 if self.supervisor.goals.work() else None
 
     def close(self) -> None:
@@ -105,6 +111,8 @@ class AdaptiveController(LifecycleNode):
 
     def _connect(self) -> None:
         self._states = StateReader()
+        self._unfinished, self._sent = False, 0.0
+        self._head_start = HEAD_START if HEAD_START * self.supervisor.controller.rate < 0.1 else 0.0
         self._command = Float64MultiArray()
         self._commands = self.create_publisher(Float64MultiArray, "motor_commands", 10)
         self.create_subscription(JointState, "joint_states", self._on_state, STATES_QOS, raw=True)
@@ -121,17 +129,22 @@ class AdaptiveController(LifecycleNode):
                 service.callback = partial(_survive_bad_transition, service.callback)
 
     def _on_state(self, data: bytes) -> None:
+        if self._unfinished:
+            self._finish_step()
         names, position, velocity, stamp = self._states.read(data)
         if self._simulated and not stamp:
             stamp = self._clock_time()
-        supervisor = self.supervisor
-        setpoint = supervisor.receive(names, position, velocity, stamp, monotonic())
+        setpoint = self.supervisor.receive(names, position, velocity, stamp, monotonic())
         if setpoint is None:
             return
         self._command.data = array("d", setpoint)
         self._commands.publish(self._command)
-        if supervisor.running:
-            supervisor.follow_up()
+        self._unfinished, self._sent = True, monotonic()
+
+    def _finish_step(self) -> None:
+        self._unfinished = False
+        if self.supervisor.running:
+            self.supervisor.follow_up()
             self._status.note_step()
             self._telemetry.publish()
             if self._action:

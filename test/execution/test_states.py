@@ -125,6 +125,15 @@ def test_a_robot_that_was_moved_during_a_break_is_held_where_it_is():
     assert np.array(bench.run(1.0).setpoints) == pytest.approx(0.3, abs=0.01)
 
 
+def test_a_link_encoder_that_slips_a_turn_does_not_drag_the_motor_along():
+    bench = Bench(["a"]).run(0.1)
+    bench.send = lambda angles, t: bench.deliver(angles | {"a": angles["a"] + 6.28}, t)
+    assert "check their zeros" in bench.run(2.0).supervisor.fault
+    bench.send = bench.deliver
+    assert bench.run(1.0).supervisor.state == "holding"
+    assert np.abs(bench.setpoints).max() < 0.01
+
+
 def test_a_loaded_link_does_not_creep_over_many_breaks():
     bench = Bench(["a"]).run(0.1)
     bench.plants["a"].push = 0.1
