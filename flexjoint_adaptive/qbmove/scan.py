@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from flexjoint_adaptive.qbmove.bus import Bus
 from flexjoint_adaptive.qbmove.device import Device
 from flexjoint_adaptive.qbmove.errors import DeviceError
+from flexjoint_adaptive.qbmove.frames import Command
 
 PATIENCE = 0.04  # [s] Longer than the 16 ms for which an FTDI adapter may hold a reply back.
 _PINGS = 25  # Enough bytes to complete any cut-off frame that a device is still waiting on.
@@ -27,10 +28,11 @@ def find_ids(bus: Bus, ids: Iterable[int], timeout: float) -> list[int]:
 def expect(device: Device, label: str) -> None:
     """Return once the device answers in time, or say why it does not."""
     bus = device.bus
-    for _ in range(_PINGS):
-        if device.ping():
+    for attempt in range(_PINGS):
+        # Two questions in turn, so that a late reply to one does not pass for the next.
+        if bus.ask(device.id, Command.ACTIVATION if attempt % 2 else Command.PING):
             return
-        time.sleep(PATIENCE / 2)
+        time.sleep(PATIENCE)
     others = find_ids(bus, sorted({*range(1, 11), device.id}), bus.timeout)
     if device.id in others:
         raise DeviceError(

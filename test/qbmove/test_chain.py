@@ -140,6 +140,6 @@ def test_one_refusal_at_start_up_leaves_all_devices_off(bench):
 
 def test_a_slow_adapter_is_named(bench):
     bench.emulate()
-    bench.emulator.reply_time = 0.016
+    bench.emulator.reply_time = 0.026
     with pytest.raises(DeviceError, match="takes over 4 ms to reply; set the USB latency timer"):
         bench.chain(timeout=0.004)
