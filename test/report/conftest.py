@@ -95,7 +95,9 @@ def forget_definitions(path):
 
 @pytest.fixture
 def write_bag(tmp_path):
-    def write(storage="mcap", keep="", nodes=("/arm/control",), joint="j", trouble=True, **cdr):
+    def write(
+        storage="mcap", keep="", nodes=("/arm/control",), joint="j", trouble=True, tick=0.01, **cdr
+    ):
         path = tmp_path / "run"
         plugin = StoragePlugin.MCAP if storage == "mcap" else StoragePlugin.SQLITE3
         rows = [row for node in nodes for row in serialised(node, joint, trouble, **cdr)]
@@ -105,7 +107,11 @@ def write_bag(tmp_path):
                 if topic.endswith(keep):
                     if topic not in connections:
                         connections[topic] = writer.add_connection(topic, kind, typestore=STORE)
-                    writer.write(connections[topic], 17 * 10**17 + round(time * 1e9), data)
+                    writer.write(
+                        connections[topic],
+                        17 * 10**17 + round(time / tick) * round(tick * 1e9),
+                        data,
+                    )
         if storage == "humble":
             forget_definitions(path)
         return path

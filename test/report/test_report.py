@@ -53,6 +53,11 @@ def test_limits_faults_and_refusals_are_counted_and_advised_on(write_bag):
     assert all(word in line for word, line in zip(words, findings(recording), strict=True))
 
 
+def test_messages_that_share_a_stamp_keep_their_own_error(write_bag):
+    joint = JointRun(read_bag(write_bag(tick=0.2)), 0, "j")
+    assert (joint.worst, joint.torque_curves().deflection[-1]) == pytest.approx((0.004, 0.2))
+
+
 def test_late_setpoints_are_advised_on(write_bag):
     recording = read_bag(write_bag(trouble=False))
     late = recording.series["motor_commands"] = Series()

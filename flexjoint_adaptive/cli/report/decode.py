@@ -72,6 +72,9 @@ class Decoder:
         names = tuple(message.joint_names)
         for key in ("reference", "feedback", "output"):
             self._recording[key].add(time, names, _packed(getattr(message, key).positions))
+        # Taken within the message: on simulation time, several may share one stamp.
+        error = message.reference.positions - message.feedback.positions
+        self._recording["error"].add(time, names, _packed(error))
 
     def _joints(self, key: str, time: float, data: bytes) -> None:
         # Thinned by length, which tells most publishers apart.

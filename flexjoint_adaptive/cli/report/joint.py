@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from flexjoint_adaptive.cli.report.recording import EMPTY, Recording, Signal, Values, at, rms
+from flexjoint_adaptive.cli.report.recording import Recording, Signal, Values, at, rms
 
 _MOVING = 0.01  # [rad/s] of the reference
 _SETTLED = 1.0  # [s] after a motion, from when the link counts as resting
@@ -49,17 +49,14 @@ class JointRun:
         self.lag, self.stiffness = recording["servo_lag"][name], recording["stiffness"][name]
         self.preset = recording["stiffness_presets"][f"[{index}]"]
         self._motors = [recording["joint_states"][m] for m in self.spring.get("motors", [])]
-        self.error = EMPTY
-        if len(self.reference[0]) > 1 and len(self.link[0]):
-            times, wanted = self.reference
-            self.error = times, wanted - at(self.link, times)
+        self.error = recording["error"][name]
         self._measure()
 
     def _measure(self) -> None:
         times, error = self.error
         moving = np.zeros(len(times), dtype=bool)
         if len(times):
-            moving[1:] = abs(np.diff(self.reference[1])) > _MOVING * np.diff(times)
+            moving[1:] = abs(np.diff(at(self.reference, times))) > _MOVING * np.diff(times)
         last_moved = np.maximum.accumulate(np.where(moving, times, -np.inf))
         thirds = np.array_split(error[moving], 3)
         self.moving_rms, self.resting_rms = (

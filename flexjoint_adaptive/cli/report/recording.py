@@ -103,8 +103,8 @@ class Recording:
 
 
 def at(signal: Signal, times: Values) -> Values:
-    """`signal`, which is not empty, at `times`."""
-    return np.interp(times, *signal)
+    """`signal`, which is not empty, at `times`. Values of one message stay together."""
+    return signal[1] if np.array_equal(times, signal[0]) else np.interp(times, *signal)
 
 
 def rms(values: Values) -> float | None:
