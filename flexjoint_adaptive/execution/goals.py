@@ -37,6 +37,11 @@ class Goals:
         """Whether the reference has yet to come to rest."""
         return self.time < self.reference.end_time
 
+    @property
+    def pending(self) -> bool:
+        """Whether `work` has something to do."""
+        return bool(self._waiting)
+
     def submit(self, goal: Goal, start: float | None) -> None:
         """Queue a goal whose times count from `start`, or from when it is taken in."""
         if len(self._waiting) >= MOST_WAITING:
@@ -56,7 +61,7 @@ class Goals:
             except Refusal as refusal:
                 self._waiting.popleft()
                 self.refuse(goal, str(refusal))
-        return bool(self._waiting)
+        return self.pending
 
     def refuse(self, goal: Goal, reason: str) -> None:
         """Turn a goal away; the present motion goes on."""

@@ -82,7 +82,8 @@ class AdaptiveController(LifecycleNode):
     def between_callbacks(self) -> float | None:
         """Finish the last step and take trajectories in, while no state is waiting."""
         if self._unfinished:
-            if (wait := self._sent + self._head_start - monotonic()) > 0.0:
+            wait = self._sent + self._head_start - monotonic()
+            if wait > 0.0 and not self.supervisor.goals.pending:
                 return wait
             self._finish_step()
         return 0.0 if self.supervisor.goals.work() else None
@@ -169,7 +170,8 @@ class AdaptiveController(LifecycleNode):
         self._status.publish(now)
 
     def _on_clock_jump(self, jump: Any) -> None:
-        self.supervisor.clock_jumped(jump.delta.nanoseconds * 1e-9)
+        if jump.delta.nanoseconds != self.get_clock().now().nanoseconds:  # Not the first /clock.
+            self.supervisor.clock_jumped(jump.delta.nanoseconds * 1e-9)
 
     def _clock_time(self) -> float:
         return self.get_clock().now().nanoseconds * 1e-9

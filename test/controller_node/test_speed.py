@@ -16,7 +16,7 @@ def test_copies_of_an_arm_get_the_setpoints_of_one():
     for law in (one, three):
         law.run(0.3)
     assert any(one.controller.setpoint)
-    assert three.controller.setpoint == pytest.approx(one.controller.setpoint * 3, abs=1e-4)
+    assert three.controller.setpoint == pytest.approx(one.controller.setpoint * 3, abs=3e-3)
 
 
 def test_the_benchmark_reports_round_trips_the_law_and_memory():

@@ -75,6 +75,7 @@ def test_start_and_restart_begin_at_the_motor_and_only_on_a_whole_state(probe):
 def test_simulation_time_that_falls_or_pauses_ends_the_motion_but_not_the_setpoints(probe):
     link = RobotLink(probe, ["a"], use_sim_time=True)
     clock = probe.connect(Clock, "/clock")
+    link.start()
 
     def send(angles, stamp):
         clock.publish(Clock(clock=as_time(stamp)))
@@ -98,6 +99,9 @@ def test_simulation_time_that_falls_or_pauses_ends_the_motion_but_not_the_setpoi
     def pause():
         link.send = lambda angles, _, stamp=link.time: send(angles, stamp)
 
+    link.send = send
+    link.run(0.2)
+    assert "jumped" not in link.process.log  # The first /clock is no jump.
     interrupt(fall, "the clock jumped by -")
     interrupt(pause, "paused")
     link.send = send
