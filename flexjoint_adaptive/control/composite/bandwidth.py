@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from flexjoint_adaptive.control.composite.rest import Rest
+
 _UNTAUGHT = 0.35  # The share before anything is learned: stable with a spring 3 times off.
+_PROVEN = 0.65  # What it rises to without learning, in a calm motion,
+_TRIAL = 1.0  # with this time constant [s].
 _IDLE = 0.4  # The share at rest on target, where more would only chase the encoder's steps.
 _GOOD_FIT = 0.2  # The model may leave this share of the torque unexplained.
 _AGITATION = 0.2  # Feedback may use this share of the setpoint's top speed, RMS.
@@ -21,20 +25,21 @@ class Bandwidth:
     def __init__(self, setpoint_speed: float) -> None:
         self._most = (_AGITATION * setpoint_speed) ** 2
         self._feedback = self._agitation = 0.0
-        self._idle = False
+        self._idle = self._calm_motion = False
         self._doubt = 1.0
         self.damping = 0.0
         self._calm = self._fit = self._alert = 1.0
-        self._trust = self.share = _UNTAUGHT
+        self._least = self._trust = self.share = _UNTAUGHT
 
-    def listen(self, feedback: float, idle: bool, dt: float) -> None:
+    def listen(self, feedback: float, rest: Rest, dt: float) -> None:
         """Take in one sample of the feedback's part of the setpoint [rad]."""
         speed = (feedback - self._feedback) / (dt if dt > _SMOOTHING else _SMOOTHING)
         self._feedback += speed * dt
         # A model in doubt is the likelier to ring, so it is allowed less.
         power = speed * speed / self._most * (1.0 + 8.0 * self._doubt**2)
         self._agitation += ((power if power < 25.0 else 25.0) - self._agitation) * dt / 0.3
-        self._idle = idle
+        self._idle = rest.idle
+        self._calm_motion = not rest.resting and self._agitation < 1.0
 
     def update(self, doubt: float, misfit: float, dt: float) -> None:
         """`doubt` and `misfit` are relative; `dt` is below 0.2 s."""
@@ -42,7 +47,12 @@ class Bandwidth:
         growth = room * (0.5 + 1.5 * room * room)  # Gentle near the bound, brisk far from it.
         self._calm = min(max(self._calm + (self._calm + 0.1) * growth * dt, 0.0), 1.0)
         self._fit = max(_GOOD_FIT / max(misfit, _GOOD_FIT), 0.5)
-        self._trust += (max(self._fit / (1.0 + 2.0 * doubt), _UNTAUGHT) - self._trust) * dt / 0.2
+        self._least += ((_PROVEN if self._calm_motion else _UNTAUGHT) - self._least) * dt / _TRIAL
+        self._trust += (
+            (max(self._fit / (1.0 + 2.0 * doubt), self._fit * self._least, _UNTAUGHT) - self._trust)
+            * dt
+            / 0.2
+        )
         self._alert = (
             max(self._alert - dt, _IDLE) if self._idle else min(self._alert + 20 * dt, 1.0)
         )

@@ -12,7 +12,7 @@ from flexjoint_adaptive.control.composite.plan import DeflectionPlan
 from flexjoint_adaptive.control.composite.poles import place_poles
 from flexjoint_adaptive.control.composite.rest import Rest
 from flexjoint_adaptive.control.composite.servo import ServoModel
-from flexjoint_adaptive.control.composite.spring_fit import SpringFit
+from flexjoint_adaptive.control.composite.spring_fit import TAUGHT, SpringFit
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.control.law import split_motors
 from flexjoint_adaptive.control.robot import Joint
@@ -115,7 +115,9 @@ class JointLoop:
         elif abs(self._deflection) == self._furthest:
             fit.interrupt(undo=False)
         elif self._regressor:
-            fit.learn([*self._regressor, torque, planned], self.stiffness, dt, adapt)
+            # A wrong spring can ring in a motion that is too slow to teach it. The ringing does.
+            excitation = planned if self.rest.resting or fit.doubt < TAUGHT else torque
+            fit.learn([*self._regressor, torque, excitation], self.stiffness, dt, adapt)
         if fit.k is not before:
             self.rebase()
         sign = math.tanh(link.velocity / _CREEP)
@@ -150,7 +152,7 @@ class JointLoop:
         target = joint.spring.deflection(fit.k, torque_ahead + friction - plan.asked, self._preset)
         most = joint.limits.deflection
         plan.target = target if abs(target) < most else math.copysign(most, target)
-        self.bandwidth.listen(self._feedback - self._damping, self.rest.idle, dt)
+        self.bandwidth.listen(self._feedback - self._damping, self.rest, dt)
 
     def complaint(self) -> str:
         return "held or pushed" if self.contact.held else self.bandwidth.complaint()

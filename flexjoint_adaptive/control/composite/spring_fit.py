@@ -19,7 +19,7 @@ _ROUGHNESS = 0.03  # The share of the torque that no model of ours is expected t
 _OUTLIER = 0.6  # An error of this share of the usual torque is taken for a push.
 _PATIENCE = 1.5  # [s] If it lasts this long and is no constant torque, the spring has changed.
 _FASTEST_FALL = 6.0  # [1/s] A soft estimate is a high gain, so it may only come gradually.
-_TAUGHT = 0.2  # With more doubt than this, a push cannot be told from a wrong spring.
+TAUGHT = 0.2  # With more doubt than this, a push cannot be told from a wrong spring.
 _SNAPSHOTS = 3  # An undo goes back to the oldest.
 _SNAPSHOT_PERIOD = 0.25  # [s]
 
@@ -116,7 +116,7 @@ class SpringFit:
         surprise = error**2 / (noise + variance)
         self._power += (self._swing + 25 * noise - self._power) * (dt if self._power else 1.0)
         share = error**2 / max(self._power, self._swing)
-        self._taught += dt if self.doubt < _TAUGHT else 0.0
+        self._taught += dt if self.doubt < TAUGHT else 0.0
         outlier = (
             self._taught > _SNAPSHOTS * _SNAPSHOT_PERIOD and surprise > 25.0 and share > _OUTLIER**2
         )
