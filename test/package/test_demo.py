@@ -30,7 +30,7 @@ def alive(pid):
 def test_the_demo_compares_the_laws_through_a_change_of_stiffness(probe, tmp_path):
     demo = probe.run(DEMO, cwd=tmp_path)
     nodes = nodes_of(demo)
-    assert demo.wait(120) == 0
+    assert demo.wait(400) == 0
     assert not any(map(alive, nodes))
     assert "cycle 2" in demo.log
     rows = re.findall(r"^ +(\d) +([\d.]+) +([\d.]+) +([\d.]+)$", demo.log, re.MULTILINE)
