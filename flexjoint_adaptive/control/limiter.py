@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import math
 
+from flexjoint_adaptive.control.ringing import Ringing
 from flexjoint_adaptive.control.robot import Limits
 
 _BLEND_TIME = 0.1  # [s] A step in the command is taken up with this time constant.
 _SPEED_TIME = 0.01  # [s] The link's speed is smoothed over this long.
 _LONGEST_LAG = 0.1  # [s]
-_CALMING = 0.4  # [s] for which a link counts as too fast after it last was.
-_TRAIL = 0.25  # The share of such a link's travel that the setpoint follows.
-_QUICK_SWING = 0.1  # [s] A servo is too late for a link that turns sooner than this.
 
 
 class Limiter:
     """One joint's setpoint. `in_force` names the limit that last shaped it, if any.
 
     Where limits disagree, speed outranks position, and position outranks deflection. A setpoint
-    that starts out of range may only move inwards. A motor sent after a link that is far too fast
-    would come late and pump it, so the setpoint then only trails the link a little, which damps it.
+    that starts out of range may only move inwards.
     """
 
     def __init__(self, limits: Limits, setpoint: float, link: float, rate: float) -> None:
@@ -28,10 +25,9 @@ class Limiter:
         self.in_force = ""
         # A late sample earns no larger step than one at the slowest usual rate.
         self._longest = 1.25 * max(0.01, 1 / rate)
-        self._too_fast = 1.25 * limits.velocity + 1.5
+        self._ringing = Ringing(limits.velocity)
         self._link = link
-        self._direction = self._swing = self._last_swing = 0.0
-        self._link_speed = self._ringing = self._speed = self._offset = 0.0
+        self._link_speed = self._time = self._speed = self._offset = 0.0
         self._blending = True
 
     def blend(self) -> None:
@@ -46,7 +42,7 @@ class Limiter:
         limits, last = self.limits, self.setpoint
         travel = link - self._link
         self._link_speed += (travel - self._link_speed * dt) / (_SPEED_TIME + dt)
-        self._link = link
+        self._link, self._time = link, self._time + dt
         self.in_force = "" if math.isfinite(command) else "not finite"
         if self.in_force:
             return last
@@ -57,8 +53,10 @@ class Limiter:
             command = self._blended(self._within(command, low, high, "deflection"), dt)
         if not low <= command <= high:
             command = self._within(command, low, high, "deflection")
-        if self._ringing > 0.0 or abs(self._link_speed) > self._too_fast:
-            command = last + self._trail(dt) * travel
+        if self._ringing.active or abs(self._link_speed) > self._ringing.too_fast:
+            self._ringing.update(self._link_speed, self._time, dt)
+            self._blending, self.in_force = True, "link too fast"
+            command = last + self._ringing.trail * travel
         if not limits.lower <= command <= limits.upper:
             low, high = min(limits.lower, last), max(limits.upper, last)
             command = self._within(command, low, high, "position")
@@ -68,17 +66,6 @@ class Limiter:
         self._speed = (command - last) / dt if dt else 0.0
         self.setpoint = command
         return command
-
-    def _trail(self, dt: float) -> float:
-        if self._ringing <= 0.0:
-            self._swing = self._last_swing = 0.0
-        self._ringing = _CALMING if abs(self._link_speed) > self._too_fast else self._ringing - dt
-        self._swing += dt
-        if self._link_speed * self._direction <= 0.0:
-            self._direction, self._last_swing, self._swing = self._link_speed, self._swing, 0.0
-        self._blending = True
-        self.in_force = "link too fast"
-        return _TRAIL if max(self._swing, self._last_swing) > _QUICK_SWING else 0.0
 
     def _blended(self, command: float, dt: float) -> float:
         if self._blending:

@@ -42,9 +42,9 @@ class Tuning:
 def _gain_matrix(name: str, gain: ArrayLike, size: int) -> Matrix:
     matrix = np.array(gain, dtype=float)
     if matrix.shape not in ((), (size,), (size, size)):
-        raise ValueError(f"{name} must be a scalar, {size} numbers or {size}×{size}, not {gain}")
+        raise ValueError(f"{name} must be a scalar, {size} numbers or {size}×{size}, not {gain!r}")
     if matrix.ndim < 2:
-        matrix = np.diag(np.broadcast_to(matrix, size))
+        matrix = np.diag(matrix * np.ones(size))
     if not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix + matrix.T)[0] <= 0.0:
         raise ValueError(f"{name} must be finite and positive definite, not {matrix.tolist()}")
     return matrix

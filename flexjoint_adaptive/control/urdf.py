@@ -101,7 +101,7 @@ def _check_inertia(inertia: Matrix, joints: Sequence[str]) -> None:
 
 
 def _limits(model: Any, joint: Any) -> dict[str, float]:
-    limits = {}
+    limits: dict[str, float] = {}
     lower, upper = model.lowerPositionLimit[joint.idx_q], model.upperPositionLimit[joint.idx_q]
     if joint.nq == 2:
         limits.update(lower=-1e6, upper=1e6)

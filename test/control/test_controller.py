@@ -16,6 +16,7 @@ from flexjoint_adaptive.sim.motions import Moves, Waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig
 from flexjoint_adaptive.sim.run import Loop, Timing
+from flexjoint_adaptive.sim.servo import ServoFigures
 
 LIMITS = Limits(-1.0, 1.0, 4.0, 40.0, 0.4, 6.0)
 REST, SWING = Moves([]), Waves([[(0.8, 3.0, 0.0)]])
@@ -120,3 +121,11 @@ def test_unfit_estimates_are_refused_and_change_nothing(rows):
     with pytest.raises(ValueError, match="estimate"):
         controller.set_estimates(rows)
     assert controller.estimates == [[0.0019, 0.0019]]
+
+
+@every_law
+def test_setpoints_that_come_far_too_late_do_not_pump_the_link_for_ever(law):
+    plant = Plant(PlantFigures(servo=ServoFigures(delay=0.1)))
+    record = Loop(controller_for(law), QbmoveRig(plant)).run(SWING, 12.0)
+    assert abs(np.diff(record.position, axis=0)).max() / 0.005 < 30.0
+    assert abs(record.deflection).max() < 1.0

@@ -5,7 +5,8 @@ import two_link
 from flexjoint_adaptive.control.urdf import UrdfLinks
 
 Q, DQ, DDQ = np.array([0.4, -3.9]), np.array([1.0, -2.0]), np.array([3.0, 0.5])
-WHEEL = """<joint name="a_wheel" type="continuous"><parent link="base"/><child link="wheel"/></joint>
+WHEEL = """<joint name="a_wheel" type="continuous">
+<parent link="base"/><child link="wheel"/></joint>
 <link name="wheel"><inertial><mass value="1"/>
 <inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial></link>"""
 

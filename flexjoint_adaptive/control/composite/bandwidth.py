@@ -12,6 +12,7 @@ _GOOD_FIT = 0.2  # The model may leave this share of the torque unexplained.
 _AGITATION = 0.2  # Feedback may use this share of the setpoint's top speed, RMS.
 _BACK_OFF = 15.0  # [1/s]
 _DAMPING = 0.25  # The share of its link's swing by which a motor trails it, once all else is off.
+_MEMORY = 15.0  # [s]
 _SMOOTHING = 0.005  # [s] Makes that speed mean the same at any rate.
 
 
@@ -27,7 +28,8 @@ class Bandwidth:
         self._feedback = self._agitation = 0.0
         self._idle = self._calm_motion = False
         self._doubt = 1.0
-        self.damping = 0.0
+        self.damping = self._collapses = 0.0
+        self._collapsed = False
         self._calm = self._fit = self._alert = 1.0
         self._least = self._trust = self.share = _UNTAUGHT
 
@@ -45,7 +47,7 @@ class Bandwidth:
         """`doubt` and `misfit` are relative; `dt` is below 0.2 s."""
         room = max(1.0 - self._agitation, -1.4)
         growth = room * (0.5 + 1.5 * room * room)  # Gentle near the bound, brisk far from it.
-        self._calm = min(max(self._calm + (self._calm + 0.1) * growth * dt, 0.0), 1.0)
+        self._calm = min(max(self._calm + (self._calm + 0.1) * growth * dt, 0.0), self._ceiling(dt))
         self._fit = max(_GOOD_FIT / max(misfit, _GOOD_FIT), 0.5)
         self._least += ((_PROVEN if self._calm_motion else _UNTAUGHT) - self._least) * dt / _TRIAL
         self._trust += (
@@ -59,6 +61,14 @@ class Bandwidth:
         self.share = min(self._trust * self._calm, self._alert)
         self._doubt = min(doubt, 1.0)
         self.damping = _DAMPING * max(1.0 - self._calm / 0.4, 0.0)
+
+    def _ceiling(self, dt: float) -> float:
+        """One collapse is a mishap. Several mean that the loop is unstable where it returns to."""
+        self._collapses /= 1.0 + dt / _MEMORY
+        if self._agitation > 3.0 and not self._collapsed:
+            self._collapses += 1.0
+        self._collapsed = self._agitation > (0.3 if self._collapsed else 3.0)
+        return 1.0 / (1.0 + 2.0 * max(self._collapses - 1.5, 0.0))
 
     def back_off(self, dt: float) -> None:
         """A limit refuses much of the command. The lag that this adds would make feedback ring."""

@@ -7,7 +7,7 @@ from flexjoint_adaptive.control.robot import Limits
 
 _LARGE_ERROR = 0.15  # [rad] No more than this is chased at once.
 _SMALL_ERROR = 0.02  # [rad]
-_GIVE = 30.0  # [1/s] at full bandwidth.
+_GIVE = 20.0  # [1/s]
 _RETURN = 10.0  # [1/s]
 _STILL = 0.2  # [rad/s]
 _CERTAIN = 0.1  # [s] The turn of a ringing link is over sooner.
@@ -46,8 +46,8 @@ class Contact:
             usual, effort = self._usual, self._effort
             self.fought = min(max(disturbance, usual - effort), usual + effort)
 
-    def give_way(self, error: float, refused: float, share: float, dt: float) -> None:
-        """`refused` is the setpoint less the command [rad], and `share` that of the bandwidth."""
+    def give_way(self, error: float, refused: float, dt: float) -> None:
+        """`refused` is the setpoint less the command [rad]."""
         if not self.given_way and abs(error) < _LARGE_ERROR and abs(refused) < _LARGE_ERROR:
             return
         most = self._return_speed * dt
@@ -57,7 +57,7 @@ class Contact:
         else:
             step = error - min(max(error, -_LARGE_ERROR), _LARGE_ERROR) - self.given_way
             if step * self.given_way >= 0.0:
-                step *= min(_GIVE * share * dt, 1.0)
+                step *= min(_GIVE * dt, 1.0)
             else:
                 step = min(max(step * min(_RETURN * dt, 1.0), -most), most)
         self.given_way = self.given_way + step if abs(self.given_way + step) > 1e-6 else 0.0

@@ -139,9 +139,9 @@ class JointLoop:
         self.contact.update(self.error, link, self._deflection, dt)
         self._middle += (self.chased - self._middle) * min(3 * dt, 1.0)
         refused = self.servo.setpoint - self._command
-        if abs(refused) > 0.1:
+        if abs(refused) > 0.1 and not self.contact.held:
             self.bandwidth.back_off(dt)
-        self.contact.give_way(self.error, refused, self.bandwidth.share, dt)
+        self.contact.give_way(self.error, refused, dt)
         self.rest.update(resting, self.error, dt)
         if not self.rest.settled:
             self._fought = self.contact.fought
