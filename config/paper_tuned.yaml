@@ -3,9 +3,9 @@
 /**/adaptive_controller:
   ros__parameters:
     law: paper
-    velocity_filter: 47.0
+    velocity_filter: 97.1
     gains:
       qbmove1_shaft_joint:
-        kp: 17.6
-        ks: 0.234
-        adaptation: [646.0, 0.007]
+        kp: 10.5
+        ks: 0.142
+        adaptation: [6030.0, 0.00337]

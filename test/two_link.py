@@ -12,7 +12,8 @@ def urdf(kind="revolute", extra=""):
           <origin xyz="{offset} 0 0"/><axis xyz="0 -1 0"/>
           <limit lower="-3" upper="2.5" velocity="4" effort="50"/></joint>
         <link name="{name}_link"><inertial><origin xyz="{LENGTH / 2} 0 0"/><mass value="{mass}"/>
-          <inertia ixx="{SPIN}" iyy="{SPIN}" izz="{SPIN}" ixy="0" ixz="0" iyz="0"/></inertial></link>
+          <inertia ixx="{SPIN}" iyy="{SPIN}" izz="{SPIN}" ixy="0" ixz="0" iyz="0"/>
+        </inertial></link>
         """
 
     parts = part("shoulder", "base", 0, MASS[0]) + part("elbow", "shoulder_link", LENGTH, MASS[1])

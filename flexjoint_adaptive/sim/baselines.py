@@ -105,7 +105,7 @@ def race(
             chatters += (step - last) ** 2
             counted += 1
         plant.payload = trial.payload if schedule.time >= trial.payload_time else 0.0
-        plant.command(setpoint, schedule.preset)  # type: ignore[arg-type]
+        plant.command(setpoint, schedule.preset)
         dt = schedule.advance()
         plant.advance(dt)
     return [(np.sqrt(errors[part] / counted), np.sqrt(chatters[part] / counted)) for part in parts]

@@ -16,7 +16,7 @@ MOST_CHATTER = 0.02  # [rad]
 CANDIDATES = 240
 _ELITE = 16
 # The lowest and highest gains of the first round, which later rounds may pass by a factor of 4.5.
-_PID_RANGE = ([0.3, 0.3, 0.03, 15.0], [30.0, 200.0, 3.0, 600.0])
+_PID_RANGE = ([0.03, 0.1, 0.005, 15.0], [30.0, 200.0, 3.0, 600.0])
 _PAPER_RANGE = ([5.0, 0.05, 10.0, 1e-3, 25.0], [30.0, 0.5, 2000.0, 0.3, 200.0])
 
 Mapper = Callable[..., Iterable]
@@ -29,8 +29,9 @@ class Search:
         self._random = np.random.default_rng(seed)
         low, high = np.log(bounds)
         self.candidates = np.exp(self._random.uniform(low, high, (CANDIDATES, len(low))))
-        self.best = self.candidates[0]
         self._bounds = low - 1.5, high + 1.5
+        # The gentlest gains always take part, in case nothing else is stable.
+        self.best = self.candidates[0] = np.exp(self._bounds[0])
 
     def tell(self, costs: Matrix) -> int:
         """Take this round's costs and draw the next. Returns the winner's index."""

@@ -89,24 +89,18 @@ def _laws(trials: Sequence[Trial], args: argparse.Namespace, mapper: Mapper) -> 
     results = {
         "reference to the motor": bare,
         "PID, tuned per plant": pid,
-        "paper's law, tuned": np.array(mapper(partial(cases.paper, gains), trials)),
+        "paper's law, tuned": np.array(mapper(partial(cases.paper, gains.tolist()), trials)),
         "composite law": np.array(mapper(cases.composite, trials)),
     }
     ours = np.median(results["composite law"][:, 0])
-    print(
-        f"\n{'RMS error [mrad]':24}  median  9 in 10    worst  × ours  worst chatter [rad], plants over"
-    )
+    print(f"\n{'RMS error [mrad]':24}  median  9 in 10    worst  × ours  chatter [rad]  over")
     for name, (errors, chatters) in ((name, rows.T) for name, rows in results.items()):
-        low, high, worst = 1e3 * np.percentile(errors, [50, 90, 100])
+        spread = "{:8.2f} {:8.2f} {:8.2f}".format(*1e3 * np.percentile(errors, [50, 90, 100]))
         ratio, over = np.median(errors) / ours, (chatters >= MOST_CHATTER).sum()
-        print(
-            f"{name:24}{low:8.2f} {high:8.2f} {worst:8.2f} {ratio:7.1f}  {chatters.max():19.4f} {over:12}"
-        )
-    print(
-        "The paper's gains: Kp {:.3g}, Ks {:.3g}, A⁻¹ [{:.3g}, {:.3g}], filter {:.3g}".format(
-            *gains
-        )
-    )
+        print(f"{name:24}{spread} {ratio:7.1f}  {chatters.max():13.4f} {over:5}")
+    print(f"The chatter is the worst plant's; `over` counts those past {MOST_CHATTER} rad.")
+    found = "Kp {:.3g}, Ks {:.3g}, A⁻¹ [{:.3g}, {:.3g}], filter {:.3g}".format(*gains)
+    print(f"The paper's gains: {found}")
     _draw(results).savefig(args.output, dpi=100)
     print(f"Wrote {args.output}", flush=True)
 
