@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     isolate()
     print(f"Starting the nodes on this computer only, in ROS domain {os.environ['ROS_DOMAIN_ID']}")
     sys.stdout.flush()
-    with _nodes(args.cycles) as processes, recording(list(RUNS)) as (traces, spin):
+    with _nodes(args.cycles) as processes, recording(list(RUNS), CYCLE) as (traces, spin):
         _follow(traces, spin, processes, args.cycles * CYCLE, lambda: bool(signals))
     if signals:
         print("Stopped; all nodes have ended.")
@@ -110,18 +110,17 @@ def _follow(
         miniters=0,
     )
     with bar:
-        while not (stopped() or all(trace.end for trace in traces.values())):
+        while not (stopped() or all(trace.ended for trace in traces.values())):
             spin()
             if (now := monotonic()) < due:
                 continue
             due = now + 0.1
             slowest = min(traces.values(), key=lambda trace: trace.elapsed)
-            done = min(slowest.elapsed, duration)
-            deadline = now + PATIENCE if done > bar.n else deadline
+            deadline = now + PATIENCE if slowest.elapsed > bar.n else deadline
             _check_nodes(processes, overdue=now > deadline)
-            stage = f"cycle {len(slowest.starts)}" if slowest.starts else "starting"
+            stage = f"cycle {slowest.cycles}" if slowest.cycles else "starting"
             bar.set_description(stage, refresh=False)
-            bar.n = done
+            bar.n = slowest.elapsed
             bar.update(0)
         if not stopped():
             bar.n = duration

@@ -51,7 +51,7 @@ def _curves(column: Any, trace: Trace, colour: str) -> None:
 
 def _cycles(column: Any, trace: Trace, presets: Sequence[float]) -> None:
     """Shade the softer cycles, and give each its preset and error."""
-    edges = [*np.subtract(trace.starts, trace.starts[0]), trace.elapsed]
+    edges = trace.period * np.arange(trace.cycles + 1)
     errors = trace.rms_per_cycle("tracking_error")
     for start, stop, preset, rms in zip(edges, edges[1:], presets, errors, strict=False):
         if preset < max(presets):

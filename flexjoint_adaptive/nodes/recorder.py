@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -24,10 +25,11 @@ _DEPTH = 200
 class Trace:
     """The first joint of the nodes in one namespace. Times are the latest state's stamp [s]."""
 
-    def __init__(self, node: Node, namespace: str) -> None:
-        self.starts: list[float] = []  # Of each cycle.
-        self.end: float | None = None
-        self.time = 0.0
+    def __init__(self, node: Node, namespace: str, period: float) -> None:
+        self.period = period  # [s] of a cycle
+        self.cycles = 0  # that have begun
+        self.ended = False
+        self._time, self._origin = 0.0, math.inf
         self.labels: dict[str, list[str]] = {}
         self._rows: dict[str, list[list[float]]] = {name: [] for name in ("link", *TELEMETRY)}
         latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -41,43 +43,45 @@ class Trace:
     @property
     def elapsed(self) -> float:
         """Since the first cycle began [s]."""
-        return (self.end or self.time) - self.starts[0] if self.starts else 0.0
+        return min(max(self._time - self._origin, 0.0), self.cycles * self.period)
 
     def series(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Times from the first cycle's start, and a row of values each, while the motion ran."""
         rows = np.array(self._rows[name])
-        times = rows[:, 0] - self.starts[0]
+        times = rows[:, 0] - self._origin
         during = (times >= 0.0) & (times <= self.elapsed)
         return times[during], rows[during, 1:]
 
     def rms_per_cycle(self, name: str) -> list[float]:
         times, values = self.series(name)
-        cuts = np.searchsorted(times, np.subtract(self.starts[1:], self.starts[0]))
+        cuts = np.searchsorted(times, self.period * np.arange(1, self.cycles))
         return [float(np.sqrt(np.mean(part**2))) for part in np.split(values[:, 0], cuts)]
 
     def _on_state(self, message: JointState) -> None:
-        self.time = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
-        self._rows["link"].append([self.time, message.position[0]])
+        self._time = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
+        self._rows["link"].append([self._time, message.position[0]])
 
     def _on_cycle(self, message: Int32) -> None:
-        if message.data:
-            self.starts.append(self.time)
-        else:
-            self.end = self.time
+        """News of a cycle may come late, even before any state; the promptest dates the start."""
+        if self._time:
+            self._origin = min(self._origin, self._time - self.cycles * self.period)
+        self.cycles, self.ended = max(self.cycles, message.data), not message.data
 
     def _on_telemetry(self, name: str, message: Float64MultiArray) -> None:
         if name not in self.labels:
             self.labels[name] = [dimension.label for dimension in message.layout.dim]
-        self._rows[name].append([self.time, *message.data])
+        self._rows[name].append([self._time, *message.data])
 
 
 @contextmanager
-def recording(namespaces: Sequence[str]) -> Iterator[tuple[dict[str, Trace], Callable[[], None]]]:
+def recording(
+    namespaces: Sequence[str], period: float
+) -> Iterator[tuple[dict[str, Trace], Callable[[], None]]]:
     """A trace per namespace, and a function that takes in a message or waits 0.1 s for one."""
     initialise([])
     node, executor = Node("demo"), make_executor()
     try:
-        traces = {namespace: Trace(node, namespace) for namespace in namespaces}
+        traces = {namespace: Trace(node, namespace, period) for namespace in namespaces}
         executor.add_node(node)
         yield traces, partial(executor.spin_once, timeout_sec=0.1)
     finally:

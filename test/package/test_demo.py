@@ -5,10 +5,15 @@ import sys
 from pathlib import Path
 
 import pytest
+from builtin_interfaces.msg import Time
 from matplotlib.image import imread
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from ros_support import wait_until
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Header, Int32
 
 from flexjoint_adaptive.cli.main import main
+from flexjoint_adaptive.nodes.recorder import Trace
 
 DEMO = [sys.executable, "-m", "flexjoint_adaptive.cli", "demo"]
 
@@ -60,6 +65,19 @@ def test_a_node_that_dies_ends_the_demo_with_its_name(probe, tmp_path):
     assert demo.wait() == 1
     assert "/composite/simulator ended with code -9" in demo.log.splitlines()[-1]
     assert not any(map(alive, nodes))
+
+
+def test_cycles_are_dated_rightly_when_their_news_comes_before_any_state(probe):
+    trace = Trace(probe, probe.namespace.strip("/"), period=10.0)
+    states = probe.connect(JointState, "joint_states")
+    latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    cycles = probe.connect(Int32, "trajectory_player/cycle", latched)
+    for cycle, second in [(1, 110), (2, 120)]:
+        cycles.publish(Int32(data=cycle))
+        probe.wait_for(lambda cycle=cycle: trace.cycles == cycle)
+        states.publish(JointState(header=Header(stamp=Time(sec=second)), position=[0.0]))
+        probe.wait_for(lambda second=second: trace._time == second)
+    assert trace.series("link")[0].tolist() == [10.0, 20.0]
 
 
 @pytest.mark.parametrize("arguments", [["--cycles", "0"], ["--output", "demo.doc"]])
