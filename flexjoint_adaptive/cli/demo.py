@@ -34,7 +34,6 @@ RUNS = {
 CYCLE = 2 * PERIOD  # [s]
 PATIENCE = 60.0  # [s] without progress; a slow computer may need that to start the nodes
 STALL = 2.0  # [s] A busy computer may stall the simulator this long; no robot is at stake.
-SIMULATED = {"use_sim_time": True}
 
 Processes = dict[Path, "Popen[bytes]"]  # By their logs.
 
@@ -57,8 +56,13 @@ def run(args: argparse.Namespace) -> int:
     isolate()
     print(f"Starting the nodes on this computer only, in ROS domain {os.environ['ROS_DOMAIN_ID']}")
     sys.stdout.flush()
-    with _nodes(args.cycles) as processes, recording(list(RUNS), CYCLE) as (traces, spin):
-        _follow(traces, spin, processes, args.cycles * CYCLE, lambda: bool(signals))
+    with _nodes() as (processes, start), recording(list(RUNS), CYCLE) as (traces, spin):
+        start("simulator", lockstep=True)
+        start("adaptive_controller", use_sim_time=True, state_timeout=STALL)
+        _listen(traces, spin, processes, lambda: bool(signals))
+        if not signals:
+            start("trajectory_player", use_sim_time=True, cycles=args.cycles)
+            _follow(traces, spin, processes, args.cycles * CYCLE, lambda: bool(signals))
     if signals:
         print("Stopped; all nodes have ended.")
         return 128 + signals[0]
@@ -74,25 +78,38 @@ def run(args: argparse.Namespace) -> int:
 
 
 @contextmanager
-def _nodes(cycles: int) -> Iterator[Processes]:
+def _nodes() -> Iterator[tuple[Processes, Callable[..., None]]]:
+    """The processes, and a function that starts a node of some kind for each law."""
     processes: Processes = {}
+
+    def start(node: str, **parameters: object) -> None:
+        for law, (_, names) in RUNS.items():
+            own = {"law": law} if node == "adaptive_controller" else {}
+            command = node_command(node, map(config_path, names), parameters | own, law)
+            log = Path(folder, f"{law}.{node}")
+            processes[log] = spawn([*command, "-r", "/clock:=clock"], log)
+
     with tempfile.TemporaryDirectory() as folder:
         os.environ["ROS_LOG_DIR"] = folder
         try:
-            for law, (_, names) in RUNS.items():
-                files = [config_path(name) for name in names]
-                nodes: dict[str, dict[str, object]] = {
-                    "simulator": {"lockstep": True},
-                    "adaptive_controller": {"law": law, "state_timeout": STALL, **SIMULATED},
-                    "trajectory_player": {"cycles": cycles, **SIMULATED},
-                }
-                for node, parameters in nodes.items():
-                    log = Path(folder, f"{law}.{node}")
-                    command = node_command(node, files, parameters, law)
-                    processes[log] = spawn([*command, "-r", "/clock:=clock"], log)
-            yield processes
+            yield processes, start
         finally:
             end(list(processes.values()))
+
+
+def _listen(
+    traces: Mapping[str, Trace],
+    spin: Callable[[], None],
+    processes: Processes,
+    stopped: Callable[[], bool],
+) -> None:
+    """Wait for every topic, or the figures would miss the first and worst second."""
+    deadline = monotonic() + PATIENCE
+    while not (stopped() or all(trace.complete for trace in traces.values())):
+        spin()
+        _check_nodes(processes, overdue=False)
+        if monotonic() > deadline:
+            raise TimeoutError(f"the nodes were not heard in {PATIENCE:g} s; is loopback blocked?")
 
 
 def _follow(

@@ -30,7 +30,6 @@ class Trace:
         self.cycles = 0  # that have begun
         self.ended = False
         self._time, self._origin = 0.0, math.inf
-        self.labels: dict[str, list[str]] = {}
         self._rows: dict[str, list[list[float]]] = {name: [] for name in ("link", *TELEMETRY)}
         latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         subscribe = node.create_subscription
@@ -39,6 +38,11 @@ class Trace:
         for name in TELEMETRY:
             topic = f"/{namespace}/adaptive_controller/{name}"
             subscribe(Float64MultiArray, topic, partial(self._on_telemetry, name), _DEPTH)
+
+    @property
+    def complete(self) -> bool:
+        """Whether the states and all the telemetry have begun to arrive."""
+        return all(self._rows.values())
 
     @property
     def elapsed(self) -> float:
@@ -68,8 +72,6 @@ class Trace:
         self.cycles, self.ended = max(self.cycles, message.data), not message.data
 
     def _on_telemetry(self, name: str, message: Float64MultiArray) -> None:
-        if name not in self.labels:
-            self.labels[name] = [dimension.label for dimension in message.layout.dim]
         self._rows[name].append([self._time, *message.data])
 
 

@@ -30,7 +30,9 @@ def launch(probe, tmp_path):
             env={**os.environ, "AMENT_PREFIX_PATH": paths, "PYTHONUNBUFFERED": "1"},
         )
 
-    return start
+    yield start
+    for process in probe.processes:
+        process.stop()  # On SIGTERM, launch would leave its nodes behind.
 
 
 def install(prefix, package, executable, line):
