@@ -18,10 +18,10 @@ from flexjoint_adaptive.nodes.recorder import Trace
 DEMO = [sys.executable, "-m", "flexjoint_adaptive.cli", "demo"]
 
 
-def nodes_of(demo):
-    """The ids of its six nodes, once they are there."""
+def nodes_of(demo, count=4):
+    """The ids of its nodes: simulators and controllers at once, the two players later."""
     children = Path(f"/proc/{demo.pid}/task/{demo.pid}/children")
-    wait_until(lambda: len(children.read_text().split()) == 6, "six nodes")
+    wait_until(lambda: len(children.read_text().split()) >= count, f"{count} nodes")
     return [int(pid) for pid in children.read_text().split()]
 
 
@@ -34,7 +34,7 @@ def alive(pid):
 
 def test_the_demo_compares_the_laws_through_a_change_of_stiffness(probe, tmp_path):
     demo = probe.run(DEMO, cwd=tmp_path)
-    nodes = nodes_of(demo)
+    nodes = nodes_of(demo, 6)
     assert demo.wait(400) == 0
     assert not any(map(alive, nodes))
     assert "cycle 2" in demo.log
