@@ -12,6 +12,7 @@ from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal
 
 MOST_WAITING = 16
+DWELL = 0.04  # s within the goal tolerances. A ringing link may pass through them.
 DELAY_TOLD = 0.01  # s
 
 
@@ -30,6 +31,7 @@ class Goals:
         self.started = 0  # how many goals have
         self.last_refusal = ""
         self._log = log
+        self._outside = 0.0  # when a link was last outside a goal's tolerances
         self._waiting: deque[tuple[Goal, Generator[None, None, None]]] = deque()
 
     @property
@@ -110,10 +112,13 @@ class Goals:
 
     def _judge_arrival(self, goal: Goal, velocity: Sequence[float]) -> str:
         violation = goal.tolerances.goal.violation(*self._errors(velocity))
-        allowed = goal.tolerances.goal_time
-        if not (violation and goal.awaited):
+        overdue = 0.0 < (allowed := goal.tolerances.goal_time) <= self.time - goal.end_time
+        if violation:
+            self._outside = self.time
+        settled = self.time - max(self._outside, goal.end_time) > DWELL
+        if settled or (overdue and not violation) or not goal.awaited:
             self.end(Outcome.SUCCEEDED, "goal reached")
-        elif allowed and self.time >= goal.end_time + allowed:
+        elif overdue:
             late = f"{violation}, {allowed:g} s after the last point"
             return self._abort(Outcome.GOAL_VIOLATED, late)
         return ""

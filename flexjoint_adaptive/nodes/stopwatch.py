@@ -98,7 +98,8 @@ class Stopwatch(Node):
 
     def run_free(self, seconds: float) -> list[float]:
         """Publish at the rate as a driver does, without waiting; when the answers came [s]."""
-        self._arrivals = arrivals = []
+        arrivals: list[float] = []
+        self._arrivals = arrivals
         for due in self._slots(seconds):
             while (left := due - time.perf_counter()) > 0.0:
                 self._spinner.spin_once(timeout_sec=left)
