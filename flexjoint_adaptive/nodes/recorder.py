@@ -1,4 +1,4 @@
-"""Collect what the demo draws. It uses no control_msgs, which ROS from wheels lacks."""
+"""Collect what the demo draws and the benchmark judges. It needs no control_msgs."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from flexjoint_adaptive.nodes.arguments import initialise
 from flexjoint_adaptive.nodes.runtime import make_executor
 
 TELEMETRY = ("tracking_error", "sliding_error", "parameter_estimates")
+_SERIES = ("link", "motor_commands", *TELEMETRY)
 _DEPTH = 200
 
 
@@ -30,13 +31,13 @@ class Trace:
         self.cycles = 0  # that have begun
         self.ended = False
         self._time, self._origin = 0.0, math.inf
-        self._rows: dict[str, list[list[float]]] = {name: [] for name in ("link", *TELEMETRY)}
+        self._rows: dict[str, list[list[float]]] = {name: [] for name in _SERIES}
         latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         subscribe = node.create_subscription
         subscribe(JointState, f"/{namespace}/joint_states", self._on_state, _DEPTH)
         subscribe(Int32, f"/{namespace}/trajectory_player/cycle", self._on_cycle, latched)
-        for name in TELEMETRY:
-            topic = f"/{namespace}/adaptive_controller/{name}"
+        for name in _SERIES[1:]:
+            topic = f"/{namespace}/{'adaptive_controller/' if name in TELEMETRY else ''}{name}"
             subscribe(Float64MultiArray, topic, partial(self._on_telemetry, name), _DEPTH)
 
     @property

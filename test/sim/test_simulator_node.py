@@ -1,6 +1,7 @@
 """The simulator over real DDS."""
 
 import math
+import sys
 
 import pytest
 from sensor_msgs.msg import JointState
@@ -36,3 +37,16 @@ def test_it_runs_an_arm_in_mujoco_whose_springs_carry_the_load(probe):
     angles = dict(zip(states[-1].name, states[-1].position, strict=True))
     assert angles["joint1"] == pytest.approx(0.0, abs=0.002)
     assert angles["motor1"] == pytest.approx(-1.1 * 9.81 * (0.15 + 0.8 * 0.45) / 30, abs=0.002)
+
+
+def test_the_composite_law_tracks_a_benchmark_plant_over_dds(probe):
+    script = (
+        "from flexjoint_adaptive.cli.benchmark.tracking_dds import measure\n"
+        "from flexjoint_adaptive.sim.trials import draw_trials\n"
+        "print(*measure(draw_trials(7, 2)[1], lockstep=True, cycles=1))"
+    )
+    run = probe.run([sys.executable, "-c", script])
+    assert run.wait(300) == 0
+    error, chatter = map(float, run.log.splitlines()[-1].split())
+    assert error < 0.005
+    assert chatter < 0.02

@@ -1,0 +1,47 @@
+"""The tracking benchmark's plants behind real nodes, in real time, on a busy computer."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from flexjoint_adaptive.cli.playback import Stage, play
+from flexjoint_adaptive.cli.processes import end, spawn
+from flexjoint_adaptive.settings.simulator import TABLE
+from flexjoint_adaptive.sim.trials import SETTLING, Trial
+
+
+def report(trials: Sequence[Trial]) -> None:
+    """Run each beside an endless loop for every core."""
+    burn = [sys.executable, "-c", "while True: pass"]
+    burners = [spawn(burn, Path(os.devnull)) for _ in range(os.cpu_count() or 1)]
+    try:
+        rows = [(trial.figures.servo.kind, *measure(trial, lockstep=False)) for trial in trials]
+    finally:
+        end(burners)
+    print("\nOver DDS, in real time, beside a busy loop on every core")
+    for kind, error, chatter in rows:
+        print(f"{kind:14}{1e3 * error:.2f} mrad RMS, chatter {chatter:.4f} rad")
+
+
+def measure(trial: Trial, lockstep: bool, cycles: int = 2) -> tuple[float, float]:
+    """RMS error by the encoder, and chatter, with config/qbmove.yaml on the paper's motion."""
+    figures = asdict(trial.figures)
+    every = {f"servo.{name}": value for name, value in figures.pop("servo").items()}
+    every |= {f"plant.{name}": value for name, value in figures.items()}
+    plant = {row.name: every[row.name] for row in TABLE if row.name in every}
+    parameters = {
+        "simulator": {**plant, "plant.preset": trial.presets[0]},
+        "trajectory_player": {"presets": trial.presets},
+    }
+    trace = play({"plant": Stage(["qbmove"], parameters)}, cycles, lockstep)["plant"]
+    errors, setpoints = (
+        values[times >= SETTLING, 0]
+        for times, values in map(trace.series, ("tracking_error", "motor_commands"))
+    )
+    return float(np.sqrt(np.mean(errors**2))), float(np.sqrt(np.mean(np.diff(setpoints, 2) ** 2)))
