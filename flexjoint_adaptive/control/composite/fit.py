@@ -97,12 +97,12 @@ class Fit:
         self.x = self.x + spread * (error / total)
         self.covariance = self.covariance - spread[:, None] * spread / total
 
-    def loosen(self, growth: Matrix, most: Matrix) -> None:
+    def loosen(self, growth: Matrix, most: Sequence[float]) -> None:
         """Add covariance, but keep each variance below `most`: nothing winds up unexcited."""
         covariance = self.covariance + growth
         variances = covariance.diagonal()
-        if not all(map(le, variances.tolist(), most.tolist())):
-            shrink = np.sqrt(np.minimum(most / np.maximum(variances, 1e-300), 1.0))
+        if not all(map(le, variances.tolist(), most)):
+            shrink = np.sqrt(np.minimum(most, variances) / np.maximum(variances, 1e-300))
             covariance = covariance * shrink * shrink[:, None]
         self.covariance = covariance
 

@@ -16,7 +16,7 @@ _NEAR_TOP = 0.92  # Above this share of its top speed, a motor is late for anoth
 _FLUSH = 0.15  # [s] until that has left the filter.
 # Each row has T₁ [s], T₂ [s²], b [rad] and a constant [rad].
 _START = (0.032, 4e-4, 0.0)
-_PRIOR = np.array([0.02, 3e-4, 0.005, 0.01]) ** 2
+_PRIOR = [spread**2 for spread in (0.02, 3e-4, 0.005, 0.01)]
 _DRIFT = np.diag([5e-4, 1e-5, 3e-4, 3e-3]) ** 2  # In a second of motion.
 _LOW = np.array([0.0005, 1e-7, 0.0, -1.0])
 _HIGH = np.array([0.15, 0.01, 0.04, 1.0])

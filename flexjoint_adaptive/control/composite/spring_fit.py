@@ -39,7 +39,8 @@ class SpringFit:
 
     def reset(self, k: Vector, viscous: float = 0.0, coulomb: float = 0.0) -> None:
         x = np.maximum([*k, viscous, coulomb, 0.0], self._prior.low)
-        self._fit = Fit(x, self._prior.covariance(x, 1.0, 0.3, 1.0, self._prior.first_bias))
+        self._prior.adopt(x[: len(k)].tolist())
+        self._fit = Fit(x, self._prior.covariance(1.0, 0.3, 1.0, self._prior.first_bias))
         self._snapshots: deque[tuple[Matrix, Matrix, float]] = deque(maxlen=_SNAPSHOTS)
         self._preset: float | None = None
         self.misfit = self._power = self._taught = 0.0
@@ -54,7 +55,7 @@ class SpringFit:
 
     def retune(self, adaptation: Vector) -> None:
         self._prior.retune(adaptation)
-        free = np.append(self._prior.pace > 0.0, [True] * 3)
+        free = self._prior.free()
         self._fit.covariance = self._fit.covariance * free * free[:, None]
         self._snapshots.clear()
 
@@ -79,8 +80,8 @@ class SpringFit:
         self._fit.x = np.clip(self._fit.x * factors, self._prior.low, self._prior.high)
         self._fit.covariance = self._fit.covariance * factors * factors[:, None]
         self._filter.scale((1 / factors[: self._prior.size]).tolist())
-        self._loosen(2.0 * change, 2.0 * change, 0.0, 0.0)
         self._adopt()
+        self._loosen(2.0 * change, 2.0 * change, 0.0, 0.0)
         return True
 
     def learn(self, signals: list[float], stiffness: float, dt: float, adapt: bool) -> None:
@@ -132,10 +133,8 @@ class SpringFit:
         drift = _DRIFT**2 * dt * excitation
         jump = max(self._strange - 6.0, 0.0) * dt * excitation
         self._loosen(drift + 0.01 * jump, drift, 4 * drift, 4 * drift + jump)
-        falls = self._prior.sizes(self._fit.x) * (_FASTEST_FALL * dt)
-        self._fit.correct(
-            regressor, error, noise * (1 + surprise / 9) / excitation**2, falls.tolist()
-        )
+        falls = [size * _FASTEST_FALL * dt for size in self._prior.sizes]
+        self._fit.correct(regressor, error, noise * (1 + surprise / 9) / excitation**2, falls)
         self._fit.confine(self._prior.low, self._prior.high)
         self._adopt()
 
@@ -157,9 +156,9 @@ class SpringFit:
             self._adopt()
 
     def _loosen(self, whole: float, each: float, friction: float, bias: float) -> None:
-        prior, x = self._prior, self._fit.x
-        self._fit.loosen(prior.covariance(x, whole, each, friction, bias), prior.ceiling(x))
+        self._fit.loosen(self._prior.covariance(whole, each, friction, bias), self._prior.ceiling())
 
     def _adopt(self) -> None:
         *self.k, self.viscous, self.coulomb, _ = self._fit.x.tolist()
-        self.doubt = self._prior.doubt(self._fit.x, self._fit.covariance)
+        self._prior.adopt(self.k)
+        self.doubt = self._prior.doubt(self._fit.covariance)
