@@ -10,7 +10,7 @@ import signal
 import socket
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -86,7 +86,7 @@ def spawn(command: Sequence[str | Path], log: Path, **options: Any) -> subproces
     """
     on_parent_death = None
     if sys.platform == "linux":
-        on_parent_death = partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, int(signal.SIGTERM))
+        on_parent_death = partial(_end_with, os.getpid(), ctypes.CDLL(None).prctl)
     with log.open("wb") as output:
         return subprocess.Popen(
             command,
@@ -97,6 +97,14 @@ def spawn(command: Sequence[str | Path], log: Path, **options: Any) -> subproces
             preexec_fn=on_parent_death,
             **options,
         )
+
+
+def _end_with(parent: int, prctl: Callable[[int, int], int]) -> None:
+    """Runs in the child before its program does. The parent may die at any point of this."""
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # The parent's handler would swallow it.
+    prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM))
+    if os.getppid() != parent:
+        os._exit(1)
 
 
 def end(processes: Sequence[subprocess.Popen[bytes]], patience: float = 5.0) -> None:
