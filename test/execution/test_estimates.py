@@ -7,6 +7,7 @@ import yaml
 from bench import Bench
 
 from flexjoint_adaptive.execution import estimates
+from flexjoint_adaptive.settings.shipped import shipped_controller
 
 
 @pytest.fixture(scope="module")
@@ -85,3 +86,24 @@ def test_a_failed_write_keeps_the_old_file(trained, path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         estimates.save(path, estimates.snapshot(Bench().controller), trained.joints)
     assert (list(path.parent.iterdir()), path.read_bytes()) == ([path], old)
+
+
+def test_a_file_of_format_1_opens_whole(tmp_path):
+    """Users keep such files, so this text must stay as it is."""
+    path = tmp_path / "format_1.yaml"
+    path.write_text(
+        "format_version: 1\n"
+        "joints:\n"
+        "  qbmove1_shaft_joint:\n"
+        "    model: antagonistic\n"
+        "    exponent: 8.999\n"
+        "    spring: {k1: 0.0021, k2: 0.0016}\n"
+        "    learned: {lag: 0.04, servo_curvature: 0.0003, servo_stiction: 0.002,\n"
+        "              viscous_friction: 0.006, coulomb_friction: 0.004}\n"
+        "...\n"
+    )
+    controller = shipped_controller("qbmove")
+    estimates.load(path, controller)
+    assert controller.estimates == [[0.0021, 0.0016]]
+    learned = [values[0] for name, values in controller.learned().items() if name != "stiffness"]
+    assert learned == pytest.approx([0.04, 0.0003, 0.002, 0.006, 0.004])
