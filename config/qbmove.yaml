@@ -4,7 +4,7 @@
   ros__parameters:
     law: composite
     inertia:
-      qbmove1_shaft_joint: 0.0129  # kg m²: put your own link's here.
+      qbmove1_shaft_joint: 0.0129  # kg m^2: put your own link's here.
     springs:
       qbmove1_shaft_joint:
         model: antagonistic
