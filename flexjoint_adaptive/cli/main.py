@@ -33,6 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if path == ["benchmark"]:
         path.append(_choose("flexjoint benchmark", BENCHMARKS, words[1:2]))
     program = " ".join(["flexjoint", *path])
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As in the nodes.
     try:
         module = import_module(".".join([__package__, *path]))
         parser = argparse.ArgumentParser(prog=program, description=module.__doc__)
