@@ -61,7 +61,8 @@ class QbmoveDriver(Node):
         self._chain.close(switch_off=self._values["on_exit"] == "release")
 
     def destroy_node(self) -> None:
-        self._chain.close()  # Its thread must not outlive the publisher.
+        if hasattr(self, "_chain"):  # Kilted also destroys a node whose start failed.
+            self._chain.close()  # Its thread must not outlive the publisher.
         super().destroy_node()
 
     def _connect(self, values: Mapping[str, Any]) -> Chain:
