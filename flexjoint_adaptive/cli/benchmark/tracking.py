@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from importlib.util import find_spec
-from multiprocessing import Pool
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -74,7 +74,8 @@ def run(args: argparse.Namespace) -> int:
 @contextmanager
 def _workers() -> Iterator[Mapper]:
     """Like `map`, on every core, with a progress bar."""
-    with Pool(initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)) as pool:
+    context = get_context("spawn")  # A fork of a process with threads may hang.
+    with context.Pool(None, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
 
         def mapper(function: Callable[..., Any], *columns: Iterable[Any]) -> list[Any]:
             jobs = [pool.apply_async(function, row) for row in zip(*columns, strict=True)]
