@@ -3,19 +3,18 @@
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from flexjoint_adaptive.cli.main import main
 
-FLEXJOINT = Path(sys.executable).with_name("flexjoint")
+FLEXJOINT = [sys.executable, "-m", "flexjoint_adaptive.cli"]
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_emulate_names_its_port_and_ends_quietly(tmp_path, capsys, number):
     link = tmp_path / "port"
-    command = [FLEXJOINT, "emulate", "--ids", "2", "9", "--firmware", "7", "--link", link]
+    command = [*FLEXJOINT, "emulate", "--ids", "2", "9", "--firmware", "7", "--link", link]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, **pipes) as process:
         try:
@@ -62,7 +61,7 @@ def test_emulate_refuses_bad_options(capsys, words, cause):
 
 def test_the_benchmark_reports_a_rate_for_five_devices():
     words = ["benchmark", "bus", "--devices=5", "--reply-times=0", "--seconds=0.5"]
-    done = subprocess.run([FLEXJOINT, *words], capture_output=True, text=True, check=False)
+    done = subprocess.run([*FLEXJOINT, *words], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     devices, _, rate, ratio, _ = map(float, done.stdout.splitlines()[-1].split())
     assert devices == 5
