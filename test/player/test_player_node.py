@@ -80,15 +80,18 @@ def test_a_file_beyond_the_controllers_limits_moves_nothing(rig, host, tmp_path)
 
 def test_the_paper_motion_starts_stiff_and_is_braked_by_a_signal(rig, start):
     player = start()
-    rig.wait_for(lambda: rig.cycles and link(rig) > 0.1, "the link to swing")
+    rig.wait_for(lambda: "cycle 1" in player.log and rig.presets, "the first cycle's preset")
+    rig.wait_for(lambda: link(rig) > 0.5, "the link to swing")
     assert "scale 0.5" in player.log
-    assert list(rig.presets[0].data) == [0.5]
+    assert list(rig.presets[-1].data) == [0.5]
     assert player.stop() == 0
     rig.wait_for(lambda: rig.sent and not rig.sent[-1].points, "an empty trajectory")
 
 
 def send_stop(rig):
-    rig.connect(JointTrajectory, "adaptive_controller/joint_trajectory").publish(JointTrajectory())
+    """Again and again until the player gives up, as subscribers match one by one."""
+    publisher = rig.connect(JointTrajectory, "adaptive_controller/joint_trajectory")
+    rig.wait_for(lambda: publisher.publish(JointTrajectory()), "the player to give up")
 
 
 def send_goal(rig):
