@@ -133,7 +133,13 @@ class Probe(Node):
             self._clients_by_name[name] = self.create_client(service_type, name)
         client = self._clients_by_name[name]
         self.wait_for(client.service_is_ready, f"the service {name}")
-        return self.result(client.call_async(request or service_type.Request()))
+        # DDS can lose the first exchange with a server that has yet to match this client.
+        future = client.call_async(request or service_type.Request())
+        deadline = time.monotonic() + PATIENCE / 3
+        self.wait_for(lambda: future.done() or time.monotonic() > deadline)
+        if not future.done():
+            future = client.call_async(request or service_type.Request())
+        return self.result(future)
 
     def set_remote(self, node, values):
         """Set another node's parameters at once; the result has `successful` and `reason`."""
