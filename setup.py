@@ -12,6 +12,7 @@ ROS = [
     "ros-std-srvs==5.3.6",
     *(f"ros-{name}-msgs==5.3.6" for name in MESSAGES),
 ]
+ARMS = ["example-robot-data", "mujoco"]
 REPORT = ["jinja2", "rosbags>=0.11"]
 
 setup(
@@ -32,9 +33,9 @@ setup(
     install_requires=["matplotlib", "numpy", "pin", "pyserial", "pyyaml", "scipy", "tqdm"],
     extras_require={
         "ros": [*ROS, *REPORT],
-        "benchmark": ["mujoco"],
+        "benchmark": ARMS,
         "report": REPORT,
-        "test": ["hypothesis", "mujoco", "pytest", *REPORT],
+        "test": ["hypothesis", "pytest", *ARMS, *REPORT],
         "lint": ["mypy", "ruff", "types-pyserial", "types-pyyaml", "types-tqdm"],
     },
     entry_points={

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
@@ -16,8 +17,9 @@ from flexjoint_adaptive.nodes.lockstep import Lockstep
 from flexjoint_adaptive.nodes.parameters import declare, given_parameters, live_changes
 from flexjoint_adaptive.nodes.runtime import run
 from flexjoint_adaptive.settings.parameter import ParameterError, resolve
-from flexjoint_adaptive.settings.simulator import MOST_PRESET, TABLE, build_rig
+from flexjoint_adaptive.settings.simulator import MOST_PRESET, TABLE, build_rig, sensor_figures
 from flexjoint_adaptive.sim.rig import QbmoveRig
+from flexjoint_adaptive.sim.sensors import Sensors
 
 _LONGEST_CATCH_UP = 0.5  # [s] Physics skips the rest of a longer stall, or of a clock's jump.
 
@@ -29,6 +31,8 @@ class Simulator(Node):
         super().__init__("simulator", **options)
         self._values = values = resolve(TABLE, given_parameters(self))
         self._rig = build_rig(values)
+        self._sensors = Sensors(sensor_figures(values))
+        self._carried = 0.0  # [kg]
         declare(self, TABLE, values)
         self._disturb()
         self._motors = [values[f"motors.{joint}"] or [] for joint in values["joints"]]
@@ -40,6 +44,8 @@ class Simulator(Node):
         self._now = (self._lockstep or self.get_clock()).now
         self._time = self._now()
         self._state = JointState(name=sum(self._motors, list(values["joints"])))
+        late = round(values["sensor.delay"] / period)
+        self._on_the_way: deque[tuple[Time, list[float]]] = deque(maxlen=late + 1)
         self._states = self.create_publisher(JointState, "joint_states", 10)
         self.create_subscription(Float64MultiArray, "motor_commands", self._on_setpoints, 10)
         self.create_subscription(Float64MultiArray, "stiffness_presets", self._on_presets, 10)
@@ -48,11 +54,14 @@ class Simulator(Node):
         self.add_on_set_parameters_callback(self._on_parameters)
 
     def _publish(self) -> None:
-        self._state.header.stamp = self._advance().to_msg()
-        positions, motors = self._rig.read()
+        now = self._advance()
+        positions, motors = self._sensors.spoil(*self._rig.read())
         for names, angles in zip(self._motors, motors, strict=True):
             # One name for a qbmove's two motors stands for their equilibrium.
             positions += angles if len(names) == 2 else [sum(angles) / len(angles)] * len(names)
+        self._on_the_way.append((now, positions))
+        taken, positions = self._on_the_way[0]
+        self._state.header.stamp = taken.to_msg()
         self._state.position = [float(position) for position in positions]
         self._states.publish(self._state)
 
@@ -102,8 +111,12 @@ class Simulator(Node):
         if isinstance(self._rig, QbmoveRig):
             for plant in self._rig.plants:
                 plant.payload = self._values["plant.payload"]
+                plant.weight = self._values["plant.weight"]
                 plant.push = self._values["plant.push"]
                 plant.blocked = self._values["plant.blocked"]
+        elif change := self._values["arm.payload"] - self._carried:
+            self._rig.add_payload(change)  # type: ignore[attr-defined]
+            self._carried += change
 
 
 def main() -> None:

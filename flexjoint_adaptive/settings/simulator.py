@@ -11,6 +11,7 @@ from flexjoint_adaptive.settings.parameter import Parameter, ParameterError
 from flexjoint_adaptive.settings.robot import named
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig, Rig
+from flexjoint_adaptive.sim.sensors import SensorFigures
 from flexjoint_adaptive.sim.servo import ServoFigures
 
 _LINK, _SERVO = PlantFigures(), ServoFigures()
@@ -27,36 +28,53 @@ TABLE = (
     Parameter("robot_description", "text", "",
               "A URDF to run as an elastic arm in MuJoCo. Without it, each joint is a qbmove."),
     Parameter("encoder_step", "number", _LINK.encoder_step, "Every encoder's step.", "rad", 0, 0.1),
+    Parameter("sensor.noise", "number", 0.0, "The RMS noise on every angle.", "rad", 0, 0.1),
+    Parameter("sensor.spikes", "number", 0.0,
+              "The share of a turning motor's readings that are too high.", "", 0, 1),
+    Parameter("sensor.spike_height", "number", SensorFigures().spike_height,
+              "The most by which they are.", "rad", -100, 100),
+    Parameter("sensor.delay", "number", 0.0,
+              "The dead time on the way in: how old a state is when it is published.", "s", 0, 0.5),
     Parameter("servo.lag", "number", _SERVO.lag,
               "The time by which a motor trails a ramp.", "s", 0.001, 0.5),
     Parameter("servo.delay", "number", _SERVO.delay, "The dead time before that.", "s", 0, 0.5),
     Parameter("servo.kind", "text", _SERVO.kind,
-              "A qbmove's servos. The spring pushes back on a `torque` one.",
+              "The servos' model. The spring pushes back on a `torque` one.",
               choices=("first_order", "second_order", "torque")),
     Parameter("servo.speed", "number", _SERVO.speed, "Their top speed.", "rad/s", 0.01, 1000),
     Parameter("servo.stiction", "number", _SERVO.stiction,
-              "The error that it takes to move them.", "rad", 0, 0.2),
+              "Their dead band: the error that it takes to move them.", "rad", 0, 0.2),
+    Parameter("servo.give", "number", _SERVO.give, "How far a load turns them.", "rad/Nm", 0, 10),
     Parameter("servo.damping_ratio", "number", _SERVO.damping_ratio,
               "That of a `second_order` servo.", "", 0.1, 5),
     Parameter("plant.position", "number", 0.0, "Where a qbmove's link starts.", "rad", -100, 100),
     Parameter("plant.preset", "number", 0.5, "Its preset at the start.", "rad", 0, MOST_PRESET),
     Parameter("plant.preset_speed", "number", 1.0,
               "How fast it ramps to a published preset.", "rad/s", 0.01, 100),
-    Parameter("plant.inertia", "number", _LINK.inertia, "Its link's inertia.", "kg m²", 1e-3, 100),
+    Parameter("plant.inertia", "number", _LINK.inertia, "Its link's inertia.", "kg m²", 1e-4, 100),
     Parameter("plant.springs", "numbers", list(_LINK.springs),
               "k of its two springs, each k·sinh(a·deflection).", "Nm", 1e-6, 0.1),
     Parameter("plant.exponents", "numbers", list(_LINK.exponents), "Their a.", "1/rad", 0.1, 12),
-    Parameter("plant.viscous", "number", _LINK.viscous, "Its link's damping.", "Nm s/rad", 0, 1),
-    Parameter("plant.coulomb", "number", _LINK.coulomb, "Its sliding friction.", "Nm", 0, 10),
+    Parameter("plant.curve", "numbers", [0.0],
+              "One motor with one spring instead: the factors of δ, δ³, δ⁵ and so on.",
+              "Nm/radⁿ", 0, 1e9),
+    Parameter("plant.gravity", "number", 0.0, "Its link's weight when level.", "Nm", -1e3, 1e3),
+    Parameter("plant.level", "number", 0.0, "The angle at which it is level.", "rad", -7, 7),
+    Parameter("plant.cable", "number", 0.0, "A pull back to zero.", "Nm/rad", 0, 1e4),
+    Parameter("plant.viscous", "number", _LINK.viscous, "Its link's damping.", "Nm s/rad", 0, 50),
+    Parameter("plant.coulomb", "number", _LINK.coulomb, "Its sliding friction.", "Nm", 0, 99),
     Parameter("plant.stiction", "number", _LINK.stiction, "What breaking away adds.", "Nm", 0, 10),
     Parameter("plant.backlash", "number", _LINK.backlash, "Its free play.", "rad", 0, 0.2),
     Parameter("plant.hysteresis", "number", _LINK.hysteresis,
               "The share of its torque that loading adds and unloading takes.", "", 0, 0.5),
     Parameter("plant.payload", "number", 0.0, "Inertia added to it.", "kg m²", 0, 100, live=True),
+    Parameter("plant.weight", "number", 0.0, "Added to its gravity.", "Nm", -1e3, 1e3, live=True),
     Parameter("plant.push", "number", 0.0, "A torque on it.", "Nm", -100, 100, live=True),
     Parameter("plant.blocked", "flag", False, "Holds it where it is.", live=True),
     Parameter("arm.stiffness.<joint>", "number", 50.0, "An arm's spring.", "Nm/rad", 1e-3, 1e5),
     Parameter("arm.mass_scale", "number", 1.0, "Its true masses over the URDF's.", "", 0.1, 10),
+    Parameter("arm.tilt", "number", 0.0, "Its base's turn about the y axis.", "rad", -3.2, 3.2),
+    Parameter("arm.payload", "number", 0.0, "A mass on its last link.", "kg", 0, 100, live=True),
 )
 # fmt: on
 
@@ -64,13 +82,19 @@ TABLE = (
 def build_rig(values: Mapping[str, Any]) -> Rig:
     """The rig that resolved values describe."""
     for joint in values["joints"]:
-        most = 1 if values["robot_description"] else 2
+        most = 1 if values["robot_description"] or any(values["plant.curve"]) else 2
         if len(values[f"motors.{joint}"] or ()) > most:
             raise ParameterError(f"parameter 'motors.{joint}' takes at most {most} name(s) here")
     if values["robot_description"]:
         return _arm(values)
     figures, start = plant_figures(values), (values["plant.position"], values["plant.preset"])
-    return QbmoveRig(*(Plant(figures, *start) for _ in values["joints"]))
+    return QbmoveRig(*(named("plant.gravity", Plant, figures, *start) for _ in values["joints"]))
+
+
+def sensor_figures(values: Mapping[str, Any]) -> SensorFigures:
+    names = ("noise", "spikes", "spike_height", "delay")
+    faults = {name: values[f"sensor.{name}"] for name in names}
+    return SensorFigures(**faults, encoder_step=values["encoder_step"])
 
 
 def plant_figures(values: Mapping[str, Any]) -> PlantFigures:
@@ -79,9 +103,14 @@ def plant_figures(values: Mapping[str, Any]) -> PlantFigures:
         if len(values[f"plant.{name}"]) != 2:
             raise ParameterError(f"parameter 'plant.{name}' takes 2 numbers, not {link[name]}")
         link[name] = tuple(values[f"plant.{name}"])
-    servo = {name: values.get(f"servo.{name}", default) for name, default in vars(_SERVO).items()}
-    link.update(servo=ServoFigures(**servo), encoder_step=values["encoder_step"])
+    link["curve"] = tuple(values["plant.curve"]) if any(values["plant.curve"]) else ()
+    link.update(servo=_servo_figures(values), encoder_step=values["encoder_step"])
     return PlantFigures(**link)  # type: ignore[arg-type]
+
+
+def _servo_figures(values: Mapping[str, Any]) -> ServoFigures:
+    usual = vars(_SERVO).items()
+    return ServoFigures(**{name: values.get(f"servo.{name}", value) for name, value in usual})
 
 
 def _arm(values: Mapping[str, Any]) -> Rig:
@@ -97,6 +126,8 @@ def _arm(values: Mapping[str, Any]) -> Rig:
         delay=values["servo.delay"],
         mass_scale=values["arm.mass_scale"],
         encoder_step=values["encoder_step"],
+        tilt=values["arm.tilt"],
+        servo=_servo_figures(values),
     )
     return named(
         "robot_description", ArmRig, values["robot_description"], values["joints"], figures

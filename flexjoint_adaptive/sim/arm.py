@@ -1,14 +1,15 @@
-"""An arm with elastic joints under gravity. MuJoCo does the physics, springs and servos too."""
+"""An arm with elastic joints under gravity. MuJoCo does the physics of links and springs."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree import ElementTree
 
 import mujoco
-import numpy as np
 
+from flexjoint_adaptive.sim.servo import Servo, ServoFigures
 from flexjoint_adaptive.sim.signals import ENCODER_STEP, DelayLine, quantise
 
 _LONGEST_STEP = 0.0005
@@ -20,7 +21,8 @@ class ArmFigures:
     """The true figures of an arm beyond its URDF.
 
     `stiffness` [Nm/rad] has an entry per joint. Friction is in proportion to it: `viscous` [s] and
-    `coulomb` [rad]. The links weigh `mass_scale` times what the URDF says.
+    `coulomb` [rad]. The links weigh `mass_scale` times what the URDF says, and the base is turned
+    by `tilt` [rad] about its y axis. `servo` gives the servos' figures other than lag and delay.
     """
 
     stiffness: tuple[float, ...]
@@ -30,6 +32,8 @@ class ArmFigures:
     coulomb: float = 0.001
     mass_scale: float = 1.0
     encoder_step: float = ENCODER_STEP
+    tilt: float = 0.0
+    servo: ServoFigures = ServoFigures(speed=math.inf)
 
 
 class ArmRig:
@@ -42,15 +46,20 @@ class ArmRig:
         self._indices = [int(self._model.joint(name).qposadr[0]) for name in joints]
         self._tip = int(self._model.joint(joints[-1]).bodyid[0])
         mujoco.mj_forward(self._model, self._data)
-        self._data.act[:] = self._data.qfrc_bias[self._indices] / np.array(figures.stiffness)
-        self._commands = DelayLine(figures.delay, self._data.act.tolist())
+        loads = self._data.qfrc_bias[self._indices].tolist()
+        sags = [load / stiffness for load, stiffness in zip(loads, figures.stiffness, strict=True)]
+        servo = replace(figures.servo, lag=figures.lag, delay=figures.delay)
+        self._servos = [Servo(servo, sag) for sag in sags]
+        self._commands = DelayLine(figures.delay, list(map(servo.holding, sags, loads)))
+        self._data.ctrl[:] = sags
+        mujoco.mj_forward(self._model, self._data)
 
     @property
     def position(self) -> list[float]:
         return self._data.qpos[self._indices].tolist()
 
     def add_payload(self, mass: float) -> None:
-        """Add `mass` [kg] at the last link's centre of mass."""
+        """Add `mass` [kg] at the last link's centre of mass. A negative one is put down."""
         self._model.body_mass[self._tip] += mass
         mujoco.mj_setConst(self._model, mujoco.MjData(self._model))
 
@@ -59,24 +68,29 @@ class ArmRig:
 
     def advance(self, dt: float) -> None:
         for setpoints, step in self._commands.steps(dt, _LONGEST_STEP):
-            self._data.ctrl[:] = setpoints
+            loads = self._data.actuator_force.tolist()
+            for servo, target, load in zip(self._servos, setpoints, loads, strict=True):
+                servo.advance(target, load, step)
+            self._data.ctrl[:] = [s.position - s.velocity * step for s in self._servos]
             self._model.opt.timestep = step
             mujoco.mj_step(self._model, self._data)
 
     def read(self) -> tuple[list[float], list[Sequence[float]]]:
         step = self.figures.encoder_step
         links = [quantise(angle, step) for angle in self.position]
-        return links, [(quantise(angle, step),) for angle in self._data.act.tolist()]
+        return links, [(quantise(servo.position, step),) for servo in self._servos]
 
 
 def _build(urdf: str, joints: Sequence[str], figures: ArmFigures) -> mujoco.MjModel:
     spec = mujoco.MjSpec.from_string(_bare(urdf, joints))
     spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
     for name, stiffness in zip(joints, figures.stiffness, strict=True):
-        # A position actuator is a linear spring to its activation, which lags its control.
+        # A position actuator is a linear spring to its control.
         actuator = spec.add_actuator(target=name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
-        actuator.set_to_position(kp=stiffness, timeconst=figures.lag)
+        actuator.set_to_position(kp=stiffness)
     model = spec.compile()
+    down = model.opt.gravity[2]
+    model.opt.gravity[:] = -down * math.sin(figures.tilt), 0.0, down * math.cos(figures.tilt)
     model.body_mass[:] *= figures.mass_scale
     model.body_inertia[:] *= figures.mass_scale
     for name, stiffness in zip(joints, figures.stiffness, strict=True):

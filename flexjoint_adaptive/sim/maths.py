@@ -16,7 +16,10 @@ class Maths(NamedTuple):
     sinh: Callable[[Any], Any]
     exp: Callable[[Any], Any]
     round: Callable[[Any], Any]
+    cos: Callable[[Any], Any] = np.cos
 
 
-SCALAR = Maths(lambda x, b: b if x > b else -b if x < -b else x, math.sinh, math.exp, round)
+SCALAR = Maths(
+    lambda x, b: b if x > b else -b if x < -b else x, math.sinh, math.exp, round, math.cos
+)
 ARRAY = Maths(lambda x, b: np.minimum(np.maximum(x, -b), b), np.sinh, np.exp, np.rint)

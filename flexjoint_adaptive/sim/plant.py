@@ -1,7 +1,8 @@
-"""One simulated qbmove: two servos, two sinh springs and a link in a horizontal plane."""
+"""One simulated joint: a qbmove's two servos and springs, or one of each, and a loaded link."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from flexjoint_adaptive.sim.maths import SCALAR, Maths
@@ -9,6 +10,7 @@ from flexjoint_adaptive.sim.servo import Servo, ServoFigures
 from flexjoint_adaptive.sim.signals import ENCODER_STEP, DelayLine, quantise
 
 _LARGEST_EXPONENT = 9.0  # Past this the spring gives no more torque, which keeps a step stable.
+_FURTHEST = 1.0  # [rad] The same for a `curve`, and the most that a load may bend any spring.
 _HYSTERESIS_TRAVEL = 0.03  # [rad] of deflection over which the loss changes its sign.
 _STRIBECK_SPEED = 0.05  # [rad/s] at which breakaway friction has given way to sliding.
 
@@ -21,6 +23,9 @@ class PlantFigures:
     [Nm s/rad] and `coulomb` [Nm], with `stiction` [Nm] more to break away. `backlash` [rad] is
     the link's whole free play. `hysteresis` is the share of the torque that loading adds and
     unloading takes away.
+
+    With a `curve`, the factors of δ, δ³, δ⁵ and so on, the joint has that one spring and one motor
+    instead. Its link is pulled down by `gravity`·cos(q − `level`) Nm, and back by `cable`·q Nm.
     """
 
     inertia: float = 0.0129
@@ -33,12 +38,17 @@ class PlantFigures:
     hysteresis: float = 0.0
     encoder_step: float = ENCODER_STEP
     servo: ServoFigures = ServoFigures()
+    curve: tuple[float, ...] = ()
+    gravity: float = 0.0
+    level: float = 0.0
+    cable: float = 0.0
 
 
 class Plant:
     """The joint in motion. The preset is (θ1 − θ2)/2, as on the device.
 
-    `blocked` holds the link, `push` [Nm] acts on it, `payload` [kg m²] adds to its inertia, and
+    It starts at rest, with its spring wound to carry the load. `blocked` holds the link, `push`
+    [Nm] acts on it, `payload` [kg m²] adds to its inertia and `weight` [Nm] to its gravity, and
     without `powered` the motors stay where they are.
     """
 
@@ -57,51 +67,82 @@ class Plant:
         self.blocked = False
         self.push = 0.0
         self.payload = 0.0
+        self.weight = 0.0
         self.powered = True
-        start = (position + preset, position - preset)
-        self._servos = [Servo(figures.servo, angle, maths) for angle in start]
-        self._commands = DelayLine(figures.servo.delay, start)
         self._loss = 0.0
-        self._deflection = 0.0
+        self._deflection = sag = self._sag(preset)
+        offsets = (0.0,) if figures.curve else (preset, -preset)
+        self._servos = [Servo(figures.servo, position + sag + offset, maths) for offset in offsets]
+        loads = self._springs(sag + offsets[0], sag + offsets[-1]) if sag else (0.0, 0.0)
+        targets = tuple(map(figures.servo.holding, self.motors, loads))
+        self._commands = DelayLine(figures.servo.delay, (targets[0], targets[-1]))
 
     @property
-    def motors(self) -> tuple[float, float]:
-        return self._servos[0].position, self._servos[1].position
+    def motors(self) -> tuple[float, ...]:
+        return tuple(servo.position for servo in self._servos)
+
+    @property
+    def load(self) -> float:
+        """The torque [Nm] that holds the link against gravity, weight and cable."""
+        f = self.figures
+        heavy = f.gravity + self.weight
+        pull = f.cable * self.position if f.cable else 0.0
+        return pull + heavy * self._maths.cos(self.position - f.level) if heavy else pull
 
     def command(self, equilibrium: float, preset: float) -> None:
+        preset = 0.0 if self.figures.curve else preset
         self.command_motors(equilibrium + preset, equilibrium - preset)
 
     def command_motors(self, first: float, second: float) -> None:
         self._commands.send((first, second))
 
-    def read(self) -> tuple[float, float, float]:
-        """Link, motor 1 and motor 2, as the encoders give them."""
+    def read(self) -> tuple[float, ...]:
+        """The link and each motor, as the encoders give them."""
         step, maths = self.figures.encoder_step, self._maths
-        link, first, second = (quantise(a, step, maths) for a in (self.position, *self.motors))
-        return link, first, second
+        return tuple(quantise(angle, step, maths) for angle in (self.position, *self.motors))
 
     def spring_torques(self, first: float, second: float) -> tuple[float, float]:
         """Each spring's torque at its own deflection θi − q."""
+        if curve := self.figures.curve:
+            bend = self._maths.clip(first, _FURTHEST)
+            return sum(k * bend ** (2 * n + 1) for n, k in enumerate(curve)), 0.0
         (k1, k2), (a1, a2) = self.figures.springs, self.figures.exponents
         sinh, clip, most = self._maths.sinh, self._maths.clip, _LARGEST_EXPONENT
         return k1 * sinh(clip(a1 * first, most)), k2 * sinh(clip(a2 * second, most))
 
     def advance(self, dt: float) -> None:
         """Run for `dt` seconds. Everything moves half a step before and after the forces act."""
-        first, second = self._servos
+        first, second = self._servos[0], self._servos[-1]
         for (target1, target2), step in self._commands.steps(dt, self.longest_step):
             self.position += self.velocity * step / 2
             torque1, torque2 = self._springs(
                 first.position + first.velocity * step / 2 - self.position,
                 second.position + second.velocity * step / 2 - self.position,
             )
-            self._accelerate(torque1 + torque2, step)
+            self._accelerate(torque1 + torque2 - self.load, step)
             self.position += self.velocity * step / 2
             if self.powered:
                 first.advance(target1, torque1, step)
-                second.advance(target2, torque2, step)
+                if second is not first:
+                    second.advance(target2, torque2, step)
             else:
                 first.velocity = second.velocity = 0.0
+
+    def _sag(self, preset: float) -> float:
+        """The deflection at which the spring carries the load; none without one."""
+        if not (load := self.load):
+            return 0.0
+        from scipy.optimize import brentq  # Slow to import.
+
+        preset = 0.0 if self.figures.curve else preset
+
+        def excess(bend: float) -> float:
+            return sum(self.spring_torques(bend + preset, bend - preset)) - load
+
+        if excess(-_FURTHEST) * excess(_FURTHEST) > 0.0:
+            raise ValueError(f"the spring cannot carry {load:g} Nm within {_FURTHEST:g} rad")
+        sag = float(brentq(excess, -_FURTHEST, _FURTHEST))
+        return sag + math.copysign(self.figures.backlash / 2, sag)
 
     def _springs(self, first: float, second: float) -> tuple[float, float]:
         f = self.figures

@@ -24,7 +24,7 @@ class Rig(Protocol):
 
 
 class QbmoveRig:
-    """Any number of qbmoves, each with a link of its own."""
+    """Any number of qbmoves, or joints with one motor, each with a link of its own."""
 
     def __init__(self, *plants: Plant) -> None:
         self.plants = plants

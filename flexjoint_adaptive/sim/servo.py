@@ -14,9 +14,9 @@ class ServoFigures:
     """The true figures of a servo.
 
     `lag` [s] is the time by which it trails a ramp, whatever its kind; `delay` [s] comes on top.
-    A `first_order` or `second_order` servo (with `damping_ratio`) ignores its load. A `torque`
-    one is a PD loop of `gain` [Nm/rad] on a rotor of `inertia` [kg m²], which the spring pushes
-    back on. `stiction` [rad] is the error that it takes to move at all.
+    A `first_order` or `second_order` servo (with `damping_ratio`) yields to its load by `give`
+    [rad/Nm]. A `torque` one is a PD loop of `gain` [Nm/rad] on a rotor of `inertia` [kg m²], which
+    the spring pushes back on. `stiction` [rad] is the dead band: the error that it takes to move.
     """
 
     kind: Literal["first_order", "second_order", "torque"] = "first_order"
@@ -28,6 +28,11 @@ class ServoFigures:
     gain: float = 125.0
     inertia: float = 0.0233
     torque: float = 6.0
+    give: float = 0.0
+
+    def holding(self, position: float, load: float) -> float:
+        """The target that keeps the motor at `position` against `load` [Nm]."""
+        return position + load * (self.give + (1 / self.gain if self.kind == "torque" else 0.0))
 
 
 class Servo:
@@ -42,7 +47,7 @@ class Servo:
     def advance(self, target: float, load: float, dt: float) -> None:
         """Move for `dt` against the spring's `load` [Nm]. Damping is taken implicitly."""
         f, clip = self.figures, self._clip
-        error = target - self.position
+        error = target - self.position - f.give * load
         if f.kind == "first_order":
             speed = (error - clip(error, f.stiction)) * (-math.expm1(-dt / f.lag) / dt)
         elif f.kind == "second_order":

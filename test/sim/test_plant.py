@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
+from flexjoint_adaptive.sim.sensors import SensorFigures, Sensors
 from flexjoint_adaptive.sim.servo import ServoFigures
 from flexjoint_adaptive.sim.signals import ENCODER_STEP
 
@@ -62,3 +63,40 @@ def test_encoders_read_in_steps():
     readings = np.array(Plant(PlantFigures(), position=0.1).read())
     assert readings == pytest.approx([0.1, 0.6, -0.4], abs=ENCODER_STEP / 2)
     assert readings / ENCODER_STEP == pytest.approx(np.rint(readings / ENCODER_STEP))
+
+
+@pytest.mark.parametrize("curve", [(), (3.0, 40.0)])
+def test_a_loaded_link_starts_at_rest_on_a_wound_spring(curve):
+    servo = ServoFigures(give=0.03)
+    plant = Plant(PlantFigures(curve=curve, gravity=0.3, cable=0.2, coulomb=0.0, servo=servo), 0.5)
+    plant.advance(1.0)
+    assert plant.position == pytest.approx(0.5, abs=1e-6)
+    assert len(plant.read()) == (2 if curve else 3)
+    bends = [motor - 0.5 for motor in plant.motors]
+    assert sum(plant.spring_torques(bends[0], bends[-1])) == pytest.approx(0.3 * np.cos(0.5) + 0.1)
+
+
+def test_a_weight_bends_the_spring_and_turns_a_servo_that_gives_way():
+    plant = Plant(
+        PlantFigures(curve=(4.0,), viscous=0.2, coulomb=0.0, servo=ServoFigures(give=0.05))
+    )
+    plant.weight = 0.2
+    plant.advance(3.0)
+    torque = 0.2 * np.cos(plant.position)
+    assert plant.motors[0] == pytest.approx(-0.05 * torque)
+    assert plant.position == pytest.approx(-(0.05 + 1 / 4) * torque)
+
+
+def test_a_load_that_the_spring_cannot_carry_is_refused():
+    with pytest.raises(ValueError, match="cannot carry 5 Nm"):
+        Plant(PlantFigures(curve=(1.0,), gravity=5.0))
+
+
+def test_sensors_add_noise_everywhere_and_spikes_to_a_turning_motor():
+    sensors = Sensors(SensorFigures(noise=0.003, spikes=0.2))
+    rows = [sensors.spoil([0.0], [(0.0, n * 0.002)]) for n in range(2000)]
+    links, still, turning = np.array([(*link, *motors[0]) for link, motors in rows]).T
+    assert (links.std(), still.std()) == pytest.approx((0.003, 0.003), rel=0.1)
+    spikes = turning - np.arange(2000) * 0.002
+    assert (spikes > 0.02).mean() == pytest.approx(0.2, abs=0.03)
+    assert spikes.max() == pytest.approx(2.0, abs=0.1)

@@ -39,6 +39,17 @@ def test_it_runs_an_arm_in_mujoco_whose_springs_carry_the_load(probe):
     assert angles["motor1"] == pytest.approx(-1.1 * 9.81 * (0.15 + 0.8 * 0.45) / 30, abs=0.002)
 
 
+def test_a_tilted_arm_sags_under_a_payload(probe):
+    pytest.importorskip("mujoco")
+    states = probe.record(JointState, "joint_states")
+    probe.start("simulator", [config_path("arm2")], {"arm.tilt": 0.5})
+    probe.wait_for(lambda: len(states) > 100)
+    torque = 1.1 * 9.81 * (0.15 + 0.8 * 0.45) * math.cos(0.5)
+    assert states[-1].position[2] == pytest.approx(-torque / 30, abs=0.002)
+    assert probe.set_remote("simulator", {"arm.payload": 0.5}).successful
+    probe.wait_for(lambda: states[-1].position[0] > 0.04)
+
+
 def test_the_composite_law_tracks_a_benchmark_plant_over_dds(probe):
     script = (
         "from flexjoint_adaptive.cli.benchmark.tracking_dds import measure\n"

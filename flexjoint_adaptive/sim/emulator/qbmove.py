@@ -110,7 +110,7 @@ class EmulatedQbmove:
         memory = self.memory
         if command == 0x80:
             angles = self.plant.read()
-            self.references = angles[1:]
+            self.references = (angles[1], angles[2])
             allowed = max(map(abs, angles)) <= _ACTIVATION_RANGE
             self.active = self.reports_active = allowed and bool(payload[0] & 3)
         elif command == 0x82 and memory.control_mode in (0, 3) and memory.input_mode == 0:
