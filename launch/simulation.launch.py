@@ -12,7 +12,7 @@ from flexjoint_adaptive.resources import PACKAGE, find_config
 from launch import LaunchDescription
 
 ARGUMENTS = {
-    "law": ("", "composite, paper, fixed or a plugin; by default the parameter file's"),
+    "law": ("", "composite, paper, fixed, direct or a plugin; by default the parameter file's"),
     "player": ("true", "false leaves the link holding, for trajectories of your own"),
     "motion": ("", "A CSV file to play instead of the paper's motion"),
     "cycles": ("", "How often the motion is played; 0 repeats it until the end"),

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from flexjoint_adaptive.control import springs
 from flexjoint_adaptive.control.composite.law import CompositeLaw
+from flexjoint_adaptive.control.direct import DirectLaw
 from flexjoint_adaptive.control.law import Law
 from flexjoint_adaptive.control.paper import FixedLaw, PaperLaw
 
@@ -20,7 +21,12 @@ SPRINGS: dict[str, type[springs.Spring]] = {
     "sinh": springs.Sinh,
     "antagonistic": springs.Antagonistic,
 }
-LAWS: dict[str, type[Law]] = {"composite": CompositeLaw, "paper": PaperLaw, "fixed": FixedLaw}
+LAWS: dict[str, type[Law]] = {
+    "composite": CompositeLaw,
+    "paper": PaperLaw,
+    "fixed": FixedLaw,
+    "direct": DirectLaw,
+}
 
 
 def find_spring(name: str) -> type[springs.Spring]:
