@@ -49,14 +49,15 @@ class Pids:
 class PaperLaws:
     """The paper's law on one cubic spring. A row is Kp, Ks, A⁻¹ for k3 and k1, and q̇'s filter.
 
+    Two more columns, if given, are the starting k3 and k1; else the robot's are taken.
     It serves the search alone; a test holds it to the real controller, which gives the figures.
     """
 
     def __init__(self, gains: Matrix, robot: Robot) -> None:
         self.count = len(gains)
-        self._kp, self._ks, self._gain3, self._gain1, self._corner = gains.T
+        self._kp, self._ks, self._gain3, self._gain1, self._corner, *start = gains.T
         self._joint, self._inertia = robot.joints[0], robot.home_inertia()[0]
-        self._k3, self._k1 = (np.full(self.count, k) for k in self._joint.initial)
+        self._k3, self._k1 = (np.full(self.count, k) for k in start or self._joint.initial)
         self._speed = np.zeros(self.count)
 
     def command(self, link: Matrix, slope: Matrix, desired: Desired, dt: float) -> Matrix:

@@ -2,16 +2,18 @@ import numpy as np
 import pytest
 
 from flexjoint_adaptive.cli.benchmark import tracking_cases as cases
+from flexjoint_adaptive.cli.benchmark.tracking_demo import LONGEST_LATENCY, demo_trial
 from flexjoint_adaptive.cli.main import main
 from flexjoint_adaptive.settings.shipped import shipped_controller
 from flexjoint_adaptive.sim.baselines import PaperLaws, Pids, race
-from flexjoint_adaptive.sim.search import Search
-from flexjoint_adaptive.sim.trials import draw_trials
+from flexjoint_adaptive.sim.search import MOST_CHATTER, Search, tune, tune_for
+from flexjoint_adaptive.sim.trials import SETTLING, draw_trials
 
 
-def test_the_searchs_copy_of_the_papers_law_is_the_real_one_and_a_pid_helps():
+@pytest.mark.parametrize("start", [[], [5.0, 4.0]])
+def test_the_searchs_copy_of_the_papers_law_is_the_real_one_and_a_pid_helps(start):
     (trial,), robot = draw_trials(0, 1), shipped_controller("paper").law.robot
-    gains = [12.0, 0.18, 300.0, 0.01, 60.0]
+    gains = [12.0, 0.18, 300.0, 0.01, 60.0, *start]
     pids = Pids(np.array([[0.0, 0.0, 0.0, 0.0], [1.0, 1.0, 0.4, 200.0]]))
     paper, (errors, _) = race(trial, robot, [PaperLaws(np.array([gains]), robot), pids])
     assert np.ravel(paper) == pytest.approx(cases.paper(gains, trial), rel=0.03)
@@ -23,6 +25,26 @@ def test_the_search_finds_a_minimum():
     for _ in range(6):
         search.tell((np.log(search.candidates / best) ** 2).sum(axis=1))
     assert search.best == pytest.approx(best, rel=0.1)
+
+
+def test_a_plants_own_tuning_beats_gains_alone():
+    """This plant's springs are far stiffer than the starting estimate."""
+    trial, robot = draw_trials(0, 2)[1], shipped_controller("paper").law.robot
+    tuned = tune_for(trial, robot, rounds=1)
+    direct, pid, gains = tune([trial], robot, rounds=1)
+    assert (direct.tolist(), pid.tolist()) == ([list(tuned.direct)], [list(tuned.pid)])
+    error, chatter = cases.paper(tuned.paper[0], trial)
+    assert error < 0.75 * cases.paper(gains, trial)[0]
+    assert chatter < MOST_CHATTER
+
+
+@pytest.mark.parametrize("latency", [0.0, LONGEST_LATENCY])
+def test_the_demos_tuned_gains_halve_the_error_of_the_defaults(latency):
+    usual, tuned = (
+        demo_trial(latency).run(shipped_controller(*files)).between(SETTLING).rms_error()
+        for files in (["paper"], ["paper", "paper_tuned"])
+    )
+    assert tuned < usual / 2
 
 
 def test_a_seed_gives_the_same_plants_again_and_another_gives_others():

@@ -26,13 +26,14 @@ def composite(trial: Trial) -> tuple[float, float]:
 
 
 def paper_gains(gains: Sequence[float]) -> dict[str, Any]:
-    """The parameters for a row of the search."""
-    kp, ks, gain3, gain1, corner = map(float, gains)
+    """The parameters for a row of the search, with or without a starting estimate."""
+    kp, ks, gain3, gain1, corner, *start = map(float, gains)
     return {
         f"gains.{JOINT}.kp": kp,
         f"gains.{JOINT}.ks": ks,
         f"gains.{JOINT}.adaptation": [gain3, gain1],
         "velocity_filter": corner,
+        **({f"springs.{JOINT}.initial": start} if start else {}),
     }
 
 
