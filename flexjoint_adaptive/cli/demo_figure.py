@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,14 +14,14 @@ if TYPE_CHECKING:
     from flexjoint_adaptive.nodes.recorder import Trace
 
 ROWS = ("angle [rad]", "error [mrad]", "s [rad/s]", "k3 [Nm/rad³]", "k1 [Nm/rad]")
-COLOURS = ("tab:blue", "tab:orange")
+COLOURS = ("tab:blue", "tab:orange", "tab:red")
 
 
 def draw(traces: Mapping[str, Trace], presets: Sequence[float], path: Path) -> None:
     """Each row shares its scale, so that the laws compare at a glance."""
     figure = Figure(figsize=(11, 7.5), constrained_layout=True)
     grid = figure.subplots(len(ROWS), len(traces), sharex=True, sharey="row", squeeze=False)
-    for column, (title, trace), colour in zip(grid.T, traces.items(), COLOURS, strict=True):
+    for column, (title, trace), colour in zip(grid.T, traces.items(), cycle(COLOURS)):
         column[0].set_title(title)
         column[-1].set_xlabel("time [s]")
         _curves(column, trace, colour)
@@ -46,7 +47,10 @@ def _curves(column: Any, trace: Trace, colour: str) -> None:
     column[2].plot(*trace.series("sliding_error"), color=colour, linewidth=0.8)
     times, estimates = trace.series("parameter_estimates")
     for axes, values in zip(column[3:], estimates.T, strict=True):
-        axes.plot(times, values, color=colour)
+        if np.ptp(estimates, axis=0).any():
+            axes.plot(times, values, color=colour)
+        else:
+            axes.text(0.5, 0.5, "learns nothing", transform=axes.transAxes, ha="center")
 
 
 def _cycles(column: Any, trace: Trace, presets: Sequence[float]) -> None:

@@ -11,7 +11,7 @@ from importlib import import_module
 from flexjoint_adaptive.nodes.startup import ROS_ADVICE
 
 COMMANDS = {
-    "demo": "track the paper's motion on a simulated qbmove, over real ROS 2",
+    "demo": "compare the laws on a simulated qbmove or SO-101, over real ROS 2",
     "experiment": "repeat the paper's experiment offline",
     "report": "turn a rosbag into one HTML page",
     "scan": "list the qbmoves on a serial port; moves nothing",

@@ -1,4 +1,4 @@
-"""Play the paper's motion through real nodes, on this computer only, and record what happens."""
+"""Play a motion through real nodes, on this computer only, and record what happens."""
 
 from __future__ import annotations
 

@@ -1,0 +1,26 @@
+from importlib.util import find_spec
+
+import pytest
+
+from flexjoint_adaptive.cli.main import main
+from flexjoint_adaptive.sim import public_robots
+
+
+@pytest.mark.skipif(not find_spec("mujoco"), reason="needs the benchmark extra")
+@pytest.mark.parametrize(
+    ("name", "joint"), [("so101", "wrist_roll"), ("baxter", "left_w2"), ("ur5", "wrist_3_joint")]
+)
+def test_each_urdf_is_found(name, joint):
+    assert f'<joint name="{joint}" type="revolute">' in public_robots.urdf(name)
+
+
+def test_an_unknown_robot_is_refused_with_the_known_ones():
+    with pytest.raises(ValueError, match="'so100' is not one of baxter, so101, ur5"):
+        public_robots.urdf("so100")
+
+
+def test_the_demo_names_the_package_if_it_is_absent(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(public_robots, "_PACKAGE", "absent-robot-data")
+    assert main(["demo", "--robot", "so101", "--output", str(tmp_path / "demo.png")]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "pip install --upgrade absent-robot-data" in line
