@@ -13,6 +13,7 @@ sys.path.insert(0, str(Path(__file__).parent))  # For ros_support; pytest 6 has 
 
 isolate()
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Else an int in a float field is silently corrupted.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As in the nodes.
 os.environ["MPLBACKEND"] = "Agg"
 
 settings.register_profile(

@@ -7,7 +7,14 @@ from collections.abc import Mapping, Sequence
 from itertools import repeat
 
 from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.law import Law, Measurement, Reference, split_motors
+from flexjoint_adaptive.control.law import (
+    Law,
+    Measurement,
+    Reference,
+    motors_or_links,
+    needs_motors,
+)
+from flexjoint_adaptive.control.limit_costs import LimitCosts
 from flexjoint_adaptive.control.limiter import Limiter
 from flexjoint_adaptive.control.tuning import Tuning
 
@@ -26,13 +33,14 @@ class Controller:
         self.law = law
         self.joints = law.robot.joints
         self.rate = law.robot.rate
-        self.needs_motors = law.needs_motors or any(j.spring.uses_preset for j in self.joints)
+        self.needs_motors = needs_motors(type(law), self.joints)
         self.paused = False
         self.setpoint: list[float] = []
         self._limiters: list[Limiter] = []
         self._time: float | None = None
         self._from_motors = True
         self._unlearned = False
+        self._costs = LimitCosts(self.joints)
 
     @property
     def estimates(self) -> list[list[float]]:
@@ -54,7 +62,7 @@ class Controller:
         if not 0.0 < dt <= _LONGEST_STEP:
             self._start(measurement, reference)
             dt = 0.0
-        self._time = measurement.time
+        self._time, self._latest = measurement.time, (measurement, dt)
         commands = self.law.command(measurement, dt, reference)
         if len(commands) != len(self.joints):
             raise ValueError(f"the law gave {len(commands)} commands for {len(self.joints)} joints")
@@ -70,6 +78,9 @@ class Controller:
         if self._unlearned:
             self._unlearned = False
             self.law.learn(self.setpoint, reference, self.law.tuning.adapt and not self.paused)
+            self._costs.update(
+                self._in_force(), self.law.held, self.setpoint, *self._latest, reference
+            )
 
     def restart(self, from_motors: bool = False) -> None:
         """Forget the filters and the time. Go on from the last setpoint, or from the motors."""
@@ -105,17 +116,23 @@ class Controller:
         self._blend()
 
     def limits_in_force(self) -> list[str]:
-        pairs = zip(self.joints, self._limiters, strict=False)
-        return [f"{joint.name}: {limiter.in_force}" for joint, limiter in pairs if limiter.in_force]
+        pairs = zip(self.joints, self._in_force(), strict=False)
+        return [f"{joint.name}: {limit}" for joint, limit in pairs if limit]
 
     def warnings(self) -> list[str]:
-        return self.law.warnings()
+        return self.law.warnings() + self._costs.warnings()
+
+    def _in_force(self) -> list[str]:
+        pairs = zip(self._limiters, self.law.strained, strict=False)
+        return [limiter.in_force or ("deflection" if bent else "") for limiter, bent in pairs]
 
     def _usable(self, measurement: Measurement) -> bool:
         total = measurement.time + sum(measurement.position)
         if self.needs_motors:
             if not measurement.motors or not all(measurement.motors):
-                raise ValueError("this law or spring needs motor angles; `law: paper` needs none")
+                raise ValueError(
+                    "this law or spring needs motor angles; `law: composite` needs none"
+                )
             total += sum(map(sum, measurement.motors))
         if not (math.isfinite(total) or self.setpoint):
             raise ValueError(f"cannot start from a measurement that is not finite: {measurement}")
@@ -124,14 +141,10 @@ class Controller:
     def _start(self, measurement: Measurement, reference: Reference) -> None:
         if self._from_motors:
             self._from_motors = False
-            motors = measurement.motors or [()] * len(self.joints)
-            self.setpoint = [
-                split_motors(angles)[0] if angles and math.isfinite(sum(angles)) else link
-                for link, angles in zip(measurement.position, motors, strict=True)
-            ]
+            self.setpoint = motors_or_links(measurement)
         starts = zip(self.joints, self.setpoint, measurement.position, strict=True)
         self._limiters = [Limiter(joint.limits, u, q, self.rate) for joint, u, q in starts]
-        self.law.start(measurement, reference)
+        self.law.take_over(self.setpoint, measurement, reference)
 
     def _blend(self) -> None:
         for limiter in self._limiters:

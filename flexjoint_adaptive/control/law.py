@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.robot import Robot
+from flexjoint_adaptive.control.robot import Joint, Robot
 from flexjoint_adaptive.control.tuning import Tuning
 
 
@@ -34,6 +35,7 @@ class Law:
     """
 
     needs_motors = False
+    uses_motors = False  # Whether it takes motor angles where it can, but does without bad ones.
     default_floor = 0.1  # A share of the starting estimate.
 
     def __init__(self, robot: Robot, tuning: Tuning) -> None:
@@ -43,6 +45,10 @@ class Law:
         self.sliding_error = [0.0] * len(robot.joints)
         self.velocity = [0.0] * len(robot.joints)
         self.lag = [0.0] * len(robot.joints)
+        self.held = [False] * len(robot.joints)
+        """Whether something holds the link back."""
+        self.strained = [False] * len(robot.joints)
+        """Whether the law asks for less than it wants, to keep the deflection limit."""
 
     @staticmethod
     def default_gains(inertia: float, rate: float) -> tuple[float, float]:
@@ -51,6 +57,10 @@ class Law:
 
     def start(self, measurement: Measurement, reference: Reference) -> None:
         """Set the filters from a first measurement, also after a gap. The estimates stay."""
+
+    def take_over(self, setpoint: Vector, measurement: Measurement, reference: Reference) -> None:
+        """`start`, for a law that also wants the `setpoint` that the motors hold."""
+        self.start(measurement, reference)
 
     def command(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
         """The wanted motor positions. `dt` [s] is the time since the last call, 0 after `start`."""
@@ -78,6 +88,21 @@ class Law:
 
     def warnings(self) -> list[str]:
         return []
+
+
+def needs_motors(law: type[Law], joints: Sequence[Joint]) -> bool:
+    """Whether every sample must hold sound motor angles, if only for the presets."""
+    presets = any(joint.spring.uses_preset for joint in joints)
+    return law.needs_motors or (presets and not law.uses_motors)
+
+
+def motors_or_links(measurement: Measurement) -> list[float]:
+    """Where each motor is, as far as one sample shows."""
+    motors = measurement.motors or [()] * len(measurement.position)
+    return [
+        split_motors(angles)[0] if angles and math.isfinite(sum(angles)) else link
+        for link, angles in zip(measurement.position, motors, strict=True)
+    ]
 
 
 def split_motors(motors: Vector) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import sys
 import tempfile
@@ -21,16 +22,20 @@ class UrdfLinks:
     def __init__(self, urdf: str, joints: Sequence[str]) -> None:
         whole = _parse(urdf)
         _check_joints(urdf, joints)
+        self._reduce(whole, joints)
+        _check_inertia(self.inertia([0.0] * len(joints)), joints)
+
+    def _reduce(self, whole: Any, joints: Sequence[str]) -> None:
         others = [i for i, name in enumerate(whole.names) if i and name not in joints]
         model = pinocchio.buildReducedModel(whole, others, pinocchio.neutral(whole))
-        self._model, self._data = model, model.createData()
-        found = [model.joints[model.getJointId(name)] for name in joints]
+        self._model, self._data, self._joints = model, model.createData(), list(joints)
+        self._ids = [model.getJointId(name) for name in joints]
+        found = [model.joints[index] for index in self._ids]
         self._order = np.array([joint.idx_v for joint in found])
         self._unorder = np.argsort(self._order)
         self._block = np.ix_(self._order, self._order)
         self._neutral = pinocchio.neutral(model)
         self._limits = [_limits(model, joint) for joint in found]
-        _check_inertia(self.inertia([0.0] * len(joints)), joints)
 
     def limits(self, index: int) -> dict[str, float]:
         """Those of `lower`, `upper` and `velocity` that the URDF gives for a joint."""
@@ -49,10 +54,62 @@ class UrdfLinks:
         matrix = pinocchio.computeCoriolisMatrix(self._model, self._data, q, v)
         return np.atleast_2d(matrix)[self._block]
 
-    def _sorted(self, values: Vector) -> Matrix:
+    def chains(self) -> list[UrdfLinks]:
+        """Copies for the shortest runs of joints, equally long, that do not act on each other."""
+        roots = [self._model.supports[index][1] for index in self._ids]
+        for size in range(1, len(roots) + 1):
+            runs = [slice(start, start + size) for start in range(0, len(roots), size)]
+            if not len(roots) % size and sum(len(set(roots[r])) for r in runs) == len(set(roots)):
+                break
+        chains = [copy.copy(self) for _ in runs]
+        for chain, run in zip(chains, runs, strict=True):
+            chain._reduce(self._model, self._joints[run])
+        return chains
+
+    def torques(self, positions: Matrix, velocities: Matrix, accelerations: Matrix) -> Matrix:
+        """`torque` for a row of each at a time."""
+        model, data, order = self._model, self._data, self._unorder
+        poses = map(self._configuration, positions)
+        rows = zip(poses, velocities[:, order].copy(), accelerations[:, order].copy(), strict=True)
+        return np.array([pinocchio.rnea(model, data, *row).copy() for row in rows])[:, self._order]
+
+    def bodies(self) -> Matrix:
+        """Each joint's link as mass, first moment and inertia about the joint: ten numbers."""
+        return np.array([self._model.inertias[i].toDynamicParameters() for i in self._ids])
+
+    def rebuild(self, bodies: Matrix, gravity: Matrix) -> None:
+        """Take other `bodies`, and another `gravity` [m/s²] in the base's frame."""
+        for index, body in zip(self._ids, bodies, strict=True):
+            self._model.inertias[index] = pinocchio.Inertia.FromDynamicParameters(body)
+        self._model.gravity.linear = gravity
+
+    def regressor(self, position: Matrix, velocity: Matrix, acceleration: Matrix) -> Matrix:
+        """∂`torque`/∂`bodies`, by joint, link and parameter."""
+        q, v, a = self._configuration(position), self._sorted(velocity), self._sorted(acceleration)
+        columns = pinocchio.computeJointTorqueRegressor(self._model, self._data, q, v, a)
+        return columns.reshape(len(v), len(v), -1)[self._block]
+
+    def gravity_regressor(self, position: Matrix) -> Matrix:
+        """∂`torque`/∂gravity, by joint and axis."""
+        model, data = self._model, self._data
+        jacobian = pinocchio.jacobianCenterOfMass(model, data, self._configuration(position))
+        return -data.mass[0] * jacobian.reshape(3, -1).T[self._order]
+
+    def levers(self) -> Matrix:
+        """By joint and link: how far out a link that ends a chain can be [m]; else zero."""
+        model, levers = self._model, np.zeros((len(self._ids), len(self._ids)))
+        for end, index in enumerate(self._ids):
+            if index not in list(model.parents):
+                length = float(np.linalg.norm(model.inertias[index].lever)) + 1e-9
+                for joint in list(model.supports[index])[:0:-1]:
+                    levers[self._ids.index(joint), end] = length
+                    length += float(np.linalg.norm(model.jointPlacements[joint].translation))
+        return levers
+
+    def _sorted(self, values: Vector | Matrix) -> Matrix:
         return np.array(values, dtype=float)[self._unorder]
 
-    def _configuration(self, position: Vector) -> Matrix:
+    def _configuration(self, position: Vector | Matrix) -> Matrix:
         angles = self._sorted(position)
         if len(angles) == len(self._neutral):
             return angles

@@ -44,13 +44,16 @@ class Goals:
         """Whether `work` has something to do."""
         return bool(self._waiting)
 
-    def submit(self, goal: Goal, start: float | None) -> None:
-        """Queue a goal whose times count from `start`, or from when it is taken in."""
+    def submit(self, goal: Goal, start: float | None, age: float = 0.0) -> None:
+        """Queue a goal whose times count from `start`, or from when it is taken in.
+
+        Control time follows the states, so that moment lies their `age` [s] ahead of it.
+        """
         if len(self._waiting) >= MOST_WAITING:
             overtaken, _ = self._waiting[1]  # The first may be nearly done.
             del self._waiting[1]
             self.refuse(overtaken, "trajectories come faster than they can be checked")
-        self._waiting.append((goal, self._take_in(goal, start)))
+        self._waiting.append((goal, self._take_in(goal, start, age)))
 
     def work(self) -> bool:
         """Do one short slice of taking goals in; whether more is left."""
@@ -137,11 +140,13 @@ class Goals:
         self.end(outcome, reason)
         return reason
 
-    def _take_in(self, goal: Goal, start: float | None) -> Generator[None, None, None]:
+    def _take_in(self, goal: Goal, start: float | None, age: float) -> Generator[None, None, None]:
         request = yield from goal.reading
         request = replace(request, start=start, streamed=not goal.awaited)
         try:
             plan = yield from self.reference.prepare(request, self.time)
+            if start is None and age:
+                plan.start = self.time + age
             goal.end_time = self.reference.splice(plan, self.time, self.position)
         except Refusal as refusal:
             if refusal.kind != "stamp":

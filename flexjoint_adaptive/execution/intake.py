@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import sub
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
 from flexjoint_adaptive.execution.jumps import JumpGate
@@ -21,12 +22,15 @@ class Intake:
             start = len(links) + len(motors)
             self._motor_spans.append(slice(start, start + len(joint.motors)))
             motors += joint.motors
-        if not all(joint.motors for joint in controller.joints):
-            motors = []
-        self.merger = Merger(links, motors, controller.needs_motors, timeout)
+        awaited = controller.needs_motors or controller.law.uses_motors
+        self.merger = Merger(links, motors, awaited, timeout)
         self.clock = TimeBase(1.0 / controller.rate)
         speed_limit = max(joint.limits.velocity for joint in controller.joints)
-        self.gate = JumpGate(self.merger.names, speed_limit)
+        self._gated = len(self.merger.names if controller.needs_motors else links)
+        self.gate = JumpGate(self.merger.names[: self._gated], speed_limit)
+        self.motors_agree = True
+        """Whether the motors are where the frame before had them. Control starts only then."""
+        self._angles: list[float] = []
         self.simulated = False  # whether the node runs on simulation time
         self._thinner = Thinner(controller.rate)
 
@@ -49,18 +53,26 @@ class Intake:
         clock = self.clock
         if frame is None:
             return None
-        if self.simulated and 0.0 < frame.stamp == clock.stamp and self.gate.repeats(frame.angles):
+        if self.simulated and 0.0 < frame.stamp == clock.stamp and self._repeats(frame.angles):
             return None  # A paused simulation says the same again.
-        if not clock.advance(frame.stamp, arrival):
+        if not (step := clock.advance(frame.stamp, arrival)):
             return None
         angles, time = frame.angles, clock.time
         # Without stamps, frames that were lost show only as lateness.
         slack = 0.0 if clock.uses_stamps else max(clock.lateness, clock.period)
-        if not (self.gate.passes(angles, time, slack) and self._thinner.passes(time, clock.period)):
+        moves = map(abs, map(sub, angles[self._gated :], self._angles[self._gated :]))
+        self.motors_agree = max(moves, default=0.0) <= self.gate.reach(step + slack)
+        self._angles = angles
+        if not self.gate.passes(angles[: self._gated], time, slack):
+            return None
+        if not self._thinner.passes(time, clock.period):
             return None
         links = self.merger.links
         motors = [angles[span] for span in self._motor_spans] if len(angles) > links else None
         return Measurement(time, angles[:links], frame.velocity, motors)
+
+    def _repeats(self, angles: list[float]) -> bool:
+        return angles == self._angles and self.gate.repeats(angles[: self._gated])
 
     def missing(self) -> str:
         """What keeps the states from being whole, in words; empty if nothing does."""
@@ -74,7 +86,7 @@ class Intake:
         if silent[0] not in merger.names[: merger.links]:
             return (
                 f"no state of the motors {_listed(silent)}; check `motors.<joint>`, "
-                "or set `law: paper`, which needs none"
+                "or leave it out to run from the links alone"
             )
         seen = f" (other states name {_listed(merger.foreign)})" if merger.foreign else ""
         return f"no state of {_listed(silent)}{seen}"

@@ -40,6 +40,10 @@ class JumpGate:
         """Whether these are exactly the last angles that passed."""
         return self._confirmed and angles == self._angles
 
+    def reach(self, elapsed: float) -> float:
+        """The furthest that an angle can have moved in `elapsed` [s]."""
+        return MARGIN + (self._speed_limit + self._speed) * elapsed
+
     def passes(self, angles: list[float], time: float, slack: float) -> bool:
         """Whether these angles can follow the last good ones. `time` may be `slack` [s] short."""
         if not self._angles:
@@ -47,7 +51,7 @@ class JumpGate:
             return False
         elapsed = time - self._time + slack
         moved = max(map(abs, map(sub, angles, self._angles)))
-        if moved > MARGIN + (self._speed_limit + self._speed) * elapsed:
+        if moved > self.reach(elapsed):
             self._note_jump(angles, time)
             return False
         self._speed = min(max(moved / elapsed, 0.8 * self._speed), MOST_SPEED)

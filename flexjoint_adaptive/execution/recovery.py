@@ -31,7 +31,7 @@ def mismatch(controller: Controller, now: Measurement) -> str:
     From there, the deflection limit would drive the motor after a false angle.
     """
     for joint, link, motors in zip(controller.joints, now.position, now.motors or (), strict=False):
-        motor, limit = sum(motors) / len(motors), joint.limits.deflection
+        motor, limit = sum(motors) / len(motors) if motors else link, joint.limits.deflection
         if abs(link - motor) > limit + max(limit, OVERLOAD):
             return (
                 f"{joint.name} is at {link:.2f} rad but its motor at {motor:.2f} rad, far beyond "
@@ -66,7 +66,7 @@ def _setpoint_fits(controller: Controller, before: Measurement, now: Measurement
     for index, (joint, setpoint) in enumerate(
         zip(controller.joints, controller.setpoint, strict=True)
     ):
-        if now.motors and before.motors:
+        if now.motors and before.motors and joint.motors:
             old, new = (sum(m[index]) / len(m[index]) for m in (before.motors, now.motors))
             fits = min(old, setpoint) - NEAR <= new <= max(old, setpoint) + NEAR
         else:

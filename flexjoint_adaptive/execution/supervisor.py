@@ -99,6 +99,8 @@ class Supervisor:
                 self._fail(self.intake.gate.fault)
             return None
         if not self.running or measurement.time - self.goals.time > self._timeout:
+            if not self.intake.motors_agree:
+                return None
             if cause := mismatch(self.controller, measurement):
                 self._fail(cause)
                 return None
@@ -127,8 +129,9 @@ class Supervisor:
         if not self.running:
             self.goals.refuse(goal, f"the controller is not ready: {self.cause}")
             return
-        start = self.intake.clock.from_clock(goal.stamp, goal.received) if goal.stamp else None
-        self.goals.submit(goal, start)
+        clock = self.intake.clock
+        start = clock.from_clock(goal.stamp, goal.received) if goal.stamp else None
+        self.goals.submit(goal, start, clock.age(goal.received))
 
     def stop(self) -> None:
         """Brake and hold."""

@@ -71,6 +71,11 @@ class TimeBase:
         on_stamps = self.uses_stamps and (apart < SAME_CLOCK or (apart > OTHER_EPOCH and nearer))
         return self.time + instant - (self.stamp if on_stamps else clock)
 
+    def age(self, clock: float) -> float:
+        """How old the latest frame is [s] when the node's clock reads `clock`; zero if unknown."""
+        age = clock - self.stamp
+        return age if self.uses_stamps and 0.0 < age < SAME_CLOCK else 0.0
+
     def _note_arrival(self, arrival: float) -> None:
         """After a stall, the gap of the frames that were lost may come well behind the wait."""
         wait = max(arrival - self.arrival, 0.0)

@@ -22,7 +22,7 @@ MOTORS = Parameter(
     "texts",
     None,
     "The names of the joint's one or two motors in `joint_states`.",
-    derived="none, which only the paper's law allows",
+    derived="none: the law runs from the link's angle alone",
 )
 
 # fmt: off
@@ -32,13 +32,14 @@ TABLE = (
     Parameter("robot_description", "text", "",
               "A URDF, for link dynamics and limits. Joints outside `joints` are held at zero."),
     Parameter("inertia.<joint>", "number", None,
-              "The inertia of a lone link in a horizontal plane. A URDF takes its place.",
+              "The inertia of a lone link. A URDF takes its place.",
               "kg m²", 1e-9, 1e6, derived="the URDF's, with every joint at zero"),
     Parameter("encoder_step.<joint>", "number", 0.00153,
               "The link encoder's step. At rest the composite law lets an error this small be.",
               "rad", 0.0, 0.1),
     Parameter("law", "text", "composite",
-              "`composite`, `paper`, `fixed` (the paper's law without adaptation) or a plugin."),
+              "`composite`, `paper`, `fixed` (the paper's law without adaptation), `direct` (the "
+              "reference as it is) or a plugin."),
     Parameter("rate", "number", 200.0,
               "Setpoints a second, at most. Each one answers a fresh state.", "Hz", 20.0, 2000.0),
     Parameter("springs.<joint>.model", "text", None,
@@ -65,7 +66,7 @@ TABLE = (
               "Nm s/rad", 1e-9, 1e8, live=True, derived="by law, rate and inertia"),
     Parameter("gains.<joint>.adaptation", "numbers", None,
               "The diagonal of A⁻¹, an entry per spring parameter. Zero freezes an entry. The "
-              "composite law lets a parameter drift in proportion to it.", "", 0.0, 1e60,
+              "composite law doubts a parameter in proportion to it.", "", 0.0, 1e60,
               live=True, derived="by inertia and starting spring"),
     Parameter("gains.<joint>.kp_coupling", "numbers", [0.0],
               "Added to the joint's row of Kp, an entry per joint. Not for the composite law.",

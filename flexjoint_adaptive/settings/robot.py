@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from flexjoint_adaptive.control.dynamics import Dynamics, LoneLinks
+from flexjoint_adaptive.control.law import Law, needs_motors
 from flexjoint_adaptive.control.plugins import find_law, find_spring
 from flexjoint_adaptive.control.robot import Joint, Limits, Robot
 from flexjoint_adaptive.control.springs import Spring
@@ -36,7 +37,7 @@ def build_robot(values: Values) -> Robot:
         dynamics = LoneLinks([_inertia(values, name) for name in names])
         known = [{} for _ in names]
     joints = tuple(_joint(values, *pair) for pair in zip(names, known, strict=True))
-    _check_motors(joints, named("law", find_law, values["law"]).needs_motors)
+    _check_motors(joints, named("law", find_law, values["law"]))
     return Robot(joints, dynamics, values["rate"])
 
 
@@ -109,15 +110,16 @@ def _limits(values: Values, name: str, known: Mapping[str, float]) -> Limits:
     return Limits(**chosen)
 
 
-def _check_motors(joints: tuple[Joint, ...], law_needs_motors: bool) -> None:
+def _check_motors(joints: tuple[Joint, ...], law: type[Law]) -> None:
     taken = {joint.name for joint in joints}
     for joint in joints:
         start, motors = f"parameter 'motors.{joint.name}' takes", list(joint.motors)
-        if joint.spring.uses_preset and len(motors) != 2:
+        needed = needs_motors(law, [joint])
+        if joint.spring.uses_preset and len(motors) != 2 and (motors or needed):
             raise ParameterError(f"{start} two names for the {joint.model} spring, not {motors}")
-        if len(motors) > 2 or (law_needs_motors and not motors):
+        if len(motors) > 2 or (needed and not motors):
             raise ParameterError(
-                f"{start} one or two names, not {motors}; `law: paper` runs without motor angles"
+                f"{start} one or two names, not {motors}; `law: composite` needs none"
             )
         for motor in motors:
             if motor in taken:

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from flexjoint_adaptive.cli.benchmark import tracking_cases as cases
-from flexjoint_adaptive.control.composite.poles import place_poles
 from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller
 from flexjoint_adaptive.sim.motions import Moves, Waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
@@ -27,18 +26,6 @@ def rig(changes=None, preset=0.5, **figures):
         Plant(PlantFigures(**figures), 0.0, preset),
     )
     return controller, plant, Loop(controller, QbmoveRig(plant), lambda time: preset)
-
-
-def test_the_gains_place_the_poles_that_the_derivation_gives():
-    t1, t2, k, m, kp, ks = 0.035, 3e-4, 2.0, 0.0129, 18.0, 22.0
-    gains, s = place_poles(kp, ks, 1.0, t1, t2, k, m), np.polynomial.Polynomial([0.0, 1.0])
-    twist = gains.twist + gains.twist_speed * s
-    on_motor = gains.motor + gains.motor_speed * s - twist
-    on_link = twist - m * (gains.error + gains.speed * s)
-    servo = t2 * s**2 + t1 * s + 1
-    closed = (servo - on_motor) * (s**2 + k / m) - on_link * k / m
-    wanted = (servo - gains.motor - gains.motor_speed * s) * ((s + kp) * (s + ks) + k / m)
-    assert closed.coef == pytest.approx(wanted.coef)
 
 
 @pytest.mark.parametrize("trial", TRIALS, ids=lambda trial: trial.kind)

@@ -1,63 +1,82 @@
-"""Give way to whatever holds or pushes a link, and come back gently."""
+"""A reference governor: press gently on whatever holds a link, and come back slowly."""
 
 from __future__ import annotations
 
-from flexjoint_adaptive.control.composite.link import LinkObserver
 from flexjoint_adaptive.control.robot import Limits
 
-_LARGE_ERROR = 0.15  # [rad] No more than this is chased at once.
-_SMALL_ERROR = 0.02  # [rad]
-_GIVE = 20.0  # [1/s]
-_RETURN = 10.0  # [1/s]
+_LARGE_ERROR = 0.15  # [rad] The reference leaves a link behind that is this far from it.
+_SMALL_ERROR = 0.02  # [rad] A link this close to its reference is taken to be free.
+_RETURN = 10.0  # [1/s] The rate at which the target comes back,
+_RETURN_SPEED = 1 / 3  # at no more than this share of the velocity limit.
+_EFFORT = 0.5  # A held link is pressed by this share of its acceleration limit's torque.
+_USUAL = 1.0  # [1/s] The rate at which a free link's state becomes the usual one.
 _STILL = 0.2  # [rad/s]
+_PULLED = 0.05  # [rad] of deflection towards the reference, which a free link would answer.
+_STRAINED = 0.9  # Of the deflection limit.
 _CERTAIN = 0.1  # [s] The turn of a ringing link is over sooner.
 _HOLD = 0.3  # [s] A contact counts for this long after its last sign.
 
 
 class Contact:
-    """A link is `held` while it stays far from its reference, and still or fully strained.
+    """A link is `held` while it stays far from its reference, and still under a pull, or fully strained.
 
-    `given_way` [rad] is added to the reference. It takes up a large error, so a released link
-    returns at a third of its top speed; until then the joint is `yielding`. `fought` is the part
-    of the disturbance that the law makes up for. While yielding, that is at most half the torque
-    of the acceleration limit more than before.
+    `target` [rad] is the error that the regulator aims for. It takes up a large one, so that a
+    released link returns slowly.
     """
 
-    def __init__(self, limits: Limits, inertia: float, disturbance: float) -> None:
-        self._strained = 0.9 * limits.deflection
-        self._return_speed = limits.velocity / 3
-        self._effort = inertia * limits.acceleration / 2
-        self._usual = self.fought = disturbance
-        self._lasted = self._left = self._recent_speed = self.given_way = 0.0
-        self.held = self.yielding = False
+    def __init__(
+        self, limits: Limits, inertia: float, deflection: float, disturbance: float
+    ) -> None:
+        self._limits, self._usual_deflection, self._usual = limits, deflection, disturbance
+        self._effort = _EFFORT * inertia * limits.acceleration
+        self._lasted = self._left = self.target = 0.0
+        self.held = False
 
-    def update(self, error: float, link: LinkObserver, deflection: float, dt: float) -> None:
-        size, speed, disturbance = abs(error), abs(link.velocity), link.disturbance
+    def update(
+        self,
+        dt: float,
+        error: float,
+        speed: float,
+        wanted_speed: float,
+        deflection: float,
+        disturbance: float,
+    ) -> tuple[float, float]:
+        """Returns the target, and the part of the `disturbance` [Nm] to make up for."""
+        size, limits = abs(error), self._limits
         if size < _SMALL_ERROR:
-            self._usual += (disturbance - self._usual) * dt
-        stuck = size > _LARGE_ERROR and (speed < _STILL or abs(deflection) > self._strained)
+            self._usual += (disturbance - self._usual) * _USUAL * dt
+            self._usual_deflection += (deflection - self._usual_deflection) * _USUAL * dt
+        strained = abs(deflection) > _STRAINED * limits.deflection
+        pulled = (self._usual_deflection - deflection) * error > _PULLED * size
+        stuck = size > _LARGE_ERROR and (strained or (pulled and abs(speed) < _STILL))
         self._lasted = self._lasted + dt if stuck else 0.0
         self._left = _HOLD if self._lasted > _CERTAIN else self._left - dt
-        self._recent_speed = max(speed, self._recent_speed / (1.0 + 10 * dt))
         self.held = self._left > 0.0
-        self.yielding = self.held or abs(self.given_way) > _SMALL_ERROR
-        self.fought = disturbance
-        if self.yielding:
-            usual, effort = self._usual, self._effort
-            self.fought = min(max(disturbance, usual - effort), usual + effort)
+        if self.target or size > _LARGE_ERROR:
+            self.target = govern(self.target, error, wanted_speed, limits, dt)
+        refused = _beyond(disturbance - self._usual, self._effort) if self.held else 0.0
+        return self.target, disturbance - refused
 
-    def give_way(self, error: float, refused: float, dt: float) -> None:
-        """`refused` is the setpoint less the command [rad]."""
-        if not self.given_way and abs(error) < _LARGE_ERROR and abs(refused) < _LARGE_ERROR:
-            return
-        most = self._return_speed * dt
-        if self._recent_speed > 2 * self._return_speed:
-            # Following a ringing link would pump it: give way only to what the limits refuse.
-            step = refused * min(_RETURN * dt, 1.0) - min(max(self.given_way, -most), most)
-        else:
-            step = error - min(max(error, -_LARGE_ERROR), _LARGE_ERROR) - self.given_way
-            if step * self.given_way >= 0.0:
-                step *= min(_GIVE * dt, 1.0)
-            else:
-                step = min(max(step * min(_RETURN * dt, 1.0), -most), most)
-        self.given_way = self.given_way + step if abs(self.given_way + step) > 1e-6 else 0.0
+
+def govern(target: float, error: float, wanted_speed: float, limits: Limits, dt: float) -> float:
+    """The target after `dt`, on its way to the part of the error that is too large.
+
+    It grows as the reference leaves the link, but follows a link that leaves the reference only
+    from the deflection limit on. So neither a load nor a wrong model can lead the link away.
+    """
+    if target * wanted_speed > 0.0:  # The reference comes back to the link.
+        target -= min(target, wanted_speed * dt, key=abs)
+    gap = _beyond(error, _LARGE_ERROR) - target
+    if gap * target < 0.0:
+        most = _RETURN_SPEED * limits.velocity * dt
+        target += min(max(gap * min(_RETURN * dt, 1.0), -most), most)
+    elif gap * wanted_speed < 0.0:
+        target += min(gap, -wanted_speed * dt, key=abs)
+    forced = _beyond(error, max(limits.deflection, _LARGE_ERROR))
+    if (forced - target) * forced > 0.0:
+        target += (forced - target) * min(_RETURN * dt, 1.0)
+    return target if abs(target) > 1e-6 else 0.0
+
+
+def _beyond(value: float, bound: float) -> float:
+    return value - min(max(value, -bound), bound)

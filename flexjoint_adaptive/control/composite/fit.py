@@ -1,120 +1,159 @@
-"""What both learners use: a low-pass filter, a Kalman filter on parameters, and its timing."""
+"""An extended Kalman filter on the model's table that tells noise, glitches and changes apart."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from operator import le
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from flexjoint_adaptive.control.composite import kalman
+from flexjoint_adaptive.control.composite.kalman import covariance_of, variances
+from flexjoint_adaptive.control.composite.model import Model, clip
+from flexjoint_adaptive.control.composite.prior import Prior, Spread
+from flexjoint_adaptive.control.composite.residuals import LESSON
 from flexjoint_adaptive.control.dynamics import Matrix
 
-_UPDATE_PERIOD = 0.02  # [s] The filtered signals hold nothing new any sooner.
+_FIRST_SCATTER = 0.004  # [rad] Of a residual: slight motions are mostly backlash and stiction.
+_LEAST_SCATTER = 3e-4  # [rad] What the filter leaves of an encoder's steps.
+_MOST_SCATTER = 0.015  # [rad] More is never taken for noise: it is the model's to explain.
+_SCATTER_TIME = 1.0  # [s] over which it is measured.
+_COLOUR = 0.1 / LESSON  # Filtered residuals bring news once in this many lessons.
+_OUTLIER = 3.0  # Standard deviations.
+_DISCOUNT = 10.0  # An outlier counts as noise of this many times its square,
+_DISTRUST = 0.16  # [s] and so does what follows a run of them, for at most this long.
+_LASTING = 0.09  # [s] A run at the link that is longer than this is a change, not a glitch.
+_AMPLE = 4.0  # The variance that a change adds, over what would just explain it.
 
 
-class Turns:
-    """When a fit is updated. Fits with other numbers take their turns at other samples."""
+class Estimate(NamedTuple):
+    """`scatter` is each residual's usual square [rad²]; `outliers` how long it has been one [s]."""
 
-    def __init__(self, number: int) -> None:
-        self._phase = (number % 4 + 0.5) / 4 * _UPDATE_PERIOD
-        self._waited = 0.0
+    model: Model
+    covariance: Matrix
+    scatter: Matrix
+    outliers: Matrix
 
-    def take(self, dt: float) -> float:
-        """The time since the last turn if one has come, else zero."""
-        self._phase += dt
-        self._waited += dt
-        if self._phase < _UPDATE_PERIOD:
-            return 0.0
-        self._phase %= _UPDATE_PERIOD
-        waited, self._waited = self._waited, 0.0
-        return min(waited, 0.05)
+    @staticmethod
+    def untaught(model: Model, prior: Prior) -> Estimate:
+        chains, size = model.layout.links.shape
+        scatter = np.full((chains, 2 * size), _FIRST_SCATTER**2)
+        softer = prior.softness(model).reshape(chains, 1, -1)
+        covariance = covariance_of(*prior.spread(model), chains) + softer.swapaxes(1, 2) * softer
+        return Estimate(model, covariance, scatter, 0.0 * scatter)
 
 
-class LowPass:
-    """Two equal first-order stages on a list of signals, starting from zero.
+class Lesson(NamedTuple):
+    """Each chain's servos' and links' `residuals`, their `slopes`, and one where they are `used`.
 
-    The share taken of each input is proportional to its time step, so that the encoder noise in
-    consecutive differences cancels even when the steps vary.
+    `tangents` is ∂²ψ/∂k∂δ where the springs have lately been.
     """
 
-    def __init__(self, corner: float) -> None:
-        self.corner = corner
-        self.first: list[float] = []
-        self.output: list[float] = []
-        self.age = 0.0
-
-    def clear(self) -> None:
-        self.age = 0.0
-
-    def feed(self, values: list[float], dt: float) -> None:
-        share = self.corner * dt
-        if share > 1.0 or not self.age:
-            self.first, self.output, self.age = [0.0] * len(values), [0.0] * len(values), 1e-9
-            return
-        first, output = self.first, self.output
-        for i, value in enumerate(values):
-            first[i] = value = first[i] + share * (value - first[i])
-            output[i] += share * (value - output[i])
-        self.age += dt
-
-    def scale(self, factors: list[float]) -> None:
-        """Multiply what is remembered of the first signals."""
-        if self.age:
-            for i, factor in enumerate(factors):
-                self.first[i] *= factor
-                self.output[i] *= factor
-
-    @property
-    def settled(self) -> bool:
-        """Whether the start has died away."""
-        return self.age * self.corner > 5.0
+    residuals: Matrix
+    slopes: Matrix
+    used: Matrix
+    tangents: Matrix
 
 
-class Fit:
-    """Parameters x with y ≈ regressor·x, and their covariance."""
+def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
+    model, covariance, scatter, outliers = estimate
+    size, weights = model.layout.links.shape[1], _in_radians(model, lesson.used)
+    residual, rows = lesson.residuals * weights, lesson.slopes * weights[..., None]
 
-    def __init__(self, start: ArrayLike, covariance: Matrix) -> None:
-        self.x = np.array(start, dtype=float)
-        self.covariance = covariance
+    # A link's residual is an angle: a torque over a stiffness that is learned too.
+    scales = _scales(model, lesson.tangents)
+    rows[:, size:] -= residual[:, size:, None] * scales
+    usual = np.minimum(scatter, _MOST_SCATTER**2)
+    expected = usual + variances(rows, covariance)
 
-    def predict(self, regressor: Matrix, measured: float) -> tuple[float, float]:
-        """The error of the prediction, and the variance that the parameters give it."""
-        variance = float(self.covariance.dot(regressor).dot(regressor))
-        return measured - float(regressor.dot(self.x)), max(variance, 0.0)
+    # Outliers count for little. If they last at a link, something has changed there.
+    excess = np.maximum(residual**2 - _OUTLIER**2 * expected, 0.0)
+    outliers = clip(outliers + np.where(excess, LESSON, -LESSON), 0.0, _DISTRUST)
+    changed = outliers[:, size:] > _LASTING
+    outliers[:, size:] *= ~changed.any(axis=1, keepdims=True)
+    first, teaching = prior.spread(model), lesson.used.max(axis=1)[:, None, None]
+    covariance = covariance + LESSON * teaching * _growth(covariance, prior.drift(model), first)
+    if changed.any():
+        growth = _growth(covariance, prior.surprise(model), first)
+        needed = _AMPLE * excess[:, size:] * changed / (variances(rows[:, size:], growth) + 1e-30)
+        covariance += growth * np.minimum(needed.max(axis=1), 1.0)[:, None, None]
+    spoilt = (outliers > LESSON / 2) * _DISCOUNT * (excess + _OUTLIER**2 * expected)
+    noise = _COLOUR * (usual + spoilt)
 
-    def correct(
-        self, regressor: Matrix, error: float, noise: float, falls: Sequence[float] = ()
-    ) -> None:
-        """Take in a prediction `error` whose own variance is `noise`.
+    # Each joint's own stiffness keeps the residual's noise out of the slopes, as an instrumental
+    # variable would. For what can be explained, the chain's common scale keeps the step linear.
+    gauge = scales.mean(axis=1, keepdims=True)
+    explained = residual * (1.0 - noise / (noise + variances(rows, covariance)))
+    rows[:, size:] += explained[:, size:, None] * (scales - gauge)
 
-        It counts for less if it would lower the first parameters by more than their `falls`.
-        """
-        spread = self.covariance.dot(regressor)
-        total = noise + float(spread.dot(regressor))
-        for pull, most in zip(spread.tolist(), falls, strict=False):
-            total = max(total, -pull * error / most)
-        self.x = self.x + spread * (error / total)
-        self.covariance = self.covariance - spread[:, None] * spread / total
+    step, covariance = kalman.correct(covariance, rows, residual, noise, scales)
+    step, covariance = kalman.retract(step, covariance, gauge, np.tile(prior.torques, size))
+    values = model.values + step.reshape(model.values.shape)
+    beyond = (values - clip(values, *prior.bounds(values))).reshape(len(step), -1)
+    values += kalman.project(beyond, covariance).reshape(values.shape)
+    if not np.isfinite(values.sum() + covariance.sum()):
+        return Estimate.untaught(model, prior)
+    squares = np.minimum(residual**2 / expected, _OUTLIER**2) * usual
+    model = Model(model.layout, clip(values, *prior.bounds(values)))
+    return Estimate(model, covariance, _smoothed(scatter, squares, lesson.used), outliers)
 
-    def loosen(self, growth: Matrix, most: Sequence[float]) -> None:
-        """Add covariance, but keep each variance below `most`: nothing winds up unexcited."""
-        covariance = self.covariance + growth
-        variances = covariance.diagonal()
-        if not all(map(le, variances.tolist(), most)):
-            shrink = np.sqrt(np.minimum(most, variances) / np.maximum(variances, 1e-300))
-            covariance = covariance * shrink * shrink[:, None]
-        self.covariance = covariance
 
-    def confine(self, low: Matrix, high: Matrix) -> None:
-        """Move x into its bounds by the way that changes the predictions least."""
-        if all(map(le, low.tolist(), x := self.x.tolist())) and all(map(le, x, high.tolist())):
-            return
-        for _ in range(len(low)):
-            excess = self.x - np.minimum(np.maximum(self.x, low), high)
-            if not excess.any():
-                return
-            variances = np.maximum(self.covariance.diagonal(), 1e-300)
-            worst = int(np.argmax(excess**2 / variances))
-            self.x = self.x - self.covariance[worst] * (excess[worst] / variances[worst])
-        self.x = np.minimum(np.maximum(self.x, low), high)
+def judge(estimate: Estimate, lesson: Lesson) -> Estimate:
+    """Take a lesson into the scatter alone."""
+    squares = (lesson.residuals * _in_radians(estimate.model, lesson.used)) ** 2
+    return estimate._replace(scatter=_smoothed(estimate.scatter, squares, lesson.used))
+
+
+def merge(chosen: Matrix, first: Estimate, second: Estimate) -> Estimate:
+    """The `first` for the chains that are `chosen`, and the `second` for the others."""
+    layout, mask = first.model.layout, chosen[:, None]
+    tables = (both.model.values.reshape(len(mask), -1) for both in (first, second))
+    return Estimate(
+        Model(layout, np.where(mask, *tables).reshape(layout.shape)),
+        np.where(mask[:, None], first.covariance, second.covariance),
+        np.where(mask, first.scatter, second.scatter),
+        second.outliers,
+    )
+
+
+def stiffened(estimate: Estimate, prior: Prior, factors: Matrix) -> tuple[Estimate, Matrix]:
+    """With each spring stiffer by its factor; and the factors on each chain's values."""
+    model, chains = estimate.model, len(estimate.covariance)
+    table = np.ones(model.values.shape)
+    table[:, model.layout.spring] = factors[:, None] ** np.sign(prior.pace)
+    values, flat = model.values * table, table.reshape(chains, 1, -1)
+    model = Model(model.layout, clip(values, *prior.bounds(values)))
+    covariance = estimate.covariance * flat * flat.swapaxes(1, 2)
+    covariance += covariance_of(*prior.reshaping(model, factors), chains)
+    return estimate._replace(model=model, covariance=covariance), flat
+
+
+def mode_doubt(estimate: Estimate, tangents: Matrix) -> Matrix:
+    """The standard deviation of each joint's stiffness over its inertia, as a share of that."""
+    slopes = _scales(estimate.model, tangents) - estimate.model.layout.inertia_slopes
+    return np.sqrt(variances(slopes, estimate.covariance)).ravel()
+
+
+def _scales(model: Model, tangents: Matrix) -> Matrix:
+    """∂ log(stiffness)/∂values, by chain and joint."""
+    layout, own = model.layout, np.zeros(model.values.shape)
+    stiffness = (tangents * model.values[:, layout.spring]).sum(axis=1, keepdims=True)
+    own[:, layout.spring] = tangents / np.maximum(stiffness, 1e-100)
+    return kalman.by_joint(own, layout.links.shape[0])
+
+
+def _in_radians(model: Model, used: Matrix) -> Matrix:
+    """The factors that turn the residuals into angles, or into zero."""
+    secant = model.secant.reshape(len(used), -1)
+    return used / np.concatenate([np.ones(secant.shape), secant], axis=1)
+
+
+def _smoothed(scatter: Matrix, squares: Matrix, used: Matrix) -> Matrix:
+    gap = np.maximum(squares, _LEAST_SCATTER**2) - scatter
+    return scatter + gap * used * (LESSON / _SCATTER_TIME)
+
+
+def _growth(covariance: Matrix, spread: Spread, first: Spread) -> Matrix:
+    """Of what is surer than at `first`: so nothing winds up that the motion does not show."""
+    now = covariance.diagonal(axis1=1, axis2=2).reshape(first.each.shape)
+    room = now < first.each**2 + first.whole**2 + spread.each**2
+    return covariance_of(spread.each * room, spread.whole * room, len(covariance))

@@ -2,166 +2,174 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from itertools import repeat
 
-from flexjoint_adaptive.control.composite.chores import Chores
-from flexjoint_adaptive.control.composite.coupling import Coupling, Uncoupled
-from flexjoint_adaptive.control.composite.joint import JointLoop
-from flexjoint_adaptive.control.composite.plan import PREVIEW
+import numpy as np
+
+from flexjoint_adaptive.control.composite import bandwidth, saved
+from flexjoint_adaptive.control.composite.bandwidth import Gains
+from flexjoint_adaptive.control.composite.learner import Learner
+from flexjoint_adaptive.control.composite.loads import Links, SeparateLinks
+from flexjoint_adaptive.control.composite.loop import Loop
+from flexjoint_adaptive.control.composite.lqg import LINK, LINK_RATE
+from flexjoint_adaptive.control.composite.model import TYPICAL_PRESET, Layout, Model
+from flexjoint_adaptive.control.composite.residuals import LESSON
+from flexjoint_adaptive.control.composite.watchdog import Watchdog, complaints
 from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
-from flexjoint_adaptive.control.law import Law, Measurement, Reference
+from flexjoint_adaptive.control.law import Law, Measurement, Reference, motors_or_links
 from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.control.tuning import Tuning
 
-_POLE = 20.0  # [1/s] The default for both Kp and Ks/M.
-_LONGEST = 0.1  # [s] The slow filters count a longer gap as this long.
-_DESIGN_PERIOD = 0.009  # [s] Gains and M follow the motion well enough at this pace.
+_POLE = 20.0  # [1/s] The default for both Kp and Ks/M,
+_SAMPLES_PER_POLE = 7.0  # unless its time constant then spans fewer samples than this.
+_TURNS = 3  # In a lesson: fitting, planning and designing.
+_OFF_BEAT = 0.1  # Keeps the turns from falling on the very times of regular samples.
+_PERIOD_SAMPLES = 50  # The states' period is the mean of about this many steps,
+_LONGEST_STEP = 4.0  # each counted as at most this many periods.
 
 
 class CompositeLaw(Law):
-    """Feeds the learned model forward, and damps what is left through the motors' feedback."""
+    """Feeds the learned model forward, and adds as much feedback as its dead time allows."""
 
-    needs_motors = True
+    uses_motors = True
     default_floor = 0.01
 
     def __init__(self, robot: Robot, tuning: Tuning) -> None:
         super().__init__(robot, tuning)
-        self._home = robot.home_inertia()
-        self._loops = [JointLoop(joint, self._home[i], i) for i, joint in enumerate(robot.joints)]
-        lone = isinstance(robot.dynamics, LoneLinks)
-        self._coupling = Uncoupled(self._home) if lone else Coupling(robot.dynamics)
-        self._zeros = [0.0] * len(self._loops)
-        self._position: Vector = self._zeros
-        self._period = 1 / robot.rate
-        self._since_design = 0.0
+        self._layout = Layout(robot, _links(robot))
+        self._learner = Learner(self._layout)
+        self._watchdogs = [Watchdog(joint.encoder_step) for joint in robot.joints]
+        self._loop: Loop | None = None
+        self._period, self._steps, self._dt = 1 / robot.rate, 0, 0.0
+        self._outdated = False
         self.retune(tuning)
 
     @staticmethod
     def default_gains(inertia: float, rate: float) -> tuple[float, float]:
-        pole = min(_POLE, rate / 7)
+        pole = min(_POLE, rate / _SAMPLES_PER_POLE)
         return pole, pole * inertia
 
     def start(self, measurement: Measurement, reference: Reference) -> None:
-        self._position, velocity = measurement.position, reference.sample(measurement.time)[1]
-        self._rigid = self.robot.dynamics.torque(self._position, velocity, self._zeros)
-        self._rigid_now = self._rigid_then = self._planned = self._rigid
-        for i, motors in enumerate(measurement.motors or ()):
-            self._loops[i].start(self._position[i], velocity[i], motors, self._rigid[i])
-        self._chores = Chores(self._prepare, self._learn_links, self._learn_servos, self._redesign)
-        self._last_span = 0.0
-        self._design()
+        self.take_over(motors_or_links(measurement), measurement, reference)
+
+    def take_over(self, setpoint: Vector, measurement: Measurement, reference: Reference) -> None:
+        model, gains = self._learner.model, self._gains()
+        self._loop = Loop(model, gains, self._period, setpoint, measurement, reference)
+        self._learner.start(measurement.time, self._loop.sensors.sample)
+        self._turn = _turn_at(measurement.time)
 
     def command(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
-        loops, coupling, links = self._loops, self._coupling, measurement.position
-        self._time, self._dt = measurement.time, dt
-        q_d, dq_d, ddq_d = self._desired = reference.sample(measurement.time)
-        if dt:
-            motors = measurement.motors or ()
-            torques = list(map(JointLoop.sense, loops, links, motors, self._rigid, repeat(dt)))
-            for i, acceleration in enumerate(coupling.accelerations(torques)):
-                loops[i].link.observe(links[i], acceleration, dt)
-        self.sliding_error = list(map(JointLoop.compare, loops, q_d, dq_d))
-        self.velocity = [loop.link.velocity for loop in loops]
-        errors = coupling.weigh([loop.chased for loop in loops])
-        speeds = coupling.weigh([loop.speed_error for loop in loops])
-        outer = coupling.fade(list(map(JointLoop.feedback, loops, errors, speeds, dq_d)))
-        return list(map(JointLoop.command, loops, q_d, dq_d, ddq_d, outer))
+        loop, self._dt = self._loop, dt
+        assert loop, "`start` comes first"
+        if self._outdated:
+            self._outdated = False
+            self._replan(loop, reference)
+            loop.redesign(self._gains(), self._period)
+        commands = loop.step(measurement, dt, reference)
+        _, planned, error = loop.belief
+        self.velocity = (planned[LINK_RATE] + error[LINK_RATE]).tolist()
+        self.sliding_error = (error[LINK_RATE] + self._kp * error[LINK]).tolist()
+        self.held, self.strained = [contact.held for contact in loop.contacts], loop.strained
+        return commands
 
     def learn(self, setpoint: Vector, reference: Reference, adapt: bool) -> None:
-        self._reference, self._adapt = reference, adapt
-        for loop, sent in zip(self._loops, setpoint, strict=True):
-            loop.servo.setpoint = sent
-        if self._dt:
-            self._period += (min(self._dt, 2 * self._period) - self._period) * 0.02
-        self._chores.run(self._dt, self._period)
+        loop, dt = self._loop, self._dt
+        if not (loop and dt):
+            return
+        time = loop.belief.time
+        loop.sent.hold(time, np.array(setpoint))
+        self._learner.record(time, loop.sensors.sample, loop.sent)
+        self._steps = min(self._steps + 1, _PERIOD_SAMPLES)
+        self._period += (min(dt, _LONGEST_STEP * self._period) - self._period) / self._steps
+        for watchdog, error in zip(self._watchdogs, loop.belief.error[LINK].tolist(), strict=True):
+            watchdog.listen(error, dt)
+        # The slow work takes turns, so that no sample has to wait for all of it.
+        before, self._turn = self._turn, _turn_at(time)
+        for turn in range(max(before, self._turn - _TURNS), self._turn):
+            if turn % _TURNS == 0:
+                self._fit(loop, adapt)
+            elif turn % _TURNS == 1:
+                self._replan(loop, reference)
+            else:
+                self._compare(loop, setpoint)
+                loop.redesign(self._gains(), self._period)
 
     def retune(self, tuning: Tuning) -> None:
-        self.tuning = tuning
-        for i, loop in enumerate(self._loops):
-            loop.kp, loop.ks = float(tuning.kp[i, i]), float(tuning.ks[i, i]) / self._home[i]
-            loop.fit.retune(tuning.adaptation[i])
-        self._design()
+        self.tuning, self._outdated = tuning, True
+        self._kp, self._ks = tuning.kp.diagonal(), tuning.ks.diagonal() / self._layout.inertia
+        self._learner.retune(tuning.adaptation)
 
     def set_estimates(self, estimates: list[list[float]]) -> None:
-        self.estimates = estimates
-        for loop, k in zip(self._loops, estimates, strict=True):
-            loop.fit.reset(k)
-            loop.rebase()
+        values = self._learner.model.values.copy()
+        values[:, self._layout.spring] = self._layout.padded(estimates)
+        self._adopt(Model(self._layout, values))
 
     def reset(self) -> None:
-        super().reset()
-        for loop in self._loops:
-            loop.servo.reset()
+        self._watchdogs = [Watchdog(joint.encoder_step) for joint in self.robot.joints]
+        self._adopt(Model(self._layout, self._learner.prior.start))
 
     def learned(self) -> dict[str, list[float]]:
-        loops = self._loops
-        return {
-            "lag": [loop.servo.lag + self._period / 2 for loop in loops],
-            "servo_curvature": [loop.servo.curvature for loop in loops],
-            "servo_stiction": [loop.servo.stiction for loop in loops],
-            "viscous_friction": [loop.fit.viscous for loop in loops],
-            "coulomb_friction": [loop.fit.coulomb for loop in loops],
-            "stiffness": [loop.stiffness for loop in loops],
-        }
+        """Beside the model's parameters, the `stiffness` and the `load` at the present pose."""
+        model, loop = self._learner.model, self._loop
+        pose, motors = loop.belief.angles if loop else np.zeros((2, len(self.robot.joints)))
+        presets = loop.sensors.presets if loop else [TYPICAL_PRESET] * len(pose)
+        figures = saved.named(model, self._period)
+        figures["stiffness"] = model.stiffness(motors - pose, presets)
+        figures["load"] = self._layout.links.holding(model.load, pose)
+        return {name: values.tolist() for name, values in figures.items()}
 
     def restore(self, learned: Mapping[str, Vector]) -> None:
-        known = {**self.learned(), **learned}
-        for i, loop in enumerate(self._loops):
-            lag = known["lag"][i] - self._period / 2
-            loop.servo.reset((lag, known["servo_curvature"][i], known["servo_stiction"][i]))
-            loop.fit.reset(loop.fit.k, known["viscous_friction"][i], known["coulomb_friction"][i])
+        learner = self._learner
+        self._adopt(saved.restored(learner.model, learner.prior, learned, self._period))
 
     def warnings(self) -> list[str]:
-        complaints = ((loop.joint.name, loop.complaint()) for loop in self._loops)
-        return [f"{name}: {complaint}" for name, complaint in complaints if complaint]
+        if not self._loop:
+            return []
+        spiky, misfit = (s.spiky for s in self._loop.sensors.motors), self._learner.misfit.tolist()
+        found = map(complaints, self._watchdogs, self.held, spiky, misfit)
+        pairs = zip(self.robot.joints, found, strict=True)
+        return [f"{joint.name}: {text}" for joint, texts in pairs for text in texts]
 
-    def _prepare(self, dt: float) -> None:
-        """Evaluate the model for the middle of the time until this runs again."""
-        loops, dynamics = self._loops, self.robot.dynamics
-        half = self._chores.interval(self._period) / 2
-        ahead = self._reference.sample(self._time + PREVIEW + half)
-        self._planned = dynamics.torque(*ahead)
-        resting = not (any(ahead[1]) or any(ahead[2]))
-        _, dq_d, ddq_d = self._desired
-        surprises = self._coupling.weigh([loop.link.take_surprise() for loop in loops])
-        for i, loop in enumerate(loops):
-            loop.link.disturbance += surprises[i]
-            velocity = dq_d[i] + half * ddq_d[i]
-            loop.prepare(self._planned[i], ahead[1][i], velocity, resting, min(dt, _LONGEST))
-        self._position = [loop.link.position + loop.link.velocity * half for loop in loops]
-        before, self._rigid = (
-            self._rigid,
-            dynamics.torque(self._position, self.velocity, self._zeros),
+    def _adopt(self, model: Model) -> None:
+        self._learner.adopt(model)
+        self.estimates, self._outdated = model.springs, True
+
+    def _fit(self, loop: Loop, adapt: bool) -> None:
+        if any(self.held):
+            self._learner.forget_contact(self.held, undo=adapt)
+        self._learner.learn(loop.belief.deflection, loop.sensors.presets, loop.plan.speed, adapt)
+
+    def _replan(self, loop: Loop, reference: Reference) -> None:
+        model = self._learner.model
+        loop.replan(model, reference, loop.belief.time)
+        self.estimates = model.springs
+        self.lag = (model.lag + model.dead_time + self._period / 2).tolist()
+
+    def _compare(self, loop: Loop, setpoint: Vector) -> None:
+        errors, leads = (
+            loop.belief.error[LINK].tolist(),
+            (setpoint - loop.sensors.sample[LINK]).tolist(),
         )
-        self._rigid_now = [(a + b) / 2 for a, b in zip(before, self._rigid, strict=True)]
+        for index, watchdog in enumerate(self._watchdogs):
+            if not (self.held[index] or loop.contacts[index].target):
+                watchdog.compare(errors[index], leads[index], LESSON)
 
-    def _learn_links(self, dt: float) -> None:
-        """A second difference of the angles gives the torque at the sample before this one."""
-        if not dt:
-            return
-        span, self._last_span = (dt + self._last_span) / 2, dt
-        impulses = self._coupling.weigh([loop.link.take_bend(dt) for loop in self._loops])
-        for i, loop in enumerate(self._loops):
-            loop.learn(
-                impulses[i] / span + self._rigid_then[i], self._planned[i], span, self._adapt
-            )
-            self.estimates[i] = loop.fit.k
-        self._rigid_then = self._rigid_now
+    def _gains(self) -> Gains:
+        trust = bandwidth.trust(self._learner.doubt, self._learner.misfit)
+        return Gains(self._kp, self._ks, trust * [watchdog.share for watchdog in self._watchdogs])
 
-    def _learn_servos(self, dt: float) -> None:
-        for loop in self._loops:
-            loop.servo.learn(dt, self._adapt and not (loop.contact.held or loop.rest.resting))
 
-    def _redesign(self, dt: float) -> None:
-        self._since_design += dt
-        if self._since_design > _DESIGN_PERIOD:
-            self._design()
+def _turn_at(time: float) -> int:
+    return math.floor(time / LESSON * _TURNS + _OFF_BEAT)
 
-    def _design(self) -> None:
-        dt, self._since_design = min(self._since_design, _LONGEST), 0.0
-        for loop, inertia in zip(self._loops, self._coupling.move(self._position), strict=True):
-            loop.design(inertia, self._period, dt)
-        # A ringing link is damped by a motor that trails it, so a low bandwidth earns less lead.
-        self.lag = [loop.lag * min(2 * loop.bandwidth.share, 1.0) for loop in self._loops]
-        self._coupling.tune([loop.stiffness for loop in self._loops])
+
+def _links(robot: Robot) -> Links:
+    if isinstance(robot.dynamics, LoneLinks):
+        return SeparateLinks(robot.dynamics, len(robot.joints))
+    from flexjoint_adaptive.control.composite.arm_loads import ArmLinks  # These need Pinocchio.
+    from flexjoint_adaptive.control.urdf import UrdfLinks
+
+    if isinstance(robot.dynamics, UrdfLinks):
+        return ArmLinks(robot.dynamics, len(robot.joints))
+    return Links(robot.dynamics, len(robot.joints))

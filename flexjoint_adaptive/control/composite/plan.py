@@ -1,39 +1,80 @@
-"""The deflection that the reference needs, made smooth enough to differentiate twice."""
+"""Feedforward: the inverse of the model along the reference, as cubic B-splines in time."""
 
 from __future__ import annotations
 
 import math
 
-PREVIEW = 0.025  # [s] The filter's delay. Its input is taken this far ahead, so it arrives on time.
-_POLE = 2 / PREVIEW
-_LET_GO = 25.0  # [1/s]
+import numpy as np
+
+from flexjoint_adaptive.control.composite.model import Model, clip, direction
+from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.control.law import Reference
+
+# What `Plan.at` gives: q, θ, q̇, θ̇, the spring's torque, and the time integral of the setpoint.
+STATE, TORQUE, INPUT = slice(0, 4), 4, 5
+
+_SPACING = 0.0125  # [s] between knots. A step in friction is spread over about twice this.
+_POWERS = np.arange(5.0)
+_COLUMN = _POWERS[:, None]
+# A segment's factors of 1, x, x², x³ and x⁴ from its four knots; and its calculus.
+_BASIS = np.array([[1, -3, 3, -1, 0], [4, 0, -6, 3, 0], [1, 3, 3, -3, 0], [0, 0, 0, 1, 0]]) / 6
+_DERIVATIVE = np.diag(_POWERS[1:] / _SPACING, -1)
+_INTEGRAL = np.diag(_SPACING / _POWERS[1:], 1)
 
 
-class DeflectionPlan:
-    """Follows `target` through two equal poles.
+class Plan:
+    """Where links and motors must be from `start` to `end`, and the setpoint that takes them there.
 
-    `asked` is the disturbance torque that went into the target, and `covered` is the same through
-    the filter: the part of the disturbance that the plan already makes up for.
+    The setpoint is given for the time at which it acts: send it a dead time earlier.
     """
 
-    def __init__(self, deflection: float, disturbance: float) -> None:
-        self.target = self.deflection = deflection
-        self.rate = self.acceleration = 0.0
-        self.asked = self.covered = self._halfway = disturbance
+    def __init__(
+        self, model: Model, presets: Vector, reference: Reference, start: float, end: float
+    ) -> None:
+        # Knots lie on one fixed grid, so a new plan for the same motion repeats the old one.
+        first, last = math.floor(start / _SPACING), math.floor(end / _SPACING) + 1
+        self.presets = presets
+        self.start, self.end = first * _SPACING, last * _SPACING
+        samples = [reference.sample(knot * _SPACING) for knot in range(first - 1, last + 2)]
+        self._last = ((last + 1) * _SPACING, samples[-1])
+        q, v, a = np.array(samples).swapaxes(0, 1)
+        self.speed = abs(v).max(axis=0)
+        """The reference's highest, for each joint [rad/s]."""
+        self.stands: list[bool] = (self.speed == 0.0).tolist()
+        torque = (model.layout.links.torque(model.load, q, v, a) + model.friction(v)).T
+        link = (q - _SPACING**2 / 6 * a).T  # A B-spline cuts corners by this much.
+        most = model.layout.most[:, None]
+        motor = link + clip(model.deflections(torque, presets), -most, most)
+        self._polynomials = _polynomials(model, link, motor, torque, v.T)
+        self._joints = np.arange(len(link))[:, None]
 
-    def ask(self, disturbance: float, share: float, dt: float) -> None:
-        """Go `share` of the way to a disturbance. Letting go is safe, so it is never slow."""
-        if (disturbance - self.asked) * self.asked < 0.0:
-            eased = disturbance if disturbance * self.asked > 0.0 else 0.0
-            self.asked += (eased - self.asked) * max(min(_LET_GO * dt, 1.0) - share, 0.0)
-        self.asked += (disturbance - self.asked) * share
+    def follows(self, reference: Reference) -> bool:
+        """Whether the reference is still the one that was planned for."""
+        time, sample = self._last
+        return all(map(_same, reference.sample(time), sample))
 
-    def advance(self, dt: float) -> None:
-        keep = math.exp(-_POLE * dt)
-        gap = self.deflection - self.target
-        pull = (self.rate + _POLE * gap) * dt
-        self.deflection = self.target + (gap + pull) * keep
-        rate = (self.rate - _POLE * pull) * keep
-        self.acceleration, self.rate = (rate - self.rate) / dt, rate
-        self._halfway = self.asked + (self._halfway - self.asked) * keep
-        self.covered = self._halfway + (self.covered - self._halfway) * keep
+    def at(self, times: Matrix) -> Matrix:
+        """By joint, time and quantity. `times` has a row per joint, or one for all."""
+        place = (times - self.start) / _SPACING
+        segment = np.minimum(place.astype(int), self._polynomials.shape[1] - 1)
+        powers = (place - segment)[..., None, None] ** _COLUMN
+        return (self._polynomials[self._joints, segment] @ powers)[..., 0]
+
+
+def _polynomials(
+    model: Model, link: Matrix, motor: Matrix, torque: Matrix, speed: Matrix
+) -> Matrix:
+    """By joint, segment, quantity and power, from knots by joint and time."""
+    turning = speed.copy()
+    turning[:, 1:-1] = (motor[:, 2:] - motor[:, :-2]) / (2 * _SPACING)
+    static = motor + model.dead_band[:, None] * direction(turning) + model.give[:, None] * torque
+    windows = np.arange(link.shape[1] - 3)[:, None] + np.arange(4)
+    q, theta, tau, held = np.array([link, motor, torque, static])[:, :, windows] @ _BASIS
+    rate, integral = theta @ _DERIVATIVE, held @ _INTEGRAL
+    integral[:, 1:, 0] = integral[:, :-1].sum(axis=2).cumsum(axis=1)
+    integral += model.lag[:, None, None] * theta + model.curvature[:, None, None] * rate
+    return np.array([q, theta, q @ _DERIVATIVE, rate, tau, integral]).transpose(1, 2, 0, 3)
+
+
+def _same(first: Vector, second: Vector) -> bool:
+    return list(first) == list(second)

@@ -1,0 +1,136 @@
+"""Turn samples into ticks, filter their residuals, and decide which may teach the model."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from flexjoint_adaptive.control.composite import fit, residuals
+from flexjoint_adaptive.control.composite.fit import Estimate, Lesson
+from flexjoint_adaptive.control.composite.model import TYPICAL_PRESET, Layout, Model
+from flexjoint_adaptive.control.composite.motors import SEEN
+from flexjoint_adaptive.control.composite.prior import Prior, stiffening
+from flexjoint_adaptive.control.composite.residuals import LESSON, TICK, Simulation
+from flexjoint_adaptive.control.composite.tape import Tape
+from flexjoint_adaptive.control.dynamics import Matrix, Vector
+
+_CORNER = 35.0  # [rad/s] Of two poles: above the motion, below a second difference's noise.
+_SHARE = -math.expm1(-_CORNER * TICK)
+_FLUSH = 4 * TICK  # [s] until a sample has left the second difference.
+_MOVING = 0.01  # [rad/s] A slower reference teaches nothing.
+_FOLLOWING = 0.2  # A link with less of its reference's speed is stuck or blocked.
+_UNDO = 0.5  # [s] of learning that is taken back on a contact, which is recognised that late.
+_CHECKPOINT = 0.25  # [s] between the estimates that are kept for that.
+_LATELY = 0.5  # [s] over which the spring's tangent is averaged.
+_TRIAL = 1.5  # [s] of motion over which a frozen model comes to be judged by its misfit alone.
+_PRESET_STEP = 0.004  # [rad] A smaller change of preset is the encoders' noise.
+
+
+class Learner:
+    """`record` each sample, and `learn` once a lesson.
+
+    `doubt` is the relative uncertainty of each joint's K/M, and `misfit` its link's usual residual
+    over its spring's reach.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self.prior = layout, Prior(layout)
+        self._checkpoints: deque[Estimate] = deque(maxlen=round(_UNDO / _CHECKPOINT) + 1)
+        self._presets: Vector = ()
+        self.adopt(Model(layout, self.prior.start))
+        joints = len(layout.joints)
+        self._tangents = self.model.tangents(np.zeros(joints), [TYPICAL_PRESET] * joints)
+
+    @property
+    def model(self) -> Model:
+        return self._estimate.model
+
+    @property
+    def doubt(self) -> Matrix:
+        return fit.mode_doubt(self._estimate, self._tangents) * self._untried
+
+    @property
+    def misfit(self) -> Matrix:
+        links = self._estimate.scatter[:, self._layout.links.shape[1] :]
+        return np.sqrt(links).ravel() / self._layout.reach
+
+    def adopt(self, model: Model) -> None:
+        """Start from this model, in as much doubt as ever."""
+        self._estimate, self._untried = Estimate.untaught(model, self.prior), 1.0
+        self._checkpoints.clear()
+        self._checked = -math.inf
+
+    def retune(self, adaptation: Sequence[Vector]) -> None:
+        before = self.prior.pace
+        self.prior.retune(adaptation)
+        if (before != self.prior.pace).any():
+            self.adopt(self.model)
+
+    def start(self, time: float, sample: Matrix) -> None:
+        chains, size = self._layout.links.shape
+        self._tape, self._simulation = Tape(time, sample.ravel()), Simulation.resting(sample[1])
+        self._stages = np.zeros((2, chains, 2 * size, size * self._layout.shape[1] + 1))
+        self._speeds, self._seen = np.zeros(chains * size), sample[SEEN]
+        self._usable = np.full(chains, time + _FLUSH)
+        self._checked, self._due = -math.inf, time + TICK
+
+    def record(self, time: float, sample: Matrix, sent: Tape) -> None:
+        """Take in a sample, and filter the residuals of the ticks that it completes."""
+        self._tape.ramp(time, sample.ravel())
+        while self._due <= time:
+            model = self.model
+            window = residuals.window(self._tape, sent, self._due, model.dead_time)
+            raw, slopes, self._simulation = residuals.linearise(model, self._simulation, window)
+            # Filtering slopes and intercepts, not residuals, keeps the past true for a new model.
+            intercepts = raw[..., None] - slopes @ model.values.reshape(len(raw), -1, 1)
+            line = np.concatenate([slopes, intercepts], axis=2)
+            line[self._usable > self._due] = 0.0
+            for stage in self._stages:
+                stage += _SHARE * (line - stage)
+                line = stage
+            self._speeds += _SHARE * (abs(window.velocity) - self._speeds)
+            self._seen, self._due = window.seen, self._due + TICK
+
+    def forget_contact(self, held: Sequence[bool], undo: bool) -> None:
+        """What the chains with a `held` link have lately shown was not their own motion."""
+        touched = np.reshape(held, self._layout.links.shape).max(axis=1)
+        self._usable[touched], self._stages[:, touched] = self._due + _FLUSH, 0.0
+        if undo and self._checkpoints:
+            self._estimate = fit.merge(touched, self._checkpoints[0], self._estimate)
+
+    def learn(self, deflection: Matrix, presets: Vector, wanted: Matrix, adapt: bool) -> None:
+        """One lesson from the filtered residuals. `wanted` is the reference's speed [rad/s]."""
+        if adapt:
+            self._follow(presets)
+        shape, model, line = self._layout.links.shape, self.model, self._stages[-1]
+        teaching = (wanted.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
+        if not teaching.any():
+            return
+        self._tangents += (model.tangents(deflection, presets) - self._tangents) * LESSON / _LATELY
+        rows = self._seen, self._speeds >= _FOLLOWING * wanted
+        used = np.hstack([row.reshape(shape) for row in rows]) * teaching[:, None]
+        filtered = (line[..., :-1] @ model.values.reshape(len(line), -1, 1))[..., 0] + line[..., -1]
+        lesson = Lesson(filtered, line[..., :-1], used, self._tangents)
+        if not adapt:
+            self._estimate = fit.judge(self._estimate, lesson)
+            self._untried /= 1.0 + LESSON / _TRIAL
+            return
+        if self._due >= self._checked + _CHECKPOINT:
+            self._checked = self._due
+            self._checkpoints.append(self._estimate)
+        self._estimate, self._untried = fit.update(self._estimate, self.prior, lesson), 1.0
+        self._simulation = residuals.corrected(self._simulation, model, self.model)
+
+    def _follow(self, presets: Vector) -> None:
+        """A spring model that knows no preset is scaled as the preset moves."""
+        before = self._presets or presets
+        pairs = zip(before, presets, strict=True)
+        self._presets = [new if abs(new - old) > _PRESET_STEP else old for old, new in pairs]
+        factors = list(map(stiffening, self._layout.joints, before, self._presets))
+        if any(factor != 1.0 for factor in factors):
+            self._estimate, flat = fit.stiffened(self._estimate, self.prior, np.array(factors))
+            self._stages[..., :-1] /= flat
+            self._checkpoints.clear()

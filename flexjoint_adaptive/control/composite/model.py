@@ -1,0 +1,128 @@
+"""What the law believes of a robot: a table with a row per joint, and the torques that it gives.
+
+Servo:  T₂·θ̈ + T₁·θ̇ + θ = u(t − D) − b·sign θ̇ − c·ψ + w
+Link:   τ(q, q̇, q̈) + B·q̇ + F·sign q̇ = ψ(θ − q)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from flexjoint_adaptive.control.composite.loads import Links
+from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.control.robot import Joint, Robot
+
+# The columns: D [s], T₁ [s], T₂ [s²], b [rad], c times the spring's stiffness, w [rad],
+# B [Nm s/rad] and F [Nm]. The spring's parameters and the load's follow.
+DEAD_TIME, LAG, CURVATURE, DEAD_BAND, GIVE, OFFSET, VISCOUS, COULOMB = range(8)
+SERVO, FRICTION = slice(0, 6), slice(6, 8)
+
+TYPICAL_PRESET = 0.45  # [rad] Between the paper's two. It stands in for one that is not measured.
+TYPICAL_ACCELERATION = 25.0  # [rad/s²] The peak of the paper's motion.
+_TYPICAL_SAG = 0.1  # [rad] Loads bend a spring this far even where accelerations do not.
+_FURTHEST = 1.5  # Deflection limits. A steep spring model means nothing beyond.
+_CHORD = 0.02  # [rad]
+_CREEP = 0.05  # [rad/s] Dry friction changes its sign over about this speed.
+
+
+class Layout:
+    """The columns of the table, and each spring's typical `reach` [rad].
+
+    `swings` holds the spring's basis functions at that reach, padded to the longest spring.
+    """
+
+    def __init__(self, robot: Robot, links: Links) -> None:
+        self.joints, self.links = robot.joints, links
+        longest = max(len(joint.initial) for joint in robot.joints)
+        self.spring = slice(FRICTION.stop, FRICTION.stop + longest)
+        self.load = slice(self.spring.stop, self.spring.stop + len(links.names))
+        self.shape = (len(robot.joints), self.load.stop)
+        self.inertia = np.array(robot.home_inertia())
+        slopes = np.zeros((*links.shape, links.shape[1], self.shape[1]))
+        slopes[..., self.load] = links.inertia_slopes()
+        self.inertia_slopes = slopes.reshape(*links.shape, -1) / self.inertia.reshape(
+            *links.shape, 1
+        )
+        """∂ log(inertia)/∂values, by chain and joint."""
+        self.most = np.array([joint.limits.deflection for joint in robot.joints])
+        self.furthest = _FURTHEST * self.most
+        self.reach = np.array(list(map(_reach, robot.joints, self.inertia.tolist())))
+        self.swings = self.padded(list(map(_swings, robot.joints, self.reach.tolist())))
+
+    def padded(self, rows: Sequence[Vector]) -> Matrix:
+        """Rows with an entry per spring parameter, as columns of the table."""
+        width = self.spring.stop - self.spring.start
+        return np.array([[*row, *[0.0] * (width - len(row))] for row in rows])
+
+
+class Model:
+    """One table of `values`. It is never changed; learning makes a new one."""
+
+    def __init__(self, layout: Layout, values: Matrix) -> None:
+        self.layout, self.values = layout, values
+        self.dead_time, self.lag, self.curvature, self.dead_band = values.T[:GIVE]
+        self.viscous, self.coulomb = values.T[FRICTION]
+        self.load = values[:, layout.load]
+        rows = zip(layout.joints, values[:, layout.spring].tolist(), strict=True)
+        self.springs = [row[: len(joint.initial)] for joint, row in rows]
+        self.secant = (values[:, layout.spring] * layout.swings).sum(axis=1) / layout.reach
+        """The spring's mean stiffness over its typical reach [Nm/rad]."""
+        self.give = values[:, GIVE] / self.secant
+        """c [rad/Nm]."""
+
+    def spring_torque(self, deflection: Matrix, presets: Vector) -> Matrix:
+        """ψ [Nm]."""
+        rows = zip(self.layout.joints, self.springs, self._sane(deflection), presets, strict=True)
+        return np.array([joint.spring.torque(k, bend, p) for joint, k, bend, p in rows])
+
+    def stiffness(self, deflection: Matrix, presets: Vector) -> Matrix:
+        """∂ψ/∂δ [Nm/rad]."""
+        rows = zip(self.layout.joints, self.springs, self._sane(deflection), presets, strict=True)
+        return np.array([joint.spring.stiffness(k, bend, p) for joint, k, bend, p in rows])
+
+    def basis(self, deflection: Matrix, presets: Vector) -> Matrix:
+        """∂ψ/∂k."""
+        rows = zip(self.layout.joints, self._sane(deflection), presets, strict=True)
+        return self.layout.padded([joint.spring.basis(bend, p) for joint, bend, p in rows])
+
+    def tangents(self, deflection: Matrix, presets: Vector) -> Matrix:
+        """∂²ψ/∂k∂δ, as a chord: no spring is flat along one."""
+        middle, half = clip(deflection, -self.layout.most, self.layout.most), _CHORD / 2
+        return (self.basis(middle + half, presets) - self.basis(middle - half, presets)) / _CHORD
+
+    def deflections(self, torques: Matrix, presets: Vector) -> Matrix:
+        """ψ⁻¹ of a row of torques per joint [rad]."""
+        rows = zip(self.layout.joints, self.springs, torques.tolist(), presets, strict=True)
+        return np.array(
+            [[joint.spring.deflection(k, tau, p) for tau in row] for joint, k, row, p in rows]
+        )
+
+    def friction(self, velocity: Matrix) -> Matrix:
+        """B·q̇ + F·sign q̇ [Nm], with the joints along the last axis."""
+        return self.viscous * velocity + self.coulomb * direction(velocity)
+
+    def _sane(self, deflection: Matrix) -> list[float]:
+        return clip(deflection, -self.layout.furthest, self.layout.furthest).tolist()
+
+
+def clip(values: Matrix, least: Matrix | float, most: Matrix | float) -> Matrix:
+    """As numpy's, in a third of its time."""
+    return np.minimum(np.maximum(values, least), most)
+
+
+def direction(velocity: Matrix) -> Matrix:
+    """The sign, made smooth."""
+    return np.tanh(velocity / _CREEP)
+
+
+def _reach(joint: Joint, inertia: float) -> float:
+    k, torque = joint.floored(joint.initial), inertia * TYPICAL_ACCELERATION
+    ends = [joint.spring.deflection(k, sign * torque, TYPICAL_PRESET) for sign in (1, -1)]
+    return min(max((ends[0] - ends[1]) / 2, _TYPICAL_SAG), joint.limits.deflection)
+
+
+def _swings(joint: Joint, reach: float) -> list[float]:
+    above, below = (joint.spring.basis(sign * reach, TYPICAL_PRESET) for sign in (1, -1))
+    return [max((high - low) / 2, 1e-30) for high, low in zip(above, below, strict=True)]
