@@ -13,8 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
+from flexjoint_adaptive.cli.benchmark import (
+    machine_table,
+    tracking_demo,
+    tracking_laws,
+    tracking_tail,
+)
 from flexjoint_adaptive.cli.benchmark import tracking_cases as cases
-from flexjoint_adaptive.cli.benchmark import tracking_demo, tracking_laws, tracking_tail
 from flexjoint_adaptive.cli.benchmark.workers import parallel_map
 from flexjoint_adaptive.cli.pictures import check_picture
 from flexjoint_adaptive.sim.search import Mapper
@@ -103,6 +108,7 @@ def _few(args: argparse.Namespace) -> list[Trial]:
 # A part prints its figures, given the options and a `map` that uses every core. They run in turn.
 PARTS: dict[str, Callable[[argparse.Namespace, Mapper], None]] = {
     "laws": tracking_laws.report,
+    "machines": machine_table.report,
     "arms": _arms,
     "curves": _curves,
     "rest": _rest,

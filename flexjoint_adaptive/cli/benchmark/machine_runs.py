@@ -1,0 +1,86 @@
+"""Run a machine behind the supervisor, as the node would, and again with no controller."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.execution.goal import Goal, Reading
+from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
+from flexjoint_adaptive.motion.request import Request
+from flexjoint_adaptive.settings import controller, execution
+from flexjoint_adaptive.sim.machine import Machine, State
+
+DURATION = 20.0  # [s]
+SETTLING = 8.0  # [s] at the start that the RMS error leaves out.
+_WAIT = 0.5  # [s] for which the controller holds before it is given the motion.
+_EPOCH = 100.0  # [s] The clock's reading when the motion begins; a stamp of zero means none.
+_SPACING = 0.05  # [s] between the trajectory's points.
+_TAIL = 2.0  # [s] of trajectory beyond the run, so that its final stop stays out of the figures.
+
+
+class Errors(NamedTuple):
+    """The worst joint's RMS error once settled, and the peak of the whole run [rad]."""
+
+    rms: float
+    peak: float
+
+
+class Result(NamedTuple):
+    """`fault` is the last fault or refusal, if there was one."""
+
+    ours: Errors
+    direct: Errors
+    fault: str
+
+
+class Autopilot:
+    """Feeds a supervisor with states, and with the motion as one goal, stamped 0 for now."""
+
+    def __init__(self, machine: Machine, duration: float) -> None:
+        values = controller.complete(machine.told, execution.TABLE)
+        self.controller = controller.build_controller(values)
+        self.supervisor = Supervisor(self.controller, values["state_timeout"], lambda *_: None)
+        self.supervisor.activate()
+        self._machine, self._duration = machine, duration
+        self._tolerances = execution.tolerances(values)
+        self._watched, self._submitted = -_WAIT, False
+
+    def __call__(self, time: float, state: State) -> Vector | None:
+        supervisor = self.supervisor
+        angles: dict[str, float] = {}
+        for joint, link, motors in zip(self.controller.joints, *state[1:], strict=True):
+            angles |= {joint.name: link, **dict(zip(joint.motors, motors, strict=False))}
+        stamp, arrival = _EPOCH + state.stamp, _EPOCH + time
+        setpoints = supervisor.receive(list(angles), list(angles.values()), (), stamp, arrival)
+        if setpoints is not None:
+            supervisor.follow_up()
+        if time - self._watched >= WATCH_PERIOD:
+            supervisor.watch(time - self._watched)
+            self._watched = time
+        if time >= 0.0 and not self._submitted:
+            self._submitted = True
+            supervisor.submit(Goal(self._request(time), self._tolerances, 0.0, arrival))
+        while supervisor.goals.work():
+            pass
+        return setpoints
+
+    def _request(self, now: float) -> Reading:
+        yield
+        times = np.arange(_SPACING, self._duration + _TAIL, _SPACING).tolist()
+        q, v, a = zip(*(self._machine.motion.sample(now + time) for time in times), strict=True)
+        return Request([joint.name for joint in self.controller.joints], times, q, v, a)
+
+
+def compare(machine: Machine, duration: float = DURATION, settling: float = SETTLING) -> Result:
+    pilot = Autopilot(machine, duration)
+    ours = _errors(*machine.run(pilot, -_WAIT, duration), settling)
+    direct = _errors(*machine.run(machine.direct, -_WAIT, duration), settling)
+    return Result(ours, direct, pilot.supervisor.last_fault or pilot.supervisor.goals.last_refusal)
+
+
+def _errors(times: Matrix, errors: Matrix, settling: float) -> Errors:
+    rms = np.sqrt(np.mean(errors[times >= settling] ** 2, axis=0)).max()
+    return Errors(float(rms), float(abs(errors).max()))
