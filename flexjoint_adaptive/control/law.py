@@ -69,6 +69,9 @@ class Law:
     def learn(self, setpoint: Vector, reference: Reference, adapt: bool) -> None:
         """The work that can wait until `setpoint`, the limited command, has been sent."""
 
+    def give_way(self) -> None:
+        """Something may hold the links back: let go of what has been built up against it."""
+
     def retune(self, tuning: Tuning) -> None:
         self.tuning = tuning
 

@@ -117,6 +117,7 @@ class Supervisor:
         self.controller.learn(self.reference)
         goals = self.goals
         if violation := goals.judge(self.controller.velocity):
+            self.controller.law.give_way()
             self._report(violation)
         elif self.fault:
             time, started = self._fault_ends

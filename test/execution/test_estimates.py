@@ -105,5 +105,7 @@ def test_a_file_of_format_1_opens_whole(tmp_path):
     controller = shipped_controller("qbmove")
     estimates.load(path, controller)
     assert controller.estimates == [[0.0021, 0.0016]]
-    learned = [values[0] for name, values in controller.learned().items() if name != "stiffness"]
-    assert learned == pytest.approx([0.04, 0.0003, 0.002, 0.006, 0.004])
+    learned = [values[0] for values in controller.learned().values()]
+    assert learned[:5] == pytest.approx([0.04, 0.0003, 0.002, 0.006, 0.004])
+    assert controller.learned()["load"] == [0.0]
+    assert 0.0 < controller.learned()["dead_time"][0] < 0.04

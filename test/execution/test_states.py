@@ -52,7 +52,7 @@ def test_links_and_motors_from_two_publishers_track_as_well_as_from_one():
 
 @pytest.mark.parametrize("channel", ["a", "a2"])
 @pytest.mark.parametrize("error", [nan, 0.3, -6.28, 1e300])
-def test_a_glitch_is_as_if_the_sample_had_never_come(channel, error):
+def test_a_glitch_is_as_if_the_reading_had_never_come(channel, error):
     spoiled, lossy = Bench(["a"]).run(0.1), Bench(["a"]).run(0.1)
     for bench in (spoiled, lossy):
         bench.goal = bench.move(1.0, a=1.0)
@@ -63,7 +63,8 @@ def test_a_glitch_is_as_if_the_sample_had_never_come(channel, error):
         bench.run(PERIOD).send = bench.deliver
         bench.finish(bench.goal)
     assert spoiled.goal.outcome is Outcome.SUCCEEDED
-    assert spoiled.controller.estimates[0] == pytest.approx(lossy.controller.estimates[0])
+    rel = 1e-6 if channel == "a" else 0.03  # The link's reading beside a motor's glitch is used.
+    assert spoiled.controller.estimates[0] == pytest.approx(lossy.controller.estimates[0], rel)
 
 
 def test_a_link_that_swings_far_past_its_velocity_limit_is_no_glitch():
@@ -161,7 +162,34 @@ def test_missing_motors_are_named_and_the_papers_law_runs_without_them():
     assert [bench.supervisor.state for bench in benches] == ["waiting", "holding"]
     (line,) = benches[0].lines
     assert "a1, a2" in line
-    assert "`law: paper`" in line
+    assert "leave it out" in line
+
+
+def test_the_default_law_runs_with_a_motor_angle_on_only_one_joint():
+    bench = Bench(**{"motors.a": None})
+    assert tracking_error(bench) < 0.025
+
+
+def test_spikes_in_a_motor_angle_bring_a_warning_and_no_stop():
+    bench, random = Bench(["a"]), np.random.default_rng(0)
+
+    def send(angles, stamp):
+        spike = random.uniform(0.0, 2.0) * (random.random() < 0.2)
+        bench.deliver(angles | {"a1": angles["a1"] + spike}, stamp)
+
+    bench.send = send
+    assert tracking_error(bench) < 0.025
+    assert (bench.supervisor.last_fault, bench.supervisor.state) == ("", "holding")
+    assert ["spikes" in warning for warning in bench.controller.warnings()] == [True]
+    bench.send = bench.deliver
+    assert bench.run(3.5).controller.warnings() == []
+
+
+def test_control_does_not_start_from_a_motors_spike():
+    bench = Bench(["a"]).run(PERIOD)
+    bench.send = lambda angles, t: bench.deliver(angles | {"a1": 1.3}, t)
+    bench.run(PERIOD).send = bench.deliver
+    assert np.abs(bench.run(0.5).setpoints).max() < 0.002
 
 
 def test_a_fault_that_repeats_is_logged_a_few_times_only():

@@ -47,7 +47,7 @@ def test_a_list_is_taken_however_it_was_typed(typed):
         ("springs.a.model", None, "missing"),
         ("law", "pid", "composite, paper, fixed"),
         ("joints", ["a", "a"], "distinct"),
-        ("motors.a", None, "law: paper"),
+        ("motors.a", ["m", "n", "o"], "one or two names"),
         ("motors.a", ["a"], "in use"),
         ("inertia.a", None, "robot_description"),
         ("limits.a.lower", 7.0, "below 'limits.a.upper'"),

@@ -21,7 +21,7 @@ _PROMPT = 20.0  # Times the bandwidth and share⁴: what comes on top, and at fu
 
 
 class Gains(NamedTuple):
-    """The owner's Kp and Ks/M [1/s], and the `share` of both that is earned, by joint."""
+    """Kp and Ks/M [1/s], and the `share` of both that the model has earned, by joint."""
 
     kp: Matrix
     ks: Matrix

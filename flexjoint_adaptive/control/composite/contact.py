@@ -15,10 +15,11 @@ _PULLED = 0.05  # [rad] of deflection towards the reference, which a free link w
 _STRAINED = 0.9  # Of the deflection limit.
 _CERTAIN = 0.1  # [s] The turn of a ringing link is over sooner.
 _HOLD = 0.3  # [s] A contact counts for this long after its last sign.
+_ASSUMED = 1.0  # [s] Or for this long when told: time for the reference to come to the link.
 
 
 class Contact:
-    """A link is `held` while it stays far from its reference, and still under a pull, or fully strained.
+    """A link is `held` while it is far from its reference, and strained or still under a pull.
 
     `target` [rad] is the error that the regulator aims for. It takes up a large one, so that a
     released link returns slowly.
@@ -31,6 +32,10 @@ class Contact:
         self._effort = _EFFORT * inertia * limits.acceleration
         self._lasted = self._left = self.target = 0.0
         self.held = False
+
+    def assume(self) -> None:
+        """Count the link as held, on other evidence."""
+        self._left = _ASSUMED
 
     def update(
         self,
@@ -50,7 +55,7 @@ class Contact:
         pulled = (self._usual_deflection - deflection) * error > _PULLED * size
         stuck = size > _LARGE_ERROR and (strained or (pulled and abs(speed) < _STILL))
         self._lasted = self._lasted + dt if stuck else 0.0
-        self._left = _HOLD if self._lasted > _CERTAIN else self._left - dt
+        self._left = max(self._left - dt, _HOLD if self._lasted > _CERTAIN else 0.0)
         self.held = self._left > 0.0
         if self.target or size > _LARGE_ERROR:
             self.target = govern(self.target, error, wanted_speed, limits, dt)

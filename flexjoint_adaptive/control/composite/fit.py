@@ -45,13 +45,16 @@ class Estimate(NamedTuple):
 class Lesson(NamedTuple):
     """Each chain's servos' and links' `residuals`, their `slopes`, and one where they are `used`.
 
-    `tangents` is ∂²ψ/∂k∂δ where the springs have lately been.
+    `tangents` is ∂²ψ/∂k∂δ where the springs have lately been, and `noise` that of the filtered
+    acceleration [rad/s²]. Where a link is `sticking`, its dry friction may act either way.
     """
 
     residuals: Matrix
     slopes: Matrix
     used: Matrix
     tangents: Matrix
+    noise: Matrix
+    sticking: Matrix
 
 
 def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
@@ -59,10 +62,14 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
     size, weights = model.layout.links.shape[1], _in_radians(model, lesson.used)
     residual, rows = lesson.residuals * weights, lesson.slopes * weights[..., None]
 
-    # A link's residual is an angle: a torque over a stiffness that is learned too.
-    scales = _scales(model, lesson.tangents)
-    rows[:, size:] -= residual[:, size:, None] * scales
-    usual = np.minimum(scatter, _MOST_SCATTER**2)
+    # What the model misses would bias the fit if it stayed in the slopes. As in total least
+    # squares, it is laid on the deflection, all but the share that is the acceleration's noise.
+    usual, scales = np.minimum(scatter, _MOST_SCATTER**2), _scales(model, lesson.tangents)
+    shaking = (lesson.noise * model.layout.inertia / model.secant).reshape(-1, size) ** 2
+    missed = np.maximum(usual[:, size:], (residual[:, size:] / _OUTLIER) ** 2)
+    blamed = scales * np.maximum(1.0 - shaking / missed, 0.0)[..., None]
+    rows[:, size:] -= residual[:, size:, None] * blamed
+    usual[:, size:] += (lesson.sticking * model.coulomb / model.secant).reshape(-1, size) ** 2
     expected = usual + variances(rows, covariance)
 
     # Outliers count for little. If they last at a link, something has changed there.
@@ -79,20 +86,26 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
     spoilt = (outliers > LESSON / 2) * _DISCOUNT * (excess + _OUTLIER**2 * expected)
     noise = _COLOUR * (usual + spoilt)
 
-    # Each joint's own stiffness keeps the residual's noise out of the slopes, as an instrumental
-    # variable would. For what can be explained, the chain's common scale keeps the step linear.
-    gauge = scales.mean(axis=1, keepdims=True)
+    # For the part that can be explained, one gauge for the whole chain keeps the step linear.
+    gauge = blamed.mean(axis=1, keepdims=True)
     explained = residual * (1.0 - noise / (noise + variances(rows, covariance)))
-    rows[:, size:] += explained[:, size:, None] * (scales - gauge)
+    rows[:, size:] += explained[:, size:, None] * (blamed - gauge)
 
-    step, covariance = kalman.correct(covariance, rows, residual, noise, scales)
-    step, covariance = kalman.retract(step, covariance, gauge, np.tile(prior.torques, size))
+    step, covariance = kalman.shorten(
+        *kalman.correct(covariance, rows, residual, noise), scales, gauge
+    )
+    torques = np.tile(prior.torques, size)
+    factors = kalman.stretch(step, gauge, torques)
+    values = model.values + (step * factors).reshape(model.values.shape)
+    beyond = (values - clip(values, *prior.bounds(values))).reshape(step.shape) / factors
+    step += kalman.project(beyond[:, 0], covariance)[:, None]
+    step, covariance = kalman.retract(
+        *kalman.shorten(step, covariance, scales, gauge), gauge, torques
+    )
     values = model.values + step.reshape(model.values.shape)
-    beyond = (values - clip(values, *prior.bounds(values))).reshape(len(step), -1)
-    values += kalman.project(beyond, covariance).reshape(values.shape)
     if not np.isfinite(values.sum() + covariance.sum()):
         return Estimate.untaught(model, prior)
-    squares = np.minimum(residual**2 / expected, _OUTLIER**2) * usual
+    squares = np.minimum(residual**2 / expected, _OUTLIER**2) * np.minimum(scatter, usual)
     model = Model(model.layout, clip(values, *prior.bounds(values)))
     return Estimate(model, covariance, _smoothed(scatter, squares, lesson.used), outliers)
 

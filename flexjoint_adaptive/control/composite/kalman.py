@@ -7,7 +7,7 @@ import numpy as np
 from flexjoint_adaptive.control.dynamics import Matrix
 
 _LARGEST_STEP = 0.35  # Of a spring's stiffness, at once: the slopes hold only so far.
-_SOFTENING = 4.0  # A whole chain may soften by this many times more, for which they are exact.
+_SOFTENING = 4.0  # Along the gauge a chain may soften this much further: there they are exact.
 _JITTER = 1e-9  # Of each variance. It keeps two bounds on one direction solvable.
 
 
@@ -17,33 +17,48 @@ def variances(rows: Matrix, covariance: Matrix) -> Matrix:
 
 
 def correct(
-    covariance: Matrix, rows: Matrix, residual: Matrix, noise: Matrix, scales: Matrix
+    covariance: Matrix, rows: Matrix, residual: Matrix, noise: Matrix
 ) -> tuple[Matrix, Matrix]:
-    """The step and the covariance after it, shortened where it would move the `scales` too far."""
+    """The step, and the covariance after it."""
     seen = rows @ covariance
     total = seen @ rows.swapaxes(1, 2) + noise[:, None] * np.eye(noise.shape[1])
     gain = np.linalg.solve(total, seen)
-    step = -residual[:, None] @ gain
-    changes = scales @ step.swapaxes(1, 2)
-    common = changes.mean(axis=1, keepdims=True)
+    after = covariance - gain.swapaxes(1, 2) @ seen
+    return -residual[:, None] @ gain, (after + after.swapaxes(1, 2)) / 2
+
+
+def shorten(
+    step: Matrix, covariance: Matrix, scales: Matrix, gauge: Matrix
+) -> tuple[Matrix, Matrix]:
+    """Go only as far as the slopes hold, and stay in doubt by the rest of the way.
+
+    `scales` is ∂ log(stiffness)/∂parameters, by joint, and `gauge` is as for `retract`.
+    """
+    changes, common = scales @ step.swapaxes(1, 2), gauge @ step.swapaxes(1, 2)
     own = abs(changes - common).max(axis=1, keepdims=True)
     change = np.maximum(own + np.maximum(common, 0.0), -common / _SOFTENING)
-    share = _LARGEST_STEP / np.maximum(change, _LARGEST_STEP)
-    after = covariance - (share * gain).swapaxes(1, 2) @ seen
-    return share * step, (after + after.swapaxes(1, 2)) / 2
+    if change.max() <= _LARGEST_STEP:
+        return step, covariance
+    rest = step * (1.0 - _LARGEST_STEP / np.maximum(change, _LARGEST_STEP))
+    return step - rest, covariance + rest.swapaxes(1, 2) * rest
+
+
+def stretch(step: Matrix, gauge: Matrix, torques: Matrix) -> Matrix:
+    """The factors by which `retract` lengthens a step."""
+    return (1.0 - gauge @ step.swapaxes(1, 2)) ** -torques
 
 
 def retract(
     step: Matrix, covariance: Matrix, gauge: Matrix, torques: Matrix
 ) -> tuple[Matrix, Matrix]:
-    """Carry a step and its covariance over from torque per stiffness to torque.
+    """Carry a step and its covariance over from ratios of torques to torques.
 
     Motion shows only ratios of torques. In those the link's residual is linear, so the filter works
-    there, however far off the spring is. `gauge` is ∂ log(stiffness)/∂parameters, and `torques` is
-    one for the parameters that scale with it.
+    there, however far off the spring is. `gauge` is the slope of the logarithm of what the ratios
+    are taken to, and `torques` is one for the parameters that scale with that.
     """
-    growth = 1.0 / (1.0 - gauge @ step.swapaxes(1, 2))
-    factors, lean = growth**torques, step * torques * growth
+    factors = stretch(step, gauge, torques)
+    lean = step * torques * factors
     pull = gauge @ covariance
     cross = lean.swapaxes(1, 2) @ (pull + lean * (pull @ gauge.swapaxes(1, 2)) / 2)
     leaned = covariance + cross + cross.swapaxes(1, 2)

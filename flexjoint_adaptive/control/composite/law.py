@@ -9,12 +9,12 @@ import numpy as np
 
 from flexjoint_adaptive.control.composite import bandwidth, saved
 from flexjoint_adaptive.control.composite.bandwidth import Gains
-from flexjoint_adaptive.control.composite.learner import Learner
+from flexjoint_adaptive.control.composite.learner import Learner, Situation
 from flexjoint_adaptive.control.composite.loads import Links, SeparateLinks
 from flexjoint_adaptive.control.composite.loop import Loop
 from flexjoint_adaptive.control.composite.lqg import LINK, LINK_RATE
 from flexjoint_adaptive.control.composite.model import TYPICAL_PRESET, Layout, Model
-from flexjoint_adaptive.control.composite.residuals import LESSON
+from flexjoint_adaptive.control.composite.residuals import LESSON, TICK
 from flexjoint_adaptive.control.composite.watchdog import Watchdog, complaints
 from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
 from flexjoint_adaptive.control.law import Law, Measurement, Reference, motors_or_links
@@ -39,7 +39,7 @@ class CompositeLaw(Law):
         super().__init__(robot, tuning)
         self._layout = Layout(robot, _links(robot))
         self._learner = Learner(self._layout)
-        self._watchdogs = [Watchdog(joint.encoder_step) for joint in robot.joints]
+        self._watchdogs = [Watchdog() for _ in robot.joints]
         self._loop: Loop | None = None
         self._period, self._steps, self._dt = 1 / robot.rate, 0, 0.0
         self._outdated = False
@@ -66,7 +66,7 @@ class CompositeLaw(Law):
             self._outdated = False
             self._replan(loop, reference)
             loop.redesign(self._gains(), self._period)
-        commands = loop.step(measurement, dt, reference)
+        commands = self._commands = loop.step(measurement, dt, reference)
         _, planned, error = loop.belief
         self.velocity = (planned[LINK_RATE] + error[LINK_RATE]).tolist()
         self.sliding_error = (error[LINK_RATE] + self._kp * error[LINK]).tolist()
@@ -82,8 +82,10 @@ class CompositeLaw(Law):
         self._learner.record(time, loop.sensors.sample, loop.sent)
         self._steps = min(self._steps + 1, _PERIOD_SAMPLES)
         self._period += (min(dt, _LONGEST_STEP * self._period) - self._period) / self._steps
-        for watchdog, error in zip(self._watchdogs, loop.belief.error[LINK].tolist(), strict=True):
-            watchdog.listen(error, dt)
+        errors = loop.belief.error[LINK].tolist()
+        for index, watchdog in enumerate(self._watchdogs):
+            watchdog.watch_swings(errors[index], loop.resolution[index], dt)
+            watchdog.watch_chatter(self._commands[index], dt)
         # The slow work takes turns, so that no sample has to wait for all of it.
         before, self._turn = self._turn, _turn_at(time)
         for turn in range(max(before, self._turn - _TURNS), self._turn):
@@ -94,6 +96,10 @@ class CompositeLaw(Law):
             else:
                 self._compare(loop, setpoint)
                 loop.redesign(self._gains(), self._period)
+
+    def give_way(self) -> None:
+        for contact in self._loop.contacts if self._loop else ():
+            contact.assume()
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning, self._outdated = tuning, True
@@ -106,7 +112,7 @@ class CompositeLaw(Law):
         self._adopt(Model(self._layout, values))
 
     def reset(self) -> None:
-        self._watchdogs = [Watchdog(joint.encoder_step) for joint in self.robot.joints]
+        self._watchdogs = [Watchdog() for _ in self.robot.joints]
         self._adopt(Model(self._layout, self._learner.prior.start))
 
     def learned(self) -> dict[str, list[float]]:
@@ -138,7 +144,11 @@ class CompositeLaw(Law):
     def _fit(self, loop: Loop, adapt: bool) -> None:
         if any(self.held):
             self._learner.forget_contact(self.held, undo=adapt)
-        self._learner.learn(loop.belief.deflection, loop.sensors.presets, loop.plan.speed, adapt)
+        sensors, averaged = loop.sensors, math.sqrt(min(self._period / TICK, 1.0))
+        state = loop.belief.deflection, sensors.presets, sensors.noise * averaged
+        self._learner.learn(
+            Situation(*state, loop.belief.planned[LINK_RATE], loop.plan.speed), adapt
+        )
 
     def _replan(self, loop: Loop, reference: Reference) -> None:
         model = self._learner.model
@@ -157,7 +167,8 @@ class CompositeLaw(Law):
 
     def _gains(self) -> Gains:
         trust = bandwidth.trust(self._learner.doubt, self._learner.misfit)
-        return Gains(self._kp, self._ks, trust * [watchdog.share for watchdog in self._watchdogs])
+        quiet, share = np.array([(w.quiet, w.share) for w in self._watchdogs]).T
+        return Gains(self._kp * quiet, self._ks * quiet, trust * share)
 
 
 def _turn_at(time: float) -> int:

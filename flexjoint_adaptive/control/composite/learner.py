@@ -5,20 +5,22 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from flexjoint_adaptive.control.composite import fit, residuals
 from flexjoint_adaptive.control.composite.fit import Estimate, Lesson
-from flexjoint_adaptive.control.composite.model import TYPICAL_PRESET, Layout, Model
+from flexjoint_adaptive.control.composite.model import TYPICAL_PRESET, Layout, Model, direction
 from flexjoint_adaptive.control.composite.motors import SEEN
 from flexjoint_adaptive.control.composite.prior import Prior, stiffening
 from flexjoint_adaptive.control.composite.residuals import LESSON, TICK, Simulation
 from flexjoint_adaptive.control.composite.tape import Tape
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 
-_CORNER = 35.0  # [rad/s] Of two poles: above the motion, below a second difference's noise.
+_CORNER = 35.0  # [rad/s] Of two poles: above the motion, below most of the noise.
 _SHARE = -math.expm1(-_CORNER * TICK)
+_NOISE_GAIN = 0.65 * _CORNER**2  # [1/s²] From a tick's mean angle to the filtered acceleration.
 _FLUSH = 4 * TICK  # [s] until a sample has left the second difference.
 _MOVING = 0.01  # [rad/s] A slower reference teaches nothing.
 _FOLLOWING = 0.2  # A link with less of its reference's speed is stuck or blocked.
@@ -27,6 +29,19 @@ _CHECKPOINT = 0.25  # [s] between the estimates that are kept for that.
 _LATELY = 0.5  # [s] over which the spring's tangent is averaged.
 _TRIAL = 1.5  # [s] of motion over which a frozen model comes to be judged by its misfit alone.
 _PRESET_STEP = 0.004  # [rad] A smaller change of preset is the encoders' noise.
+
+
+class Situation(NamedTuple):
+    """The springs' state, and the `noise` of a tick's mean link angle [rad].
+
+    `wanted` is the reference's speed now, and `ahead` its highest in the next moments [rad/s].
+    """
+
+    deflection: Matrix
+    presets: Vector
+    noise: Matrix
+    wanted: Matrix
+    ahead: Matrix
 
 
 class Learner:
@@ -101,19 +116,24 @@ class Learner:
         if undo and self._checkpoints:
             self._estimate = fit.merge(touched, self._checkpoints[0], self._estimate)
 
-    def learn(self, deflection: Matrix, presets: Vector, wanted: Matrix, adapt: bool) -> None:
-        """One lesson from the filtered residuals. `wanted` is the reference's speed [rad/s]."""
+    def learn(self, situation: Situation, adapt: bool) -> None:
+        """One lesson from the filtered residuals.
+
+        Lessons begin just before a motion does, so that they see the load at rest first.
+        """
+        deflection, presets, noise, wanted, ahead = situation
         if adapt:
             self._follow(presets)
         shape, model, line = self._layout.links.shape, self.model, self._stages[-1]
-        teaching = (wanted.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
+        teaching = (ahead.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
         if not teaching.any():
             return
         self._tangents += (model.tangents(deflection, presets) - self._tangents) * LESSON / _LATELY
-        rows = self._seen, self._speeds >= _FOLLOWING * wanted
+        rows = self._seen, self._speeds + _MOVING >= _FOLLOWING * abs(wanted)
         used = np.hstack([row.reshape(shape) for row in rows]) * teaching[:, None]
         filtered = (line[..., :-1] @ model.values.reshape(len(line), -1, 1))[..., 0] + line[..., -1]
-        lesson = Lesson(filtered, line[..., :-1], used, self._tangents)
+        noises = _NOISE_GAIN * noise, 1.0 - direction(self._speeds)
+        lesson = Lesson(filtered, line[..., :-1], used, self._tangents, *noises)
         if not adapt:
             self._estimate = fit.judge(self._estimate, lesson)
             self._untried /= 1.0 + LESSON / _TRIAL

@@ -46,8 +46,9 @@ class Loop:
         limits, inertias = [joint.limits for joint in layout.joints], layout.inertia.tolist()
         usual = self.belief.deflection.tolist(), self._compensated.tolist()
         self.contacts = list(map(Contact, limits, inertias, *usual))
-        self._rests = list(map(Rest, [joint.encoder_step for joint in layout.joints], setpoint))
+        self._rests = list(map(Rest, setpoint))
         self.strained = [False] * len(held)
+        self.resolution: list[float] = self.sensors.resolution.tolist()
         self._seen, self._twist = sample[SEEN], self.belief.twist
         self._design = self._new_design(gains, None)
 
@@ -70,14 +71,14 @@ class Loop:
                 observer.predict(design, self.belief, time, torque, inputs[0]),
             )
             expected = now[:SEEN] + error[:SEEN]
-            sample = self.sensors.read(measurement, expected[MOTOR], dt)
+            sample = self.sensors.read(measurement, expected, dt)
             error = feedback.correct(design, error, sample[:SEEN] - expected)
             self.belief = observer.Belief(time, now, error)
         goal = self._goal(planned[MOTOR, -2] - planned[LINK, -2], dt)
         error = self.belief.error
         commands = feedforward[-1] + feedback.regulate(design, error, torque, inputs[1:], goal)
-        rows = zip(commands.tolist(), error[LINK].tolist(), self.plan.stands, strict=True)
-        return [rest.apply(*row, dt) for rest, row in zip(self._rests, rows, strict=True)]
+        columns = commands.tolist(), error[LINK].tolist(), self.resolution, self.plan.stands
+        return list(map(Rest.apply, self._rests, *columns, [dt] * len(commands)))
 
     def replan(self, model: Model, reference: Reference, time: float) -> None:
         """Take up a `model` and the present presets, and plan for the samples from `time` on."""
@@ -88,7 +89,7 @@ class Loop:
 
     def redesign(self, gains: Gains, period: float) -> None:
         """Follow the operating point."""
-        self._period = period
+        self._period, self.resolution = period, self.sensors.resolution.tolist()
         self._twist = self._twist + _FOLLOW * (self.belief.twist - self._twist)
         self._seen = self._seen + _FOLLOW * (self.sensors.sample[SEEN] - self._seen)
         self._design = self._new_design(gains, self._design)

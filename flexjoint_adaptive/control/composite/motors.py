@@ -15,8 +15,10 @@ SEEN = 2  # A sample's rows are the links, the motors, whether those were seen, 
 _NOISE = 0.04  # [rad] By this much a sound reading may miss its prediction,
 _SURPRISE = 2.0  # [rad/s] and by this much a second more: a third of a servo's top speed.
 _STEADY = 0.1  # [s] Readings that agree with each other for this long are right after all.
-_MEMORY = 1.0  # [s] over which bad readings are counted.
+_MEMORY = 1.0  # [s] over which bad readings are counted, and a link's noise is measured.
 _FREQUENT = 2.5  # Bad readings in that time that earn a warning.
+_NOISY_STEP = 1.7  # Standard deviations of noise that count as a step of the encoder.
+_ROUGHEST = 0.01  # [rad] A larger change is a glitch or a knock.
 _PRESET_TIME = 0.02  # [s] Smooths the encoders' steps out of the preset and its rate.
 _PRESET_LEAD = 0.6  # The share of a preset's ramp that is foreseen: it may end at any time.
 
@@ -66,10 +68,30 @@ class Sensors:
         links = np.array(measurement.position, dtype=float)
         bend = clip(motors - links, -layout.furthest, layout.furthest)
         self.sample = np.array([links, links + bend, seen, self.presets])
+        self._steps = np.array([joint.encoder_step for joint in layout.joints])
+        # The roughness is the mean change, from sample to sample, of what the prediction missed.
+        self._miss, self._roughness, self._age = np.zeros(len(links)), np.zeros(len(links)), 0.0
+
+    @property
+    def noise(self) -> Matrix:
+        """The standard deviation of the links' angles [rad], rounding and all."""
+        return self._roughness * math.sqrt(math.pi) / 2
+
+    @property
+    def resolution(self) -> Matrix:
+        """The links' encoder steps, or what their noise amounts to [rad]."""
+        return np.maximum(self._steps, _NOISY_STEP * self.noise)
 
     def read(self, measurement: Measurement, expected: Matrix, dt: float) -> Matrix:
-        """The next sample, given where the motors are `expected`."""
-        rows = zip(self.motors, measurement.motors or self._absent, expected.tolist(), strict=True)
+        """The next sample, given the `expected` angles of the links and of the motors."""
+        miss, self._age = measurement.position - expected[0], min(self._age + dt, _MEMORY)
+        rough = np.minimum(abs(miss - self._miss), _ROUGHEST)
+        self._miss, self._roughness = (
+            miss,
+            self._roughness + (rough - self._roughness) * (dt / self._age),
+        )
+        readings = measurement.motors or self._absent
+        rows = zip(self.motors, readings, expected[1].tolist(), strict=True)
         screened = [motor.screen(reading, angle, dt) for motor, reading, angle in rows]
         self.presets = [motor.preset for motor in self.motors]
         self.sample = np.array([measurement.position, *zip(*screened, strict=True)], dtype=float)

@@ -26,7 +26,8 @@ _SERVO_MOST   = np.array([0.2,    0.2,    1.0,     0.04,    3.0,   0.2])
 _CURVATURE = (0.02, 0.7)  # T₂/T₁²: from all but first order to a damping ratio of 0.6.
 
 # Friction, as the deflection that it takes: viscous [s] and dry [rad].
-_FRICTION_SPREAD = np.array([0.01, 0.02])
+_FRICTION_SPREAD = np.array([0.01, 0.04])
+_FRICTION_SURPRISE = np.array([0.0, 0.03])  # A load presses on the bearings too.
 _FRICTION_DRIFT = np.array([3e-4, 5e-4])
 _LOAD_DRIFT = 0.005  # Of its spread, in a second of motion.
 _LOPSIDED = 0.05  # What is left of a constant load's spread where unequal springs explain it too.
@@ -70,9 +71,8 @@ class Prior:
         self.torques[layout.load] = layout.links.torques
         self._spread, self._drift, self._surprise = tables = np.zeros((3, *layout.shape))
         tables[:2, :, columns.SERVO] = [[_SERVO_SPREAD], [_SERVO_DRIFT]]
-        tables[:2, :, columns.FRICTION] = (
-            np.array([[_FRICTION_SPREAD], [_FRICTION_DRIFT]]) * secant[:, None]
-        )
+        friction = np.array([_FRICTION_SPREAD, _FRICTION_DRIFT, _FRICTION_SURPRISE])
+        tables[:, :, columns.FRICTION] = friction[:, None] * secant[:, None]
         unstated, payload = layout.links.spreads(secant)
         opposed = np.array([joint.spring.uses_preset for joint in joints])
         unstated[opposed, Links.names.index("load_constant")] *= _LOPSIDED

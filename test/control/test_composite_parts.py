@@ -1,0 +1,178 @@
+"""Each part of the composite law against a library, a textbook result or finite differences."""
+
+import numpy as np
+import pytest
+import two_link
+from scipy.linalg import expm, solve_discrete_are
+
+from flexjoint_adaptive.control.composite import feedback, kalman, lqg, plan, residuals
+from flexjoint_adaptive.control.composite import model as columns
+from flexjoint_adaptive.control.composite.arm_loads import ArmLinks
+from flexjoint_adaptive.control.composite.contact import govern
+from flexjoint_adaptive.control.composite.model import Layout, Model
+from flexjoint_adaptive.control.composite.prior import Prior
+from flexjoint_adaptive.control.composite.tape import Tape, slopes
+from flexjoint_adaptive.control.composite.watchdog import Watchdog
+from flexjoint_adaptive.control.robot import Limits
+from flexjoint_adaptive.control.urdf import UrdfLinks
+from flexjoint_adaptive.settings.shipped import shipped_controller
+from flexjoint_adaptive.sim.motions import Waves
+
+PERIOD = 0.005
+SWING = Waves([[(0.8, 3.0, 0.0)], [(0.5, 5.0, 1.0)]])
+
+
+@pytest.fixture(scope="module")
+def model():
+    """Of config/arm2.yaml, with slow servos that give way, friction and a load."""
+    robot = shipped_controller("arm2").law.robot
+    layout = Layout(robot, ArmLinks(robot.dynamics, 2))
+    prior = Prior(layout)
+    values = prior.start.copy()
+    values[:, layout.load] = 0.1 * prior.spread(Model(layout, values)).each[:, layout.load]
+    values[:, : columns.OFFSET] = 0.04, 0.03, 2e-4, 0.0, 0.2
+    values[:, columns.VISCOUS] = 0.02
+    return Model(layout, values)
+
+
+@pytest.fixture(scope="module")
+def point(model):
+    inertia = model.layout.links.inertia(model.load, np.array([0.3, 0.8]))
+    return lqg.Linearised(inertia, model.secant[None])
+
+
+def test_a_tape_gives_exact_means_of_steps_and_ramps_however_long_it_runs():
+    steps, ramps = Tape(0.0, np.zeros(1)), Tape(0.0, np.zeros(1))
+    times = np.cumsum(np.random.default_rng(0).uniform(0.001, 0.01, 5000))
+    for time in times:
+        steps.hold(time, np.array([float(time >= times[-9])]))
+        ramps.ramp(time, np.array([2.0 * time]))
+    window = times[-9] + np.array([[-0.03, 0.01]])
+    assert steps.means(window) == pytest.approx(0.25)
+    assert ramps.means(window - 0.01) == pytest.approx(2.0 * (times[-9] - 0.02))
+
+
+def test_the_plan_solves_the_models_equations(model):
+    times = np.linspace(3.0, 3.1, 201)[None]
+    planned = plan.Plan(model, [0.0, 0.0], SWING, 3.0, 3.1).at(times)
+    link, motor, _, motor_rate, torque, integral = planned.T
+    q, v, a = np.array([SWING.sample(time) for time in times[0]]).swapaxes(0, 1)
+    needed = model.layout.links.torque(model.load, q, v, a) + model.friction(v)
+    assert link == pytest.approx(q, abs=1e-6)
+    assert (motor - link) * model.secant == pytest.approx(needed, rel=2e-3, abs=2e-3)
+    acceleration = np.gradient(motor_rate, times[0], axis=0)
+    setpoint = motor + model.lag * motor_rate + model.curvature * acceleration + model.give * torque
+    assert slopes(integral.T, times).T == pytest.approx(
+        (setpoint[1:] + setpoint[:-1]) / 2, abs=1e-5
+    )
+
+
+def test_the_exponential_agrees_with_scipys(model, point):
+    a = lqg.system_matrix(model, point) * 0.02
+    assert lqg.exponential(a) == pytest.approx(expm(a), rel=1e-4, abs=1e-6)
+
+
+def test_policy_iteration_solves_the_riccati_equation(model, point):
+    step, rates = (
+        expm(lqg.system_matrix(model, point) * PERIOD),
+        lqg.Rates(*np.full((4, 1, 2), 9.0)),
+    )
+    problem = lqg.Problem(step[:, :8, :8], step[:, :8, 10:], *lqg.costs(point, rates))
+    policy = lqg.idle(problem)
+    for _ in range(40):
+        policy = lqg.improve(problem, policy, 16)
+    assert policy.cost[0] == pytest.approx(solve_discrete_are(*(m[0] for m in problem)), rel=1e-5)
+
+
+def test_the_loop_settles_on_its_target_across_the_dead_time_under_constant_disturbances(
+    model, point
+):
+    """The dead time is 8 periods, and the mode of 0.02 Nm s/rad would ring for seconds."""
+    design = feedback.design(
+        model, point, lqg.Rates(*np.full((4, 2), 15.0)), np.ones(2), PERIOD, None
+    )
+    true, believed, none = np.zeros((6, 2)), np.zeros((6, 2)), np.zeros(2)
+    true[lqg.TORQUE], true[lqg.OFFSET], on_the_way = (0.5, -0.1), 0.01, np.zeros((8, 2))
+    for _ in range(250):
+        goal = np.array([[0.02, 0.0], -believed[lqg.TORQUE] / design.stiffness])
+        blocks = on_the_way.reshape(feedback.BLOCKS, -1, 2).mean(axis=1)
+        sent = feedback.regulate(design, believed, none, blocks, goal)
+        true, believed = (
+            feedback.advance(design, x, none, on_the_way[0]) for x in (true, believed)
+        )
+        believed = feedback.correct(design, believed, true[:2] - believed[:2])
+        on_the_way = np.vstack([on_the_way[1:], sent])
+    assert true[lqg.LINK] == pytest.approx([0.02, 0.0], abs=1e-5)
+
+
+@pytest.mark.parametrize("seen", [1.0, 0.0], ids=["with motors", "without"])
+def test_the_residuals_slopes_are_their_derivatives(model, seen):
+    def residuals_of(values):
+        simulation = residuals.Simulation.resting(np.zeros(2))
+        for time in np.arange(0.0, 3.0, residuals.TICK):
+            q, v, a = np.array(SWING.sample(time))
+            delayed = [SWING.sample(time - values[j, columns.DEAD_TIME])[0][j] for j in range(2)]
+            window = residuals.Window(q, v, a, q + 0.1, np.full(2, seen), [0, 0], np.array(delayed))
+            *found, simulation = residuals.linearise(
+                Model(model.layout, values), simulation, window
+            )
+        return found
+
+    start = model.values.copy()
+    start[:, columns.GIVE] = 0.0  # Its slope leaves out how it couples the two residuals.
+    spread = Prior(model.layout).spread(model).each
+    spread[:, columns.GIVE] *= seen
+    base, jacobian = residuals_of(start)
+    for column in range(start.shape[1]):
+        step = 1e-6 * spread * (np.arange(start.shape[1]) == column)
+        change = residuals_of(start + step)[0] - base
+        assert 1e6 * change == pytest.approx(1e6 * jacobian @ step.ravel(), rel=0.02, abs=1e-5)
+
+
+def test_a_step_in_ratios_finds_a_far_softer_spring_at_once():
+    """k·δ − load = 1 Nm, where only the load over k is known."""
+    values, scales, torques = np.array([[[10.0, 2.0]]]), np.array([[[0.1, 0.0]]]), np.ones(2)
+    residual = np.array([[10.0 * 0.4 - 2.0 - 1.0]])
+    rows = np.array([[[0.4, -1.0]]]) - residual * scales
+    along = values.swapaxes(1, 2) * values
+    step, covariance = kalman.correct(along, rows, residual, np.full((1, 1), 1e-12))
+    assert values + kalman.retract(step, covariance, scales, torques)[0] == pytest.approx(
+        np.array([[[5.0, 1.0]]])
+    )
+
+
+def test_separate_arms_are_separate_chains_and_a_payload_is_a_change_of_the_last_body():
+    links = UrdfLinks(two_link.urdf(), ["elbow", "shoulder"])
+    (chain,), state = links.chains(), np.array([[0.3, -0.7], [1.0, 2.0], [-3.0, 4.0]])
+    bodies = chain.bodies()
+    assert np.tensordot(chain.regressor(*state), bodies) == pytest.approx(links.torque(*state))
+    before = links.torque(*state)
+    chain.rebuild(2 * bodies, np.array([0.0, 0.0, -9.81]))
+    assert chain.torque(*state) == pytest.approx(2 * np.array(before))
+    assert links.torque(*state) == before
+
+
+@pytest.mark.parametrize(("decay", "cut"), [(-1.0, True), (0.0, True), (1.0, False)])
+def test_the_watchdog_cuts_the_feedback_only_if_a_swing_does_not_die(decay, cut):
+    watchdog = Watchdog()
+    for time in np.arange(0.0, 1.5, PERIOD):
+        watchdog.watch_swings(0.02 * np.exp(-decay * time) * np.sin(30.0 * time), 0.0015, PERIOD)
+    assert (watchdog.share < 0.2, watchdog.share > 0.5) == (cut, not cut)
+
+
+def test_the_watchdog_backs_off_while_direct_would_do_better_and_returns_after():
+    watchdog = Watchdog()
+    for _ in range(100):
+        watchdog.compare(0.06, 0.02, 0.04)
+    assert (watchdog.share < 0.1, "would do better" in watchdog.cause) == (True, True)
+    for _ in range(500):
+        watchdog.compare(0.001, 0.02, 0.04)
+    assert watchdog.share > 0.95
+
+
+def test_the_governor_leaves_a_held_link_behind_but_does_not_follow_one_that_is_led_away():
+    limits, left, led = Limits(-3.0, 3.0, 6.0, 40.0, 0.4, 9.0), 0.0, 0.0
+    for error in np.arange(0.0, 0.39, PERIOD):
+        left = govern(left, -error, 1.0, limits, PERIOD)
+        led = govern(led, -error, 0.0, limits, PERIOD)
+    assert (left, led) == (pytest.approx(-0.235, abs=0.006), 0.0)
