@@ -21,6 +21,8 @@ TELEMETRY = (
     "servo_lag",
     "friction",
     "stiffness",
+    "load",
+    "dead_time",
 )
 _COLOURS = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd")
 
@@ -55,7 +57,7 @@ class View:
         ]
 
     def perspective(self) -> str:
-        """rqt's three plots. Unlike its command line, this sets axes on which a mrad shows."""
+        """rqt's five plots. Unlike its command line, this sets axes on which a mrad shows."""
         tree = json.loads(self._fitted("rqt_plot.perspective"))
         estimates = tree["groups"]["pluginmanager"]["groups"]["plugin__rqt_plot__Plot__3"]
         estimates["groups"]["plugin"]["keys"]["topics"]["repr"] = repr(self._estimates)

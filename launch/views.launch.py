@@ -22,9 +22,9 @@ ARGUMENTS = {
     "config": ("paper", "A parameter file, or the name of a shipped one"),
     "namespace": ("", "The namespace of the nodes"),
     "joint": ("", "The joint that the views show; by default the first"),
-    "rqt_plot": ("false", "Plot the tracking error, s and the estimates"),
+    "rqt_plot": ("false", "Plot the tracking error, s, the estimates, the load and the dead time"),
     "rviz": ("false", "Show the link, its reference, the equilibrium and the stiffness"),
-    "plotjuggler": ("false", "Open PlotJuggler with a layout of five plots"),
+    "plotjuggler": ("false", "Open PlotJuggler with a layout of seven plots"),
     "record": ("false", "Record a rosbag: a new folder, or true for one named after the time"),
 }
 

@@ -45,6 +45,26 @@
         </DockSplitter>
       </Container>
     </Tab>
+    <Tab tab_name="Load and dead time" containers="1">
+      <Container>
+        <DockSplitter orientation="-" count="2" sizes="0.5;0.5">
+          <DockArea name="Load [Nm]">
+            <plot mode="TimeSeries" style="Lines" flip_x="false" flip_y="false">
+              <range left="0" right="10" bottom="-1" top="1"/>
+              <limitY/>
+              <curve name="/adaptive_controller/load/data[0]" color="#1f77b4"/>
+            </plot>
+          </DockArea>
+          <DockArea name="Dead time [s]">
+            <plot mode="TimeSeries" style="Lines" flip_x="false" flip_y="false">
+              <range left="0" right="10" bottom="-1" top="1"/>
+              <limitY/>
+              <curve name="/adaptive_controller/dead_time/data[0]" color="#1f77b4"/>
+            </plot>
+          </DockArea>
+        </DockSplitter>
+      </Container>
+    </Tab>
     <currentTabIndex index="0"/>
   </tabbed_widget>
   <use_relative_time_offset enabled="1"/>
@@ -53,7 +73,7 @@
       <use_header_stamp value="false"/>
       <discard_large_arrays value="false"/>
       <max_array_size value="500"/>
-      <selected_topics value="/adaptive_controller/controller_state;/adaptive_controller/tracking_error;/adaptive_controller/sliding_error;/adaptive_controller/parameter_estimates;/adaptive_controller/stiffness"/>
+      <selected_topics value="/adaptive_controller/controller_state;/adaptive_controller/tracking_error;/adaptive_controller/sliding_error;/adaptive_controller/parameter_estimates;/adaptive_controller/stiffness;/adaptive_controller/load;/adaptive_controller/dead_time"/>
     </plugin>
   </Plugins>
   <previouslyLoaded_Streamer name="ROS2 Topic Subscriber"/>

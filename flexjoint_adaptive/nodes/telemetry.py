@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from itertools import chain
 from operator import sub
 from typing import Any
@@ -16,11 +17,17 @@ from flexjoint_adaptive.execution.timebase import Thinner
 from flexjoint_adaptive.nodes.controller_state import fill_points
 
 RATE = 60.0  # Hz. rqt_plot drops samples above some 300 a second in all.
+SLOW_RATE = 25.0  # Hz. The law fits its model no more often, and two such plots stay within that.
+_SLOW = ("load", "dead_time")
 _LEARNED = {
     "servo_lag": {"lag": ""},
     "friction": {"viscous_friction": "/viscous", "coulomb_friction": "/coulomb"},
     "stiffness": {"stiffness": ""},
+    "load": {"load": ""},
+    "dead_time": {"dead_time": ""},
 }
+Learned = Callable[[], dict[str, list[float]]]
+"""Gives the controller's `learned()`, which is worked out at most once a round."""
 
 
 class Telemetry:
@@ -33,7 +40,9 @@ class Telemetry:
         self._node = node
         self._supervisor = supervisor
         self._thinner = Thinner(RATE)
-        self._topics: list[tuple[Any, Callable[[], Any]]] = []
+        self._slow_thinner = Thinner(SLOW_RATE)
+        self._topics: list[tuple[Any, Callable[[Learned], Any]]] = []
+        self._slow_topics: list[tuple[Any, Callable[[Learned], Any]]] = []
         controller = supervisor.controller
         joints = [joint.name for joint in controller.joints]
         if state_type:
@@ -41,39 +50,46 @@ class Telemetry:
             if hasattr(self._state, "speed_scaling_factor"):  # Humble has none.
                 self._state.speed_scaling_factor = 1.0
             publisher = node.create_publisher(state_type, "~/controller_state", 10)
-            self._topics.append((publisher, self._controller_state))
-        self._offer("tracking_error", joints, self._tracking_error)
-        self._offer("sliding_error", joints, lambda: controller.sliding_error)
+            self._topics.append((publisher, lambda _: self._controller_state()))
+        self._offer("tracking_error", joints, lambda _: self._tracking_error())
+        self._offer("sliding_error", joints, lambda _: controller.sliding_error)
         labels = [f"{j.name}/{label}" for j in controller.joints for label in j.spring.labels]
-        self._offer("parameter_estimates", labels, lambda: chain(*controller.estimates))
+        self._offer("parameter_estimates", labels, lambda _: chain(*controller.estimates))
+        learned = controller.learned()
         for topic, parts in _LEARNED.items():
-            if parts.keys() <= controller.learned().keys():
+            if parts.keys() <= learned.keys():
                 self._offer_learned(topic, joints, parts)
 
     def publish(self) -> None:
         """Publish the latest step, if that is due."""
         clock = self._supervisor.intake.clock
         interval = max(clock.period, 1.0 / self._supervisor.controller.rate)
-        if self._thinner.passes(clock.time, interval):
-            for publisher, message in self._topics:
-                if publisher.get_subscription_count():
-                    publisher.publish(message())
+        if not self._thinner.passes(clock.time, interval):
+            return
+        due = self._topics
+        if self._slow_thinner.passes(clock.time, max(interval, 1.0 / RATE)):
+            due = due + self._slow_topics
+        learned = cache(self._supervisor.controller.learned)
+        for publisher, message in due:
+            if publisher.get_subscription_count():
+                publisher.publish(message(learned))
 
-    def _offer(self, topic: str, labels: list[str], values: Callable[[], Iterable[float]]) -> None:
+    def _offer(
+        self, topic: str, labels: list[str], values: Callable[[Learned], Iterable[float]]
+    ) -> None:
         message = Float64MultiArray()
         message.layout.dim = [MultiArrayDimension(label=name, size=1, stride=1) for name in labels]
 
-        def filled() -> Float64MultiArray:
-            message.data = array("d", values())
+        def filled(learned: Learned) -> Float64MultiArray:
+            message.data = array("d", values(learned))
             return message
 
         publisher = self._node.create_publisher(Float64MultiArray, f"~/{topic}", 10)
-        self._topics.append((publisher, filled))
+        (self._slow_topics if topic in _SLOW else self._topics).append((publisher, filled))
 
     def _offer_learned(self, topic: str, joints: Sequence[str], parts: dict[str, str]) -> None:
-        def values() -> Iterable[float]:
-            learned = self._supervisor.controller.learned()
-            return chain(*zip(*(learned[name] for name in parts), strict=True))
+        def values(learned: Learned) -> Iterable[float]:
+            return chain(*zip(*(learned()[name] for name in parts), strict=True))
 
         self._offer(topic, [joint + end for joint in joints for end in parts.values()], values)
 

@@ -1,15 +1,19 @@
 """Setpoints and telemetry over real DDS."""
 
 import json
-from math import sin
+from math import cos, sin
 
 import pytest
+from bench import PRESET
 from lifecycle_msgs.srv import GetState
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import serialize_message
 from robot_link import NODE, RobotLink, trajectory
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory
+
+from flexjoint_adaptive.sim.plant import Plant, PlantFigures
+from flexjoint_adaptive.sim.servo import ServoFigures
 
 LABELS = {
     "tracking_error": ["a", "b"],
@@ -19,6 +23,7 @@ LABELS = {
     "friction": ["a/viscous", "a/coulomb", "b/viscous", "b/coulomb"],
     "stiffness": ["a", "b"],
 }
+SLOW = ("load", "dead_time")
 
 
 @pytest.mark.parametrize("states", [1, 5], ids=["200 Hz", "1 kHz"])
@@ -35,7 +40,7 @@ def test_setpoints_come_at_200_hz_of_the_states_clock_during_a_long_goal(link, s
     link.topic.publish(trajectory(""))
 
 
-def test_an_idle_controller_publishes_all_telemetry_labelled_at_50_hz_or_more(link):
+def test_an_idle_controller_publishes_its_telemetry_labelled_at_50_hz_or_more(link):
     heard = {name: link.probe.record(Float64MultiArray, f"{NODE}/{name}") for name in LABELS}
     link.until(lambda: all(heard.values()))
     link.probe.spin_for(0.05)
@@ -47,6 +52,42 @@ def test_an_idle_controller_publishes_all_telemetry_labelled_at_50_hz_or_more(li
         assert [dimension.label for dimension in messages[-1].layout.dim] == LABELS[name]
         assert len(messages[-1].data) == len(LABELS[name])
     assert heard["parameter_estimates"][-1].data == pytest.approx([0.0019] * 4, rel=0.3)
+
+
+def test_load_and_dead_time_come_labelled_at_25_hz_of_the_states_clock(link):
+    heard = [link.probe.record(Float64MultiArray, f"{NODE}/{name}") for name in SLOW]
+    rounds = link.probe.record(Float64MultiArray, f"{NODE}/stiffness")
+    link.until(lambda: rounds and all(heard))
+    for messages in (rounds, *heard):
+        messages.clear()
+    link.until(lambda: len(rounds) >= 120, "two seconds of telemetry")
+    for messages in heard:
+        assert len(messages) == pytest.approx(50, abs=5)
+        assert [dimension.label for dimension in messages[-1].layout.dim] == ["a", "b"]
+        assert len(messages[-1].data) == 2
+
+
+def test_an_unstated_weight_and_a_late_servo_show_on_their_own_joints(probe):
+    weight, delay = 0.1, 0.03
+    link = RobotLink(probe)
+    link.plants["a"] = Plant(PlantFigures(gravity=weight), 0.0, PRESET)
+    link.plants["b"] = Plant(PlantFigures(servo=ServoFigures(delay=delay)), 0.0, PRESET)
+    loads, dead_times = (probe.record(Float64MultiArray, f"{NODE}/{name}") for name in SLOW)
+    link.start()
+    for angle in (0.6, -0.6, 0.6, -0.6, 0.6):
+        link.go(angle, angle)
+    link.until(lambda: loads and dead_times)
+    assert loads[-1].data == pytest.approx([weight * cos(angle), 0.0], abs=0.25 * weight)
+    prompt, late = dead_times[-1].data
+    assert late - prompt == pytest.approx(delay - ServoFigures().delay, rel=0.5)
+
+
+def test_the_papers_law_offers_neither_load_nor_dead_time(probe):
+    link = RobotLink(probe, ["a"], law="paper").start()
+    stiffness = probe.record(Float64MultiArray, f"{NODE}/stiffness")
+    link.until(lambda: stiffness)
+    topics = [f"{probe.namespace}/{NODE}/{name}" for name in ("stiffness", *SLOW)]
+    assert [probe.count_publishers(topic) for topic in topics] == [1, 0, 0]
 
 
 def test_diagnostics_describe_the_controller(link):

@@ -55,7 +55,7 @@ def rqt_fields(perspective):
 
 def test_rqt_plots_fields_are_published(module_probe, view):
     fields = rqt_fields(view.perspective())
-    assert len(fields) == 4
+    assert len(fields) == 6
     assert all(math.isfinite(plotted_value(module_probe, field)) for field in fields)
 
 
@@ -134,8 +134,10 @@ def test_views_follow_the_chosen_joint(tmp_path):
     view = View(config, "left/arm", "b")
     start = "/left/arm/adaptive_controller"
     estimates = [f"{start}/parameter_estimates/data[{index}]" for index in (1, 2, 3)]
-    assert rqt_fields(view.perspective())[1:] == [f"{start}/sliding_error/data[1]", *estimates]
-    assert {*estimates, f"{start}/sliding_error/data[1]"} <= set(curves(view.layout()))
+    learned = [f"{start}/{topic}/data[1]" for topic in ("load", "dead_time")]
+    fields = [f"{start}/sliding_error/data[1]", *estimates, *learned]
+    assert rqt_fields(view.perspective())[1:] == fields
+    assert set(fields) <= set(curves(view.layout()))
     assert '<joint name="b"' in view.rig()
     with pytest.raises(ValueError, match="'c' is not one of a, b"):
         View(config, joint="c")
