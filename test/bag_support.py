@@ -56,8 +56,11 @@ def status(node, joint, time, trouble):
     return make(DIAGNOSTICS, HEADER, [entry])
 
 
-def messages(node, joint, trouble):
-    """Ten seconds at 100 Hz: 4 mrad of error, and in a troubled run a spring that halves."""
+def messages(node, joint, trouble, loaded):
+    """Ten seconds at 100 Hz: 4 mrad of error, and in a troubled run a spring that halves.
+
+    A `loaded` run learns 0.2 Nm and 30 ms.
+    """
     namespace = node.rpartition("/")[0]
     for k in range(1001):
         time, wanted = k / 100, 0.3 * k / 100
@@ -73,15 +76,18 @@ def messages(node, joint, trouble):
             yield time, f"{node}/sliding_error", array([0.05], [joint])
             estimates = array([20 * share, 2 * share], [f"{joint}/k3", f"{joint}/k1"])
             yield time, f"{node}/parameter_estimates", estimates
+        if loaded and k % 4 == 0:
+            yield time, f"{node}/load", array([0.02 * time], [joint])
+            yield time, f"{node}/dead_time", array([0.003 * time], [joint])
         if k % 50 == 0:
             yield time, "/diagnostics", status(node, joint, time, trouble)
 
 
 @cache
-def serialised(node, joint, trouble, **cdr):
+def serialised(node, joint, trouble, loaded, **cdr):
     return [
         (time, topic, message.__msgtype__, STORE.serialize_cdr(message, message.__msgtype__, **cdr))
-        for time, topic, message in messages(node, joint, trouble)
+        for time, topic, message in messages(node, joint, trouble, loaded)
     ]
 
 
@@ -100,11 +106,12 @@ def write_bag(
     joint="j",
     trouble=True,
     tick=0.01,
+    loaded=False,
     **cdr,
 ):
     path = folder / "run"
     plugin = StoragePlugin.MCAP if storage == "mcap" else StoragePlugin.SQLITE3
-    rows = [row for node in nodes for row in serialised(node, joint, trouble, **cdr)]
+    rows = [row for node in nodes for row in serialised(node, joint, trouble, loaded, **cdr)]
     connections = {}
     with Writer(path, version=8, storage_plugin=plugin) as writer:
         for time, topic, kind, data in sorted(rows, key=lambda row: row[0]):

@@ -44,7 +44,7 @@ INSPECTOR = """<iframe src="report.html" width="1000" height="800"></iframe>
 
 @pytest.mark.skipif(BROWSER is None, reason="Chromium is not on the PATH")
 def test_the_page_draws_itself_offline_and_names_stay_text(write_bag, tmp_path):
-    page = render(read_bag(write_bag(joint=JOINT)))
+    page = render(read_bag(write_bag(joint=JOINT, loaded=True)))
     (tmp_path / "report.html").write_text(page, encoding="utf-8")
     (tmp_path / "inspect.html").write_text(INSPECTOR)
     flags = [*FLAGS, f"--user-data-dir={tmp_path / 'profile'}"]
@@ -56,6 +56,6 @@ def test_the_page_draws_itself_offline_and_names_stay_text(write_bag, tmp_path):
     assert {JOINT, "Advice", "Limits hit", "Faults", *parts} <= set(seen["headings"])
     assert f"stale states: {JOINT}" in seen["faults"]
     assert (seen["foreign"], seen["loaded"], seen["dead"]) == (0, 0, 0)
-    assert len(seen["lines"]) == 11
+    assert len(seen["lines"]) == 13
     assert min(seen["lines"]) > 300
     assert max(seen["overflow"]) <= 0

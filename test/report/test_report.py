@@ -15,7 +15,8 @@ from flexjoint_adaptive.cli.report.chart import envelope
 from flexjoint_adaptive.cli.report.events import Events
 from flexjoint_adaptive.cli.report.joint import JointRun
 from flexjoint_adaptive.cli.report.page import render
-from flexjoint_adaptive.cli.report.recording import Series
+from flexjoint_adaptive.cli.report.recording import Recording, Series, Status
+from flexjoint_adaptive.control.composite.watchdog import Watchdog, complaints
 
 
 def findings(recording):
@@ -51,6 +52,68 @@ def test_limits_faults_and_refusals_are_counted_and_advised_on(write_bag):
         assert [(e.first, e.count, e.seconds) for e in found] == [pytest.approx(expected)]
     words = ("stale states", "unknown joint", "deflection", "0.5 times the starting torque")
     assert all(word in line for word, line in zip(words, findings(recording), strict=True))
+
+
+def test_load_and_dead_time_are_drawn(write_bag):
+    recording = read_bag(write_bag(loaded=True))
+    joint = JointRun(recording, 0, "j")
+    assert (joint.load[1][-1], joint.dead_time[1][-1]) == pytest.approx((0.2, 0.03))
+    page = render(recording)
+    assert 'aria-label="Load at' in page
+    assert 'aria-label="Dead time' in page
+
+
+def test_a_bag_without_load_and_dead_time_gets_no_word_about_them(write_bag):
+    recording = read_bag(write_bag(trouble=False))
+    assert recording.missing == []
+    page = render(recording)
+    assert not [word for word in ("/load", "Load at", "dead_time", "Dead time") if word in page]
+
+
+def advice_on(warning):
+    statuses = [Status(0.0, "/c", 1, "", {"warnings": warning})]
+    recording = Recording("run", "/c", 0.0, 1.0, {}, [], statuses=statuses)
+    return advise(recording, Events(recording), [])[0].action
+
+
+def test_each_warning_of_the_law_has_its_own_advice():
+    ringing, beaten = Watchdog(0.001), Watchdog(0.001)
+    for k in range(100):
+        ringing.listen(0.05 * (-1) ** k, 0.05)
+        beaten.compare(0.1, 0.0, 0.05)
+    cases = {
+        "If nothing touched": complaints(ringing, True, False, 0.0),
+        "that encoder": complaints(Watchdog(0.001), False, True, 0.0),
+        "springs.<joint>.model": complaints(ringing, False, False, 1.0),
+        "gains.<joint>.kp": complaints(ringing, False, False, 0.0),
+        "law: direct": complaints(beaten, False, False, 0.0),
+    }
+    for remedy, (warning,) in cases.items():
+        assert remedy in advice_on(f"held_springs: {warning}")
+
+
+@pytest.mark.parametrize(
+    ("limit", "remedy"),
+    [
+        ("deflection", "if the spring can take more"),
+        ("setpoint_velocity", "Slow the motion down"),
+        ("lower", "or lower it"),
+        ("upper", "or raise it"),
+    ],
+)
+def test_a_limit_that_costs_accuracy_has_its_own_advice(limit, remedy):
+    assert remedy in advice_on(f"arm.lower: `limits.arm.lower.{limit}` costs accuracy")
+
+
+@pytest.mark.parametrize(("law", "blamed"), [("paper", True), ("composite", False)])
+def test_a_load_is_suspected_only_under_a_law_that_learns_none(law, blamed):
+    statuses = [Status(0.0, "/c", 0, "", {"law": law})]
+    recording = Recording("run", "/c", 0.0, 1.0, {}, [], statuses=statuses)
+    for key, angle in (("reference", 0.0), ("feedback", -0.03), ("error", 0.03)):
+        recording[key].add(0.0, ("j",), np.array([angle]).tobytes())
+    resting, *_ = advise(recording, Events(recording), [(JointRun(recording, 0, "j"), None)])
+    assert resting.finding == "At rest j is off by 30 mrad RMS."
+    assert ("load" in resting.action) == blamed
 
 
 def test_messages_that_share_a_stamp_keep_their_own_error(write_bag):

@@ -27,11 +27,27 @@ _LIMITS = {
     "speed": "Slow the motion down, or raise `limits.<joint>.setpoint_velocity` if the motor can "
     "go faster.",
 }
+# Whole phrases, because a warning also holds the joint's name.
 _WARNINGS = {
-    "held": "If nothing touched the link, check the inertia or the URDF.",
-    "explains": "Check the inertia or the URDF, the spring model and the motors' names.",
-    "rings": "Lower `gains.<joint>.kp`.",
+    "held or pushed": "If nothing touched the link, its spring cannot give the torque: raise the "
+    "stiffness preset or `limits.<joint>.deflection`, or move more gently.",
+    "motor angle has spikes": "Check that encoder and its cable. If it stays bad, leave "
+    "`motors.<joint>` out, and the law runs from the link's angle alone.",
+    "explains the motion badly": "Check `springs.<joint>.model` and its exponent, and that "
+    "`motors.<joint>` names the right motors. `polynomial` fits most springs.",
+    "noisy or rings": "Lower `gains.<joint>.kp` and `gains.<joint>.ks`. If the link's angle is "
+    "coarse, state `encoder_step.<joint>`.",
+    "as it is would do better": "Check that the motor follows its setpoint at this speed. Then "
+    "call `~/reset_estimates` and move briskly; `law: direct` gives a run to compare with.",
+    ".deflection` costs accuracy": "Raise that limit if the spring can take more. Otherwise raise "
+    "the stiffness preset, move more gently or carry less.",
+    ".setpoint_velocity` costs accuracy": _LIMITS["speed"],
+    ".lower` costs accuracy": "The motor must go beyond the link. Keep the motion further above "
+    "that limit, or lower it if the joint has the room.",
+    ".upper` costs accuracy": "The motor must go beyond the link. Keep the motion further below "
+    "that limit, or raise it if the joint has the room.",
 }
+_PLAIN_LAWS = ("paper", "fixed", "direct")  # These learn no load, lag or friction.
 
 
 @dataclass(frozen=True)
@@ -88,20 +104,22 @@ def _tracking(joint: JointRun, law: str, troubled: bool) -> Iterator[Advice]:
     if late and late > LARGE_ERROR:
         if troubled:
             action = "Deal with the points above before changing a gain."
-        elif law in ("paper", "fixed"):
-            action = "Try `law: composite`, which also learns the servo's lag and the friction."
+        elif law in _PLAIN_LAWS:
+            action = "Try `law: composite`, which learns the load, the lag and the friction."
         elif joint.early_rms and late < 0.7 * joint.early_rms:
             action = "The error is still falling: let it learn for longer."
         else:
-            action = "Check the inertia first, then raise `gains.<joint>.kp`."
+            action = "Check the spring model first, then raise `gains.<joint>.kp`."
         yield Advice(
             f"{joint.name} still misses by {1e3 * late:.0f} mrad RMS late in the run.", action
         )
     if joint.resting_rms and joint.resting_rms > RESTLESS:
+        steady = "look for contact, a limit or backlash"
+        if law in _PLAIN_LAWS:
+            steady = "look for contact, or try `law: composite`, which learns the load"
         yield Advice(
             f"At rest {joint.name} is off by {1e3 * joint.resting_rms:.0f} mrad RMS.",
-            "If the error swings, lower `gains.<joint>.kp`. If it is steady, look for contact or "
-            "for a load that the model lacks.",
+            f"If the error swings, lower `gains.<joint>.kp`. If it is steady, {steady}.",
         )
 
 

@@ -14,7 +14,8 @@ from flexjoint_adaptive.cli.report.decode import ARRAY, DIAGNOSTICS, JOINTS, STA
 from flexjoint_adaptive.cli.report.recording import Recording
 
 _OURS = ("sliding_error", "parameter_estimates")
-_OPTIONAL = ("servo_lag", "friction", "stiffness", "stiffness_presets")
+_LEARNED = ("servo_lag", "friction", "stiffness", "load", "dead_time")  # Not by every law.
+_OPTIONAL = (*_LEARNED, "stiffness_presets")
 _MAGIC = {".mcap": b"\x89MCAP", ".db3": b"SQLite format 3"}
 
 
@@ -62,7 +63,7 @@ def _topics(controller: str, present: set[str]) -> dict[str, tuple[str, str]]:
     """The key and type of each topic that a report can use."""
     topics = {"/diagnostics": ("diagnostics", DIAGNOSTICS)}
     topics[f"{controller}/controller_state"] = "controller_state", STATE
-    topics.update({f"{controller}/{key}": (key, ARRAY) for key in (*_OURS, *_OPTIONAL[:3])})
+    topics.update({f"{controller}/{key}": (key, ARRAY) for key in (*_OURS, *_LEARNED)})
     namespace = controller.rpartition("/")[0]
     for key in ("joint_states", "motor_commands", "stiffness_presets"):
         topic = f"{namespace}/{key}"

@@ -47,6 +47,7 @@ class JointRun:
         self.estimates = _parts(recording, "parameter_estimates", name)
         self.friction = _parts(recording, "friction", name)
         self.lag, self.stiffness = recording["servo_lag"][name], recording["stiffness"][name]
+        self.load, self.dead_time = recording["load"][name], recording["dead_time"][name]
         self.preset = recording["stiffness_presets"][f"[{index}]"]
         self._motors = [recording["joint_states"][m] for m in self.spring.get("motors", [])]
         self.error = recording["error"][name]

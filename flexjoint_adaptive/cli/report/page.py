@@ -48,7 +48,9 @@ def _estimates(joint: JointRun, span: Span) -> list[Chart]:
     signals["Stiffness [Nm/rad]"] = joint.stiffness
     signals["Stiffness preset, as asked for [rad]"] = joint.preset
     signals.update({units.get(part, part): signal for part, signal in joint.friction.items()})
-    signals["Servo lag [s]"] = joint.lag
+    signals["Servo lag, dead time included [s]"] = joint.lag
+    signals["Dead time, both ways [s]"] = joint.dead_time
+    signals["Load at the link's pose, beyond the stated model [Nm]"] = joint.load
     return _drawn(chart(title, {"": signal}, span, NARROW) for title, signal in signals.items())
 
 
