@@ -4,6 +4,8 @@ BIN := .venv/bin
 READY := .venv/.ready
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PACKAGE := --editable '.[ros,test,lint]'
+# These tests wait for no clock, so they may share the cores.
+OFFLINE := test/control test/execution test/motion test/settings
 
 # A sourced ROS installation would mix its libraries with the wheels'.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION
@@ -17,7 +19,12 @@ demo: $(READY)
 	$(BIN)/flexjoint demo $(ARGS)
 
 test: $(READY)
+ifdef ARGS
 	$(BIN)/python -m pytest $(ARGS)
+else
+	$(BIN)/python -m pytest --numprocesses auto $(OFFLINE)
+	$(BIN)/python -m pytest $(addprefix --ignore ,$(OFFLINE))
+endif
 
 lint: $(READY)
 	$(BIN)/ruff check .

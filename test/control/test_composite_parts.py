@@ -152,7 +152,7 @@ def test_separate_arms_are_separate_chains_and_a_payload_is_a_change_of_the_last
     assert links.torque(*state) == before
 
 
-@pytest.mark.parametrize(("decay", "cut"), [(-1.0, True), (0.0, True), (1.0, False)])
+@pytest.mark.parametrize(("decay", "cut"), [(-1.0, True), (0.0, True), (2.0, False)])
 def test_the_watchdog_cuts_the_feedback_only_if_a_swing_does_not_die(decay, cut):
     watchdog = Watchdog()
     for time in np.arange(0.0, 1.5, PERIOD):
@@ -173,6 +173,8 @@ def test_the_watchdog_backs_off_while_direct_would_do_better_and_returns_after()
 def test_the_governor_leaves_a_held_link_behind_but_does_not_follow_one_that_is_led_away():
     limits, left, led = Limits(-3.0, 3.0, 6.0, 40.0, 0.4, 9.0), 0.0, 0.0
     for error in np.arange(0.0, 0.39, PERIOD):
-        left = govern(left, -error, 1.0, limits, PERIOD)
-        led = govern(led, -error, 0.0, limits, PERIOD)
+        left = govern(left, -error, 1.0, False, limits, PERIOD)
+        led = govern(led, -error, 0.0, False, limits, PERIOD)
     assert (left, led) == (pytest.approx(-0.235, abs=0.006), 0.0)
+    assert govern(0.0, 1.0, 0.0, False, limits, PERIOD) == 0.0
+    assert govern(0.0, 1.0, 0.0, True, limits, PERIOD) > 0.0

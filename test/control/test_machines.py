@@ -37,6 +37,12 @@ def test_each_kind_is_tracked_closely_and_far_better_than_direct(kind):
     assert not fault
 
 
+@pytest.mark.parametrize("index", [41, 50])
+def test_a_stiff_joint_whose_first_motion_hardly_shows_its_spring_is_not_misjudged(index):
+    ours, direct, fault = compare(draw("drawn", 13, index), duration=3.0, settling=2.0)
+    assert (ours.peak < direct.peak / 2, fault) == (True, "")
+
+
 @pytest.mark.parametrize("kind", ["dead time out", "dead time in"])
 def test_the_dead_time_is_learned_whichever_way_it_lies(kind):
     machine = draw(kind, SEED)

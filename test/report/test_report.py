@@ -77,13 +77,13 @@ def advice_on(warning):
 
 
 def test_each_warning_of_the_law_has_its_own_advice():
-    ringing, beaten = Watchdog(0.001), Watchdog(0.001)
+    ringing, beaten = Watchdog(), Watchdog()
     for k in range(100):
-        ringing.listen(0.05 * (-1) ** k, 0.05)
+        ringing.watch_swings(0.05 * (-1) ** k, 0.001, 0.05)
         beaten.compare(0.1, 0.0, 0.05)
     cases = {
         "If nothing touched": complaints(ringing, True, False, 0.0),
-        "that encoder": complaints(Watchdog(0.001), False, True, 0.0),
+        "that encoder": complaints(Watchdog(), False, True, 0.0),
         "springs.<joint>.model": complaints(ringing, False, False, 1.0),
         "gains.<joint>.kp": complaints(ringing, False, False, 0.0),
         "law: direct": complaints(beaten, False, False, 0.0),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexjoint_adaptive.control.composite.loads import Links
+from flexjoint_adaptive.control.composite.loads import LEAST_INERTIA, Links
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.urdf import UrdfLinks
 
@@ -20,7 +20,6 @@ _TILT = 2.0  # [m/s²] on each axis, which is 12°.
 _JOINT_LOADS = 0.1  # The share that a lone link's loads keep: here the bodies explain gravity.
 
 _LEAST_MASS = 0.05  # Of the stated one. Pinocchio divides by it.
-_LEAST_INERTIA = 0.3  # Of the stated one, in any direction: a fit need not be a possible body.
 _G = 9.81  # [m/s²]
 
 
@@ -73,12 +72,10 @@ class ArmLinks(Links):
 
     def inertia(self, load: Matrix, q: Matrix) -> Matrix:
         poses = q.reshape(self.shape).tolist()
-        stated = np.array(list(map(UrdfLinks.inertia, self._stated, poses)))
+        least = LEAST_INERTIA * np.array(list(map(UrdfLinks.inertia, self._stated, poses)))
         learned = np.array(list(map(UrdfLinks.inertia, self._chains(load), poses)))
-        values, vectors = np.linalg.eigh(learned - _LEAST_INERTIA * stated)
-        return _LEAST_INERTIA * stated + vectors * np.maximum(values, 0.0)[
-            :, None
-        ] @ vectors.swapaxes(1, 2)
+        values, vectors = np.linalg.eigh(learned - least)
+        return least + vectors * np.maximum(values, 0.0)[:, None] @ vectors.swapaxes(1, 2)
 
     def _rigid(self, load: Matrix, q: Matrix, v: Matrix, a: Matrix) -> Matrix:
         states = np.array([q, v, a]).reshape(3, len(q), *self.shape)

@@ -13,6 +13,7 @@ _USUAL = 1.0  # [1/s] The rate at which a free link's state becomes the usual on
 _STILL = 0.2  # [rad/s]
 _PULLED = 0.05  # [rad] of deflection towards the reference, which a free link would answer.
 _STRAINED = 0.9  # Of the deflection limit.
+_PUSHED = 0.5  # Of the deflection limit, against the error.
 _CERTAIN = 0.1  # [s] The turn of a ringing link is over sooner.
 _HOLD = 0.3  # [s] A contact counts for this long after its last sign.
 _ASSUMED = 1.0  # [s] Or for this long when told: time for the reference to come to the link.
@@ -58,16 +59,20 @@ class Contact:
         self._left = max(self._left - dt, _HOLD if self._lasted > _CERTAIN else 0.0)
         self.held = self._left > 0.0
         if self.target or size > _LARGE_ERROR:
-            self.target = govern(self.target, error, wanted_speed, limits, dt)
+            pushed = -deflection * error > _PUSHED * limits.deflection * size
+            self.target = govern(self.target, error, wanted_speed, pushed, limits, dt)
         refused = _beyond(disturbance - self._usual, self._effort) if self.held else 0.0
         return self.target, disturbance - refused
 
 
-def govern(target: float, error: float, wanted_speed: float, limits: Limits, dt: float) -> float:
+def govern(
+    target: float, error: float, wanted_speed: float, pushed: bool, limits: Limits, dt: float
+) -> float:
     """The target after `dt`, on its way to the part of the error that is too large.
 
     It grows as the reference leaves the link, but follows a link that leaves the reference only
-    from the deflection limit on. So neither a load nor a wrong model can lead the link away.
+    from the deflection limit on, and only if the spring shows that it is `pushed`. So neither a
+    load nor a wrong model can lead the link away.
     """
     if target * wanted_speed > 0.0:  # The reference comes back to the link.
         target -= min(target, wanted_speed * dt, key=abs)
@@ -78,7 +83,7 @@ def govern(target: float, error: float, wanted_speed: float, limits: Limits, dt:
     elif gap * wanted_speed < 0.0:
         target += min(gap, -wanted_speed * dt, key=abs)
     forced = _beyond(error, max(limits.deflection, _LARGE_ERROR))
-    if (forced - target) * forced > 0.0:
+    if pushed and (forced - target) * forced > 0.0:
         target += (forced - target) * min(_RETURN * dt, 1.0)
     return target if abs(target) > 1e-6 else 0.0
 

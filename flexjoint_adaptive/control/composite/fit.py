@@ -62,12 +62,9 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
     size, weights = model.layout.links.shape[1], _in_radians(model, lesson.used)
     residual, rows = lesson.residuals * weights, lesson.slopes * weights[..., None]
 
-    # What the model misses would bias the fit if it stayed in the slopes. As in total least
-    # squares, it is laid on the deflection, all but the share that is the acceleration's noise.
     usual, scales = np.minimum(scatter, _MOST_SCATTER**2), _scales(model, lesson.tangents)
-    shaking = (lesson.noise * model.layout.inertia / model.secant).reshape(-1, size) ** 2
     missed = np.maximum(usual[:, size:], (residual[:, size:] / _OUTLIER) ** 2)
-    blamed = scales * np.maximum(1.0 - shaking / missed, 0.0)[..., None]
+    blamed = _blame(model, scales, lesson.noise, missed)
     rows[:, size:] -= residual[:, size:, None] * blamed
     usual[:, size:] += (lesson.sticking * model.coulomb / model.secant).reshape(-1, size) ** 2
     expected = usual + variances(rows, covariance)
@@ -91,9 +88,9 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
     explained = residual * (1.0 - noise / (noise + variances(rows, covariance)))
     rows[:, size:] += explained[:, size:, None] * (blamed - gauge)
 
-    step, covariance = kalman.shorten(
-        *kalman.correct(covariance, rows, residual, noise), scales, gauge
-    )
+    step, covariance = kalman.correct(covariance, rows, residual, noise)
+    step = kalman.hesitate(step, covariance, scales.mean(axis=1, keepdims=True))
+    step, covariance = kalman.shorten(step, covariance, scales, gauge)
     torques = np.tile(prior.torques, size)
     factors = kalman.stretch(step, gauge, torques)
     values = model.values + (step * factors).reshape(model.values.shape)
@@ -142,7 +139,7 @@ def stiffened(estimate: Estimate, prior: Prior, factors: Matrix) -> tuple[Estima
 
 def mode_doubt(estimate: Estimate, tangents: Matrix) -> Matrix:
     """The standard deviation of each joint's stiffness over its inertia, as a share of that."""
-    slopes = _scales(estimate.model, tangents) - estimate.model.layout.inertia_slopes
+    slopes = _scales(estimate.model, tangents) - estimate.model.inertia_slopes
     return np.sqrt(variances(slopes, estimate.covariance)).ravel()
 
 
@@ -152,6 +149,17 @@ def _scales(model: Model, tangents: Matrix) -> Matrix:
     stiffness = (tangents * model.values[:, layout.spring]).sum(axis=1, keepdims=True)
     own[:, layout.spring] = tangents / np.maximum(stiffness, 1e-100)
     return kalman.by_joint(own, layout.links.shape[0])
+
+
+def _blame(model: Model, scales: Matrix, noise: Matrix, missed: Matrix) -> Matrix:
+    """∂ log(the links' noise as a torque)/∂values, which total least squares takes off the slopes.
+
+    Else all torques would shrink, to make that noise small. Of the squares that are `missed`, the
+    acceleration's `noise` goes with the inertia, and the rest with the spring.
+    """
+    shaking = (noise * model.inertia / model.secant).reshape(missed.shape) ** 2
+    share = np.minimum(shaking / missed, 1.0)[..., None]
+    return share * model.inertia_slopes + (1.0 - share) * scales
 
 
 def _in_radians(model: Model, used: Matrix) -> Matrix:

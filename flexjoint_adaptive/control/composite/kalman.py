@@ -8,6 +8,7 @@ from flexjoint_adaptive.control.dynamics import Matrix
 
 _LARGEST_STEP = 0.35  # Of a spring's stiffness, at once: the slopes hold only so far.
 _SOFTENING = 4.0  # Along the gauge a chain may soften this much further: there they are exact.
+_SIGNIFICANT = 3.0  # Standard deviations.
 _JITTER = 1e-9  # Of each variance. It keeps two bounds on one direction solvable.
 
 
@@ -41,6 +42,19 @@ def shorten(
         return step, covariance
     rest = step * (1.0 - _LARGEST_STEP / np.maximum(change, _LARGEST_STEP))
     return step - rest, covariance + rest.swapaxes(1, 2) * rest
+
+
+def hesitate(step: Matrix, covariance: Matrix, slope: Matrix) -> Matrix:
+    """Change a chain's stiffness only as far as is known, and fit the rest to that.
+
+    `slope` is ∂ log(stiffness)/∂parameters. While the doubt is large, an estimate of it is noise,
+    unless it shows the springs to be softer for sure.
+    """
+    pull, change = slope @ covariance, slope @ step.swapaxes(1, 2)
+    variance = np.maximum(pull @ slope.swapaxes(1, 2), 1e-100)
+    sure = np.minimum(change + _SIGNIFICANT * np.sqrt(variance), 0.0)
+    allowed = sure + np.clip(change - sure, -_LARGEST_STEP, _LARGEST_STEP) / (1.0 + variance**2)
+    return step - pull * (change - allowed) / variance
 
 
 def stretch(step: Matrix, gauge: Matrix, torques: Matrix) -> Matrix:

@@ -9,6 +9,7 @@ from flexjoint_adaptive.control.dynamics import Dynamics, Matrix
 # How far each of the four loads may bend a spring, one standard deviation [rad, or rad/rad].
 _UNSTATED = np.array([0.1, 0.1, 0.05, 0.03])
 _PICKED_UP = np.array([0.1, 0.1, 0.0, 0.05])  # A payload brings no cable with it.
+LEAST_INERTIA = 0.3  # Of the stated one, in any direction: a fit need not be a possible body.
 
 
 class Links:

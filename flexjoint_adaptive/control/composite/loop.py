@@ -20,6 +20,7 @@ from flexjoint_adaptive.control.law import Measurement, Reference
 
 _AHEAD = np.linspace(0.0, 1.0, feedback.BLOCKS + 1)
 _FOLLOW = 0.5  # The share by which a design's twist, and its faith in the motor, follow a sample.
+_FALLEN = 0.5  # Of its highest share. A design then starts afresh: old gains would fade too slowly.
 
 
 class Loop:
@@ -50,7 +51,7 @@ class Loop:
         self.strained = [False] * len(held)
         self.resolution: list[float] = self.sensors.resolution.tolist()
         self._seen, self._twist = sample[SEEN], self.belief.twist
-        self._design = self._new_design(gains, None)
+        self._design, self._share = self._new_design(gains, None), gains.share
 
     def step(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
         time, delay, design = measurement.time, self.model.dead_time[:, None], self._design
@@ -85,14 +86,19 @@ class Loop:
         old, before, self.model = self.model, self.belief, model
         planned = self._new_plan(reference, before.time, time)
         self.belief = observer.rebase(before, planned, old, model, self.plan.presets)
-        self._compensated = self._compensated + self.belief.error[TORQUE] - before.error[TORQUE]
+        # What is yet to be made up for shrinks with the spring, so that it asks for no more travel.
+        behind = before.error[TORQUE] - self._compensated
+        softer = np.minimum(model.secant / old.secant, 1.0)
+        self._compensated = self.belief.error[TORQUE] - behind * softer
 
     def redesign(self, gains: Gains, period: float) -> None:
         """Follow the operating point."""
         self._period, self.resolution = period, self.sensors.resolution.tolist()
         self._twist = self._twist + _FOLLOW * (self.belief.twist - self._twist)
         self._seen = self._seen + _FOLLOW * (self.sensors.sample[SEEN] - self._seen)
-        self._design = self._new_design(gains, self._design)
+        afresh = (gains.share < _FALLEN * self._share).any()
+        self._share = gains.share if afresh else np.maximum(self._share, gains.share)
+        self._design = self._new_design(gains, None if afresh else self._design)
 
     def _goal(self, bend: Matrix, dt: float) -> Matrix:
         """The e to aim for, and by how much the planned `bend` must change to hold it there."""

@@ -7,10 +7,11 @@ Link:   τ(q, q̇, q̈) + B·q̇ + F·sign q̇ = ψ(θ − q)
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from flexjoint_adaptive.control.composite.loads import Links
+from flexjoint_adaptive.control.composite.loads import LEAST_INERTIA, Links
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.robot import Joint, Robot
 
@@ -42,10 +43,8 @@ class Layout:
         self.inertia = np.array(robot.home_inertia())
         slopes = np.zeros((*links.shape, links.shape[1], self.shape[1]))
         slopes[..., self.load] = links.inertia_slopes()
-        self.inertia_slopes = slopes.reshape(*links.shape, -1) / self.inertia.reshape(
-            *links.shape, 1
-        )
-        """∂ log(inertia)/∂values, by chain and joint."""
+        self.inertia_slopes = slopes.reshape(*links.shape, -1)
+        """∂inertia/∂values, by chain and joint."""
         self.most = np.array([joint.limits.deflection for joint in robot.joints])
         self.furthest = _FURTHEST * self.most
         self.reach = np.array(list(map(_reach, robot.joints, self.inertia.tolist())))
@@ -71,6 +70,18 @@ class Model:
         """The spring's mean stiffness over its typical reach [Nm/rad]."""
         self.give = values[:, GIVE] / self.secant
         """c [rad/Nm]."""
+
+    @cached_property
+    def inertia(self) -> Matrix:
+        """Each joint's own with all at zero, the load's included [kg m²]."""
+        slopes, stated = self.layout.inertia_slopes, self.layout.inertia
+        added = slopes @ self.values.reshape(len(slopes), -1, 1)
+        return np.maximum(stated + added.ravel(), LEAST_INERTIA * stated)
+
+    @property
+    def inertia_slopes(self) -> Matrix:
+        """∂ log(inertia)/∂values, by chain and joint."""
+        return self.layout.inertia_slopes / self.inertia.reshape(*self.layout.links.shape, 1)
 
     def spring_torque(self, deflection: Matrix, presets: Vector) -> Matrix:
         """ψ [Nm]."""

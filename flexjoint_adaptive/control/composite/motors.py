@@ -29,7 +29,7 @@ class MotorSensor:
     def __init__(self, motors: Vector) -> None:
         self.seen = bool(len(motors)) and math.isfinite(sum(motors))
         self.preset = split_motors(motors)[1] if self.seen else TYPICAL_PRESET
-        self.preset_rate = self._miss = self._steady = self._bad = 0.0
+        self.preset_rate = self._miss = self._drift = self._steady = self._bad = 0.0
 
     @property
     def spiky(self) -> bool:
@@ -43,8 +43,8 @@ class MotorSensor:
         equilibrium, preset = split_motors(motors)
         miss, gate = equilibrium - expected, _NOISE + _SURPRISE * dt
         drift = preset - self.preset - self.preset_rate * dt
-        self._steady = self._steady + dt if abs(miss + drift - self._miss) < gate else 0.0
-        self._miss = miss + drift
+        agrees = max(abs(miss - self._miss), abs(drift - self._drift)) < gate
+        self._steady, self._miss, self._drift = (self._steady + dt) * agrees, miss, drift
         if not (abs(miss) < gate > abs(drift) or self._steady > _STEADY):
             self._bad += 1.0
             return expected, False, self.preset

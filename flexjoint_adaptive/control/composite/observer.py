@@ -49,9 +49,13 @@ def at_rest(
 
 
 def remainder(model: Model, presets: Vector, design: Design, belief: Belief) -> Matrix:
-    """The spring's torque beyond the plan's that the tangent K leaves out [Nm]."""
-    linear = design.stiffness * belief.twist
-    return model.spring_torque(belief.deflection, presets) - belief.planned[plan.TORQUE] - linear
+    """The spring's torque beyond the plan's that the tangent K leaves out [Nm].
+
+    It is bounded, so that no spring, however steep, can make the filter diverge.
+    """
+    beyond = model.spring_torque(belief.deflection, presets) - belief.planned[plan.TORQUE]
+    most = design.stiffness * model.layout.furthest
+    return clip(beyond - design.stiffness * belief.twist, -most, most)
 
 
 def predict(design: Design, belief: Belief, time: float, torque: Matrix, inputs: Matrix) -> Matrix:

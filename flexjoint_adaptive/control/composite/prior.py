@@ -35,8 +35,8 @@ _LOPSIDED = 0.05  # What is left of a constant load's spread where unequal sprin
 # The spring, as shares of itself: all parameters together, and each by itself.
 _SPRING_SPREAD = (1.0, 0.6)
 _SPRING_DRIFT = (0.015, 0.008)
-_SPRING_SURPRISE = (0.4, 0.1)  # Beside a whole payload: a load is the likelier to have changed.
-_SOFTNESS = 0.1  # [rad] by which a brisk motion may bend a spring, whatever was stated.
+_SPRING_SURPRISE = (0.15, 0.04)  # Beside a whole payload: a load is the likelier to have changed.
+_SOFTNESS = 0.05  # [rad] by which a brisk motion may bend a spring, whatever was stated.
 _RESHAPING = 0.3  # Of each parameter, when a preset stiffens the whole by a factor of e.
 _UNEQUAL = (
     0.3  # What is left of each's for two opposed springs: a load looks like their difference.
