@@ -62,8 +62,8 @@ def test_the_plan_solves_the_models_equations(model):
     assert (motor - link) * model.secant == pytest.approx(needed, rel=2e-3, abs=2e-3)
     acceleration = np.gradient(motor_rate, times[0], axis=0)
     setpoint = motor + model.lag * motor_rate + model.curvature * acceleration + model.give * torque
-    assert slopes(integral.T, times).T == pytest.approx(
-        (setpoint[1:] + setpoint[:-1]) / 2, abs=1e-5
+    assert (
+        pytest.approx((setpoint[1:] + setpoint[:-1]) / 2, abs=1e-5) == slopes(integral.T, times).T
     )
 
 

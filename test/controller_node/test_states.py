@@ -36,7 +36,7 @@ def test_the_links_arrive_however_the_states_are_laid_out(link, send):
     [
         ([], "no state of a, b"),
         (["a", "a1", "a2"], "no state of b, b1, b2"),
-        (["a", "a1", "a2", "b"], "motors b1, b2; check `motors.<joint>`, or set `law: paper`"),
+        (["a", "a1", "a2", "b"], "motors b1, b2; check `motors.<joint>`, or leave it out"),
     ],
 )
 def test_whatever_goes_stale_is_named_and_recovery_has_no_jump(link, kept, cause):

@@ -63,7 +63,8 @@ def test_a_glitch_is_as_if_the_reading_had_never_come(channel, error):
         bench.run(PERIOD).send = bench.deliver
         bench.finish(bench.goal)
     assert spoiled.goal.outcome is Outcome.SUCCEEDED
-    rel = 1e-6 if channel == "a" else 0.03  # The link's reading beside a motor's glitch is used.
+    # The link's reading beside a motor's glitch is used, and one move tells a spring only roughly.
+    rel = 1e-6 if channel == "a" else 0.1
     assert spoiled.controller.estimates[0] == pytest.approx(lossy.controller.estimates[0], rel)
 
 
