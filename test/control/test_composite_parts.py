@@ -141,6 +141,16 @@ def test_a_step_in_ratios_finds_a_far_softer_spring_at_once():
     )
 
 
+@pytest.mark.parametrize(
+    ("change", "doubt", "taken"),
+    [(0.05, 0.1, 0.05), (20.0, 10.0, 0.0), (-20.0, 10.0, 0.0), (-20.0, 5.0, -5.0)],
+)
+def test_a_stiffness_in_doubt_changes_only_as_far_as_is_sure(change, doubt, taken):
+    covariance, slope = doubt**2 * np.array([[[1.0, 0.5], [0.5, 1.0]]]), np.array([[[1.0, 0.0]]])
+    step = kalman.hesitate(np.array([[[change, 0.0]]]), covariance, slope)
+    assert step.ravel() == pytest.approx([taken, (taken - change) / 2], abs=1e-3)
+
+
 def test_separate_arms_are_separate_chains_and_a_payload_is_a_change_of_the_last_body():
     links = UrdfLinks(two_link.urdf(), ["elbow", "shoulder"])
     (chain,), state = links.chains(), np.array([[0.3, -0.7], [1.0, 2.0], [-3.0, 4.0]])
