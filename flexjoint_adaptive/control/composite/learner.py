@@ -26,7 +26,8 @@ _MOVING = 0.01  # [rad/s] A slower reference teaches nothing.
 _FOLLOWING = 0.2  # A link with less of its reference's speed is stuck or blocked.
 _UNDO = 0.5  # [s] of learning that is taken back on a contact, which is recognised that late.
 _CHECKPOINT = 0.25  # [s] between the estimates that are kept for that.
-_LATELY = 0.5  # [s] over which the spring's tangent is averaged.
+_LATELY = 0.5  # [s] over which the spring's tangent, and the trend of K/M, are averaged.
+_UNSETTLED = 1.5  # An estimate that still moves may have this many times its trend yet to go.
 _TRIAL = 1.5  # [s] of motion over which a frozen model comes to be judged by its misfit alone.
 _PRESET_STEP = 0.004  # [rad] A smaller change of preset is the encoders' noise.
 
@@ -65,7 +66,8 @@ class Learner:
 
     @property
     def doubt(self) -> Matrix:
-        return fit.mode_doubt(self._estimate, self._tangents) * self._untried
+        formal = fit.mode_doubt(self._estimate, self._tangents)
+        return np.hypot(formal, _UNSETTLED * self._trend) * self._untried
 
     @property
     def misfit(self) -> Matrix:
@@ -76,7 +78,7 @@ class Learner:
         """Start from this model, in as much doubt as ever."""
         self._estimate, self._untried = Estimate.untaught(model, self.prior), 1.0
         self._checkpoints.clear()
-        self._checked = -math.inf
+        self._checked, self._trend = -math.inf, np.zeros(len(model.secant))
 
     def retune(self, adaptation: Sequence[Vector]) -> None:
         before = self.prior.pace
@@ -143,6 +145,8 @@ class Learner:
             self._checkpoints.append(self._estimate)
         self._estimate, self._untried = fit.update(self._estimate, self.prior, lesson), 1.0
         self._simulation = residuals.corrected(self._simulation, model, self.model)
+        change = np.log(self.model.secant / model.secant * model.inertia / self.model.inertia)
+        self._trend += change - self._trend * LESSON / _LATELY
 
     def _follow(self, presets: Vector) -> None:
         """A spring model that knows no preset is scaled as the preset moves."""

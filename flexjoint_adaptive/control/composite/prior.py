@@ -27,7 +27,7 @@ _CURVATURE = (0.02, 0.7)  # T₂/T₁²: from all but first order to a damping r
 
 # Friction, as the deflection that it takes: viscous [s] and dry [rad].
 _FRICTION_SPREAD = np.array([0.01, 0.04])
-_FRICTION_SURPRISE = np.array([0.0, 0.03])  # A load presses on the bearings too.
+_FRICTION_SURPRISE = np.array([0.0, 0.01])  # A load presses on the bearings too.
 _FRICTION_DRIFT = np.array([3e-4, 5e-4])
 _LOAD_DRIFT = 0.005  # Of its spread, in a second of motion.
 _LOPSIDED = 0.05  # What is left of a constant load's spread where unequal springs explain it too.
