@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import repeat
 
 from flexjoint_adaptive.control.dynamics import Vector
+from flexjoint_adaptive.control.guard import ANYWHERE, Guard
 from flexjoint_adaptive.control.law import (
     Law,
     Measurement,
@@ -26,7 +27,7 @@ _LONGEST_STEP = 0.15  # [s] Filters start anew after a longer gap.
 class Controller:
     """A law behind the limits. Call `step`, send its result, then call `learn`.
 
-    While `paused` is set, nothing is learned.
+    While `paused` is set, nothing is learned. `leashes` narrow the guard, joint by joint.
     """
 
     def __init__(self, law: Law) -> None:
@@ -36,6 +37,7 @@ class Controller:
         self.needs_motors = needs_motors(type(law), self.joints)
         self.paused = False
         self.setpoint: list[float] = []
+        self.leashes = [ANYWHERE] * len(self.joints)
         self._limiters: list[Limiter] = []
         self._time: float | None = None
         self._from_motors = True
@@ -66,8 +68,9 @@ class Controller:
         commands = self.law.command(measurement, dt, reference)
         if len(commands) != len(self.joints):
             raise ValueError(f"the law gave {len(commands)} commands for {len(self.joints)} joints")
-        links, lags = measurement.position, self.law.lag
-        self.setpoint = list(map(Limiter.apply, self._limiters, commands, links, lags, repeat(dt)))
+        bands = self._guard.bands(reference, measurement.time, self.leashes)
+        columns = commands, measurement.position, self.law.lag, repeat(dt), bands
+        self.setpoint = list(map(Limiter.apply, self._limiters, *columns))
         self._unlearned = math.isfinite(sum(commands))
         if not self._unlearned:
             self.restart()
@@ -142,6 +145,8 @@ class Controller:
         if self._from_motors:
             self._from_motors = False
             self.setpoint = motors_or_links(measurement)
+            self._guard = Guard(self.joints, self.setpoint, reference.sample(measurement.time)[0])
+        self.leashes = [ANYWHERE] * len(self.joints)
         starts = zip(self.joints, self.setpoint, measurement.position, strict=True)
         self._limiters = [Limiter(joint.limits, u, q, self.rate) for joint, u, q in starts]
         self.law.take_over(self.setpoint, measurement, reference)

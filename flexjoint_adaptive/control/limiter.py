@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from flexjoint_adaptive.control.guard import ANYWHERE, Band
 from flexjoint_adaptive.control.ringing import Ringing
 from flexjoint_adaptive.control.robot import Limits
 
@@ -15,8 +16,8 @@ _LONGEST_LAG = 0.1  # [s]
 class Limiter:
     """One joint's setpoint. `in_force` names the limit that last shaped it, if any.
 
-    Where limits disagree, speed outranks position, and position outranks deflection. A setpoint
-    that starts out of range may only move inwards.
+    A range only stops the setpoint: one that is outside it stays, or moves inwards. So the ranges
+    never disagree, and no reading can drag it along.
     """
 
     def __init__(self, limits: Limits, setpoint: float, link: float, rate: float) -> None:
@@ -34,7 +35,9 @@ class Limiter:
         """Let the next command take over from where the setpoint was heading, without a step."""
         self._blending = True
 
-    def apply(self, command: float, link: float, lag: float, dt: float) -> float:
+    def apply(
+        self, command: float, link: float, lag: float, dt: float, guard: Band = ANYWHERE
+    ) -> float:
         """The setpoint for `command`, with the link at `link` and a servo that lags by `lag`.
 
         The lead for that lag goes by the encoder alone, so that no model can widen the limit.
@@ -51,18 +54,15 @@ class Limiter:
         high = link + limits.deflection + (lead if lead > 0.0 else 0.0)
         if self._blending or self._offset:
             command = self._blended(self._within(command, low, high, "deflection"), dt)
-        if not low <= command <= high:
-            command = self._within(command, low, high, "deflection")
+        command = self._within(command, low, high, "deflection")
         if self._ringing.active or abs(self._link_speed) > self._ringing.too_fast:
             self._ringing.update(self._link_speed, self._time, dt)
             self._blending, self.in_force = True, "link too fast"
             command = last + self._ringing.trail * travel
-        if not limits.lower <= command <= limits.upper:
-            low, high = min(limits.lower, last), max(limits.upper, last)
-            command = self._within(command, low, high, "position")
+        command = self._within(command, *guard, "guard")
+        command = self._within(command, limits.lower, limits.upper, "position")
         step = limits.setpoint_velocity * (dt if dt < self._longest else self._longest)
-        if abs(command - last) > step:
-            command = self._within(command, last - step, last + step, "speed")
+        command = self._within(command, last - step, last + step, "speed")
         self._speed = (command - last) / dt if dt else 0.0
         self.setpoint = command
         return command
@@ -78,5 +78,7 @@ class Limiter:
     def _within(self, value: float, low: float, high: float, name: str) -> float:
         if low <= value <= high:
             return value
-        self.in_force = name
-        return low if value < low else high
+        allowed = min(max(value, min(low, self.setpoint)), max(high, self.setpoint))
+        if allowed != value:
+            self.in_force = name
+        return allowed

@@ -29,6 +29,20 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Gear:
+    """Between a motor's own units and angles on the link's side, as in ros2_control."""
+
+    reduction: float = 1.0
+    offset: float = 0.0
+
+    def to_link(self, reading: float) -> float:
+        return reading / self.reduction + self.offset
+
+    def to_motor(self, angle: float) -> float:
+        return (angle - self.offset) * self.reduction
+
+
+@dataclass(frozen=True)
 class Joint:
     """One elastic joint. Its estimate starts at `initial` and never falls below `floor`."""
 
@@ -40,6 +54,7 @@ class Joint:
     floor: tuple[float, ...]
     limits: Limits
     encoder_step: float = 0.00153
+    gear: Gear = Gear()
 
     def floored(self, estimate: tuple[float, ...] | list[float]) -> list[float]:
         return [max(value, floor) for value, floor in zip(estimate, self.floor, strict=True)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 
 from flexjoint_adaptive.execution.goal import Goal, Outcome
@@ -20,7 +20,7 @@ class Goals:
     """The only writer of the reference while the states are sound.
 
     `time` is the control time of the latest setpoint, where every change is spliced in;
-    `position` is where the links were then.
+    `position` is where the links were then. `explain` gives a missed tolerance's likely cause.
     """
 
     def __init__(self, reference: Reference, log: ThrottledLog) -> None:
@@ -30,6 +30,7 @@ class Goals:
         self.active: Goal | None = None
         self.started = 0  # how many goals have
         self.last_refusal = ""
+        self.explain: Callable[[], str] = str
         self._log = log
         self._outside = 0.0  # when a link was last outside a goal's tolerances
         self._waiting: deque[tuple[Goal, Generator[None, None, None]]] = deque()
@@ -135,7 +136,7 @@ class Goals:
 
     def _abort(self, outcome: Outcome, violation: str) -> str:
         """Give way: whatever holds the link back should not be pressed any further."""
-        reason = f"{outcome.value}: {violation}"
+        reason = "; ".join(filter(None, [f"{outcome.value}: {violation}", self.explain()]))
         self.reference.move_to(self.position, self.time)
         self.end(outcome, reason)
         return reason

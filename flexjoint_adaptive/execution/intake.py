@@ -2,34 +2,42 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from operator import sub
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
+from flexjoint_adaptive.control.robot import Gear
 from flexjoint_adaptive.execution.jumps import JumpGate
 from flexjoint_adaptive.execution.merger import Merger
 from flexjoint_adaptive.execution.timebase import Thinner, TimeBase
+from flexjoint_adaptive.execution.unwrap import Unwrapper
 
 
 class Intake:
-    """Merges, times, screens and thins the states."""
+    """Merges, times, unwraps, screens and thins the states, and brings them to the links' side."""
 
     def __init__(self, controller: Controller, timeout: float) -> None:
         links = [joint.name for joint in controller.joints]
         motors: list[str] = []
+        self._gears = [Gear()] * len(links)
         self._motor_spans = []
         for joint in controller.joints:
             start = len(links) + len(motors)
             self._motor_spans.append(slice(start, start + len(joint.motors)))
             motors += joint.motors
+            self._gears += [joint.gear] * len(joint.motors)
         awaited = controller.needs_motors or controller.law.uses_motors
         self.merger = Merger(links, motors, awaited, timeout)
         self.clock = TimeBase(1.0 / controller.rate)
         speed_limit = max(joint.limits.velocity for joint in controller.joints)
         self._gated = len(self.merger.names if controller.needs_motors else links)
         self.gate = JumpGate(self.merger.names[: self._gated], speed_limit)
-        self.motors_agree = True
-        """Whether the motors are where the frame before had them. Control starts only then."""
+        turns = [math.tau / abs(gear.reduction) for gear in self._gears]
+        self._unwrapper = Unwrapper(turns, self.gate.reach)
+        self.steady = [True] * len(links)
+        """Whether each joint's motors are where the frame before had them."""
+        self._readings: list[float] = []
         self._angles: list[float] = []
         self.simulated = False  # whether the node runs on simulation time
         self._thinner = Thinner(controller.rate)
@@ -57,12 +65,13 @@ class Intake:
             return None  # A paused simulation says the same again.
         if not (step := clock.advance(frame.stamp, arrival)):
             return None
-        angles, time = frame.angles, clock.time
+        time, before, self._readings = clock.time, self._angles, frame.angles
         # Without stamps, frames that were lost show only as lateness.
         slack = 0.0 if clock.uses_stamps else max(clock.lateness, clock.period)
-        moves = map(abs, map(sub, angles[self._gated :], self._angles[self._gated :]))
-        self.motors_agree = max(moves, default=0.0) <= self.gate.reach(step + slack)
-        self._angles = angles
+        angles = list(map(Gear.to_link, self._gears, frame.angles))
+        angles = self._angles = self._unwrapper.apply(angles, time, slack)
+        moves, reach = list(map(abs, map(sub, angles, before))), self.gate.reach(step + slack)
+        self.steady = [max(moves[span], default=0.0) <= reach for span in self._motor_spans]
         if not self.gate.passes(angles[: self._gated], time, slack):
             return None
         if not self._thinner.passes(time, clock.period):
@@ -71,8 +80,8 @@ class Intake:
         motors = [angles[span] for span in self._motor_spans] if len(angles) > links else None
         return Measurement(time, angles[:links], frame.velocity, motors)
 
-    def _repeats(self, angles: list[float]) -> bool:
-        return angles == self._angles and self.gate.repeats(angles[: self._gated])
+    def _repeats(self, readings: list[float]) -> bool:
+        return readings == self._readings and self.gate.repeats(self._angles[: self._gated])
 
     def missing(self) -> str:
         """What keeps the states from being whole, in words; empty if nothing does."""

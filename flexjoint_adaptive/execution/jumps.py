@@ -10,6 +10,8 @@ from operator import sub
 MARGIN = 0.03  # rad, for noise and coarse encoders
 LEAST_SPEED = 10.0  # rad/s. A pushed link may outrun its velocity limit.
 MOST_SPEED = 50.0  # rad/s
+SUDDEN = 0.05  # rad beyond twice the recent speed's travel: a knock, or a step in the reading
+STAYS = 0.25  # Of a jump. A knocked link goes on by more.
 IN_A_ROW = 5
 IN_A_SECOND = 8
 CALM = 0.5  # s without a jump that end the fault
@@ -30,6 +32,7 @@ class JumpGate:
         """Start anew: the next frame passes only once the one after it agrees."""
         self.fault = ""
         self._angles: list[float] = []
+        self._jumped: list[float] = []
         self._time = -inf
         self._speed = 0.0  # the recent peak, which widens the gate
         self._in_a_row = 0
@@ -51,7 +54,7 @@ class JumpGate:
             return False
         elapsed = time - self._time + slack
         moved = max(map(abs, map(sub, angles, self._angles)))
-        if moved > self.reach(elapsed):
+        if moved > self.reach(elapsed) or self._is_step(angles, moved, elapsed):
             self._note_jump(angles, time)
             return False
         self._speed = min(max(moved / elapsed, 0.8 * self._speed), MOST_SPEED)
@@ -63,7 +66,15 @@ class JumpGate:
         self._confirmed = not self.fault
         return self._confirmed
 
+    def _is_step(self, angles: list[float], moved: float, elapsed: float) -> bool:
+        """A sudden change counts as a step until the next frame shows that the motion goes on."""
+        if moved <= SUDDEN + 2 * self._speed * elapsed:
+            return False
+        onwards = max(map(abs, map(sub, angles, self._jumped)), default=0.0)
+        return not self._in_a_row or onwards < STAYS * moved
+
     def _note_jump(self, angles: list[float], time: float) -> None:
+        self._jumped = angles
         self.dropped += 1
         self._in_a_row += 1
         self._jumps.append(time)
@@ -73,7 +84,8 @@ class JumpGate:
             name, old, new = max(pairs, key=lambda pair: abs(pair[1] - pair[2]))
             self.fault = (
                 f"{name} makes impossible jumps, the last from {old:.3f} to {new:.3f} rad; "
-                "is a second publisher, such as joint_state_publisher, sending it too?"
+                "is a second publisher, such as joint_state_publisher, sending it too? Else its "
+                "zero, sign or scale has changed, or its unit is not the radian: check its encoder"
             )
         if self.fault or not self._confirmed:  # Neither level is known to be the true one.
             self._angles, self._time, self._speed = angles, time, 0.0

@@ -7,7 +7,6 @@ from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.reference import Reference
 
 NEAR = 0.05  # rad. Within this, nobody has moved the robot during the break.
-OVERLOAD = 0.6  # rad by which a load may at least bend a spring past its deflection limit
 
 
 def make_reference(controller: Controller) -> Reference:
@@ -23,21 +22,6 @@ def make_reference(controller: Controller) -> Reference:
         ),
         [min(max(0.0, limit.lower), limit.upper) for limit in limits],
     )
-
-
-def mismatch(controller: Controller, now: Measurement) -> str:
-    """A link further from its motor than a spring would let it be, in words; empty if none is.
-
-    From there, the deflection limit would drive the motor after a false angle.
-    """
-    for joint, link, motors in zip(controller.joints, now.position, now.motors or (), strict=False):
-        motor, limit = sum(motors) / len(motors) if motors else link, joint.limits.deflection
-        if abs(link - motor) > limit + max(limit, OVERLOAD):
-            return (
-                f"{joint.name} is at {link:.2f} rad but its motor at {motor:.2f} rad, far beyond "
-                f"the deflection limit of {limit:g} rad; check their zeros, signs and gear ratio"
-            )
-    return ""
 
 
 def resume(

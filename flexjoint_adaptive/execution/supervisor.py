@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
+from flexjoint_adaptive.execution.consistency.monitor import Monitor, mismatch
 from flexjoint_adaptive.execution.goal import Goal, Outcome
 from flexjoint_adaptive.execution.goals import Goals
 from flexjoint_adaptive.execution.intake import Intake
 from flexjoint_adaptive.execution.pause import PauseWatch
-from flexjoint_adaptive.execution.recovery import make_reference, mismatch, resume
+from flexjoint_adaptive.execution.recovery import make_reference, resume
 from flexjoint_adaptive.execution.throttle import ThrottledLog
 from flexjoint_adaptive.execution.timebase import Thinner
 
@@ -44,6 +45,8 @@ class Supervisor:
         self.steps = 0
         self.fault = ""
         self.last_fault = ""
+        self._monitor: Monitor | None = None
+        self._inconsistent = False  # Then only a new activation, or a new driver, ends the fault.
         self._timeout = timeout
         self._topic = topic
         self._fault_ends = (0.0, 0)  # at this control time, or once more goals have started
@@ -71,7 +74,7 @@ class Supervisor:
 
     def activate(self) -> None:
         """Start with the next sound states, from wherever the robot then is."""
-        self.active = True
+        self.active, self._inconsistent = True, False
         self.intake.forget()
 
     def deactivate(self, reason: str) -> None:
@@ -88,10 +91,15 @@ class Supervisor:
         stamp: float,
         arrival: float,
     ) -> list[float] | None:
-        """The setpoint to publish for a state message, if any. `arrival` is on a steady clock."""
+        """The setpoint to publish for a state message, if any, in the motors' own units.
+
+        `arrival` is on a steady clock.
+        """
         if not self.active:
             return None
         measurement = self.intake.take(names, position, velocity, stamp, arrival)
+        if self._inconsistent:
+            return None
         if self.fault == PAUSED:
             return self._repeat(arrival)
         if measurement is None:
@@ -99,7 +107,7 @@ class Supervisor:
                 self._fail(self.intake.gate.fault)
             return None
         if not self.running or measurement.time - self.goals.time > self._timeout:
-            if not self.intake.motors_agree:
+            if not all(self.intake.steady):
                 return None
             if cause := mismatch(self.controller, measurement):
                 self._fail(cause)
@@ -107,13 +115,16 @@ class Supervisor:
             self._resume(measurement)
         self.measurement = measurement
         self.goals.time, self.goals.position = measurement.time, measurement.position
-        return self.controller.step(measurement, self.reference)
+        return self._in_motor_units(self.controller.step(measurement, self.reference))
 
     def follow_up(self) -> None:
         """The part of a step that can wait until the setpoint is out."""
         if not self.running:
             return
         self.steps += 1
+        if cause := self._check_consistency():
+            self._fail(cause)
+            return
         self.controller.learn(self.reference)
         goals = self.goals
         if violation := goals.judge(self.controller.velocity):
@@ -152,6 +163,7 @@ class Supervisor:
                 self.log("warning", "waiting", f"waiting: {self.cause}")
         elif missing := self.intake.missing():
             self.intake.gate.forget()
+            self._inconsistent = False
             self._fail(f"stale states: {missing}" + (f"; {PAUSED}" if self._pause.paused else ""))
         elif self.running and self._pause.paused:
             self._fail(PAUSED)
@@ -164,14 +176,27 @@ class Supervisor:
         self.intake.forget()
         if self.running:
             self._fail(f"the clock jumped by {jump:+.3f} s")
-        self.fault = ""
+        self.fault = self.fault if self._inconsistent else ""
+
+    def _check_consistency(self) -> str:
+        assert self.measurement
+        if self._monitor is None:
+            self._monitor = Monitor(self.controller, self.measurement, self.reference)
+            self.goals.explain = self._monitor.explain
+        cause = self._monitor.update(self.measurement, self.intake.steady)
+        self._inconsistent = bool(cause)
+        return cause
+
+    def _in_motor_units(self, setpoint: list[float]) -> list[float]:
+        pairs = zip(self.controller.joints, setpoint, strict=True)
+        return [joint.gear.to_motor(angle) for joint, angle in pairs]
 
     def _repeat(self, arrival: float) -> list[float] | None:
         due = self._repeats.passes(arrival, 1.0 / self.controller.rate)
-        return self.controller.setpoint if due else None
+        return self._in_motor_units(self.controller.setpoint) if due else None
 
     def _resume(self, measurement: Measurement) -> None:
-        goals, moving = self.goals, self.goals.moving
+        goals, moving, self._monitor = self.goals, self.goals.moving, None
         resume(self.controller, self.reference, self.measurement, measurement, moving)
         if not self.running:
             self.running, self.fault, self.controller.paused = True, "", False

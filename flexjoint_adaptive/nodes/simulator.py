@@ -55,7 +55,7 @@ class Simulator(Node):
 
     def _publish(self) -> None:
         now = self._advance()
-        positions, motors = self._sensors.spoil(*self._rig.read())
+        positions, motors = self._sensors.spoil(*self._rig.read(), now.nanoseconds * 1e-9)
         for names, angles in zip(self._motors, motors, strict=True):
             # One name for a qbmove's two motors stands for their equilibrium.
             positions += angles if len(names) == 2 else [sum(angles) / len(angles)] * len(names)

@@ -37,6 +37,11 @@ TABLE = (
     Parameter("encoder_step.<joint>", "number", 0.00153,
               "The link encoder's step. At rest the composite law lets an error this small be.",
               "rad", 0.0, 0.1),
+    Parameter("transmission.<joint>.mechanical_reduction", "number", 1.0,
+              "The motor's travel over the link's; negative if it counts the other way. It holds "
+              "for the motor's reading and for `motor_commands`.", "", -1e9, 1e9),
+    Parameter("transmission.<joint>.offset", "number", 0.0,
+              "The unloaded link's angle when the motor reads zero.", "rad", -1e6, 1e6),
     Parameter("law", "text", "composite",
               "`composite`, `paper`, `fixed` (the paper's law without adaptation), `direct` (the "
               "reference as it is) or a plugin."),
@@ -83,8 +88,8 @@ TABLE = (
     Parameter("limits.<joint>.acceleration", "number", 40.0, "The reference's top acceleration.",
               "rad/s²", 1e-3, 1e6),
     Parameter("limits.<joint>.deflection", "number", 0.6,
-              "The most that the spring is asked to take, and so the most force in contact. The "
-              "composite law's lead for the servo's lag comes on top while the link moves.",
+              "The setpoint advances no further from the link, which bounds the force that it "
+              "exerts. The composite law's lead for the servo's lag comes on top in motion.",
               "rad", 1e-3, 10.0),
     Parameter("limits.<joint>.setpoint_velocity", "number", None, "The setpoint's top speed.",
               "rad/s", 1e-3, 1e7, derived="1.5 times `velocity`"),

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from flexjoint_adaptive.control.dynamics import Dynamics, LoneLinks
 from flexjoint_adaptive.control.law import Law, needs_motors
 from flexjoint_adaptive.control.plugins import find_law, find_spring
-from flexjoint_adaptive.control.robot import Joint, Limits, Robot
+from flexjoint_adaptive.control.robot import Gear, Joint, Limits, Robot
 from flexjoint_adaptive.control.springs import Spring
 from flexjoint_adaptive.settings.parameter import ParameterError
 
@@ -24,6 +24,7 @@ Values = Mapping[str, Any]
 _DEFAULT_LIMITS = {"lower": -2 * math.pi, "upper": 2 * math.pi, "velocity": 8.0}
 _SETPOINT_HEADROOM = 1.5  # A motor must outrun its link to wind the spring.
 _LOWEST_FLOOR = 1e-9
+_LEAST_REDUCTION = 1e-6
 
 
 def build_robot(values: Values) -> Robot:
@@ -94,8 +95,19 @@ def _joint(values: Values, name: str, known: Mapping[str, float]) -> Joint:
     check_length(f"{prefix}.floor", floor, spring)
     motors = tuple(motor for motor in values[f"motors.{name}"] or () if motor)
     limits = _limits(values, name, known)
-    step = values[f"encoder_step.{name}"]
-    return Joint(name, motors, model, spring, tuple(initial), tuple(floor), limits, step)
+    step, gear = values[f"encoder_step.{name}"], _gear(values, name)
+    return Joint(name, motors, model, spring, tuple(initial), tuple(floor), limits, step, gear)
+
+
+def _gear(values: Values, name: str) -> Gear:
+    parameter = f"transmission.{name}.mechanical_reduction"
+    reduction = values.get(parameter, 1.0)
+    if abs(reduction) < _LEAST_REDUCTION:
+        raise ParameterError(
+            f"parameter '{parameter}' takes a size of at least {_LEAST_REDUCTION:g}, "
+            f"not {reduction:g}; 1 means no gear"
+        )
+    return Gear(reduction, values.get(f"transmission.{name}.offset", 0.0))
 
 
 def _limits(values: Values, name: str, known: Mapping[str, float]) -> Limits:

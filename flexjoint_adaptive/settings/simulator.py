@@ -11,7 +11,7 @@ from flexjoint_adaptive.settings.parameter import Parameter, ParameterError
 from flexjoint_adaptive.settings.robot import named
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig, Rig
-from flexjoint_adaptive.sim.sensors import SensorFigures
+from flexjoint_adaptive.sim.sensors import Misreading, SensorFigures
 from flexjoint_adaptive.sim.servo import ServoFigures
 
 _LINK, _SERVO = PlantFigures(), ServoFigures()
@@ -35,6 +35,9 @@ TABLE = (
               "The most by which they are.", "rad", -100, 100),
     Parameter("sensor.delay", "number", 0.0,
               "The dead time on the way in: how old a state is when it is published.", "s", 0, 0.5),
+    Parameter("sensor.link_zero", "number", 0.0, "What every link reads too much.", "rad", -99, 99),
+    Parameter("sensor.link_scale", "number", 1.0,
+              "The factor on every link's reading; −1 counts the other way.", "", -1e4, 1e4),
     Parameter("servo.lag", "number", _SERVO.lag,
               "The time by which a motor trails a ramp.", "s", 0.001, 0.5),
     Parameter("servo.delay", "number", _SERVO.delay, "The dead time before that.", "s", 0, 0.5),
@@ -94,7 +97,8 @@ def build_rig(values: Mapping[str, Any]) -> Rig:
 def sensor_figures(values: Mapping[str, Any]) -> SensorFigures:
     names = ("noise", "spikes", "spike_height", "delay")
     faults = {name: values[f"sensor.{name}"] for name in names}
-    return SensorFigures(**faults, encoder_step=values["encoder_step"])
+    link = Misreading(values["sensor.link_zero"], values["sensor.link_scale"])
+    return SensorFigures(**faults, encoder_step=values["encoder_step"], link=link)
 
 
 def plant_figures(values: Mapping[str, Any]) -> PlantFigures:

@@ -61,7 +61,7 @@ class Machine:
             while events and events[0][0] <= now:
                 events.popleft()[1](rig)
             if taken < arrival:
-                on_the_way.append(State(now, *sensors.spoil(*rig.read())))
+                on_the_way.append(State(now, *sensors.spoil(*rig.read(), now)))
                 times.append(now)
                 errors.append(np.subtract(rig.position, self.motion.sample(now)[0]))
                 schedule.advance()

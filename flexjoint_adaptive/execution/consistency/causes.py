@@ -1,0 +1,80 @@
+"""The likeliest cause of a disagreement, the figures that show it, and the remedy."""
+
+from __future__ import annotations
+
+import math
+
+from flexjoint_adaptive.control.robot import Joint
+from flexjoint_adaptive.execution.consistency.response import Response
+
+CLEAR = 0.25  # The most misfit with which a gain and a delay explain a reading.
+_LATE = 0.25  # [s] No servo trails its setpoint by more.
+_TRUE = 0.1  # A gain this close to one is no wrong scale.
+_WHOLE_TURN = 0.5  # [rad] A gap this close to one is an encoder that has wrapped.
+_RESTART = "and start again"
+
+
+def gap(joint: Joint, link: float, motor: float) -> str:
+    """For a link that is found further from its motor than the spring may be bent."""
+    offset, size = joint.gear.offset + link - motor, abs(link - motor)
+    wrapped = abs(size - math.tau / abs(joint.gear.reduction)) < _WHOLE_TURN
+    cause = "an encoder has wrapped, so its zero is a turn off" if wrapped else "a zero is wrong"
+    return (
+        f"{joint.name} is at {link:.2f} rad but its motor at {motor:.2f} rad, a gap of {size:.2f} "
+        f"rad beyond the deflection limit of {joint.limits.deflection:g} rad. Most likely {cause}: "
+        f"if the link is unloaded, set `transmission.{joint.name}.offset` to {offset:.3f}. A gap "
+        "that changes with the pose is a wrong sign, gear ratio or unit; under a load this heavy, "
+        f"raise `limits.{joint.name}.deflection`"
+    )
+
+
+def link(joint: Joint, seen: Response) -> str:
+    """For a link whose reading follows the setpoint with a gain that no spring has."""
+    size, reduction = abs(seen.gain), joint.gear.reduction / seen.gain
+    if abs(size - 1.0) < 2 * _TRUE:
+        reduction = math.copysign(joint.gear.reduction, reduction)
+        cause = "its encoder counts the other way than its motor, a wrong sign"
+    else:
+        cause = f"a wrong {'sign and ' * (seen.gain < 0.0)}scale: a gear ratio or a unit is missing"
+    return (
+        f"{joint.name} moved by {seen.answer:+.3f} rad while its setpoint moved by "
+        f"{seen.travel:+.3f} rad. Most likely {cause}. If the link's reading is right, set "
+        f"`transmission.{joint.name}.mechanical_reduction` to {reduction:.2g} {_RESTART}"
+    )
+
+
+def motor(joint: Joint, seen: Response, ignored: float, angles: tuple[float, float, float]) -> str:
+    """For a motor that is not between its setpoint and its link, which are the `angles`.
+
+    The setpoint has moved by `ignored` [rad] since the motor's reading last did.
+    """
+    setpoint, reading, link = angles
+    if ignored > abs(setpoint - reading) / 2:
+        cause = f"it is frozen: it has stood while the setpoint moved by {ignored:.2f} rad"
+    elif seen.misfit > CLEAR or abs(seen.travel) < abs(setpoint - reading) / 100:
+        cause = f"its zero, sign or scale has changed, by {reading - setpoint:+.2f} rad"
+    elif seen.delay > _LATE:
+        cause = f"it is late, {seen.delay:.2f} s older than its stamp or behind a slow servo"
+    else:
+        wrong = "sign" if seen.gain < 0.0 else "scale or unit"
+        cause = f"it has the wrong {wrong}: it moves {seen.gain:.2g} times as far as the setpoint"
+    return (
+        f"the motor of {joint.name} reads {reading:.2f} rad, which is not between its setpoint, "
+        f"{setpoint:.2f}, and its link, {link:.2f}. Most likely {cause}. Its driver must report it "
+        f"as it takes commands; or leave `motors.{joint.name}` out, {_RESTART}"
+    )
+
+
+def missed(joint: Joint, seen: Response, ignored: float) -> str:
+    """What a link that has missed its tolerance may suffer from; empty if nothing shows."""
+    if ignored:
+        return (
+            f"the reading of {joint.name} has stood while its setpoint moved by {ignored:.2f} rad: "
+            "the link is blocked, its motor is off, its encoder is frozen, or a gear is missing"
+        )
+    if seen.misfit < CLEAR and seen.delay > _LATE:
+        return (
+            f"the reading of {joint.name} is late by {seen.delay:.2f} s: it is older than its "
+            "stamp, or the servo is that slow; check the driver's queue and filters"
+        )
+    return ""

@@ -1,0 +1,130 @@
+"""One joint's consistency: its motor lies between setpoint and link, and its link goes along."""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+from flexjoint_adaptive.control.dynamics import Matrix
+from flexjoint_adaptive.control.guard import ANYWHERE
+from flexjoint_adaptive.control.robot import Joint
+from flexjoint_adaptive.execution.consistency import causes
+from flexjoint_adaptive.execution.consistency.leash import Leash, Trust
+from flexjoint_adaptive.execution.consistency.response import TICK, Response, response, unanswered
+
+_HISTORY = 300  # Ticks, counted only in and just after motion.
+_STANDING = 20  # Ticks for which a setpoint must stand before a verdict: a push would go on.
+_JUDGING = 3  # Ticks between two looks at the link's response.
+_STEPS = 3.0  # Encoder steps by which a reading must change to have moved,
+_FINEST = 0.004  # [rad] but at least this.
+
+_SERVO_LAG = 0.25  # [s] A motor may be wherever the setpoint was, fading over this time,
+_SERVO_ERROR = 0.07  # [rad] and this far beyond: a dead band, an offset and noise.
+_CATCHING_UP = 0.5  # [rad/s] One that nears the setpoint faster is merely slow.
+_LASTING = 0.08  # [s] Spikes do not agree for this long, and the law leaves a motor out for longer.
+
+_SPRING_GAINS = (0.6, 1 / 0.6)  # Beyond these, a load would be two thirds as stiff as the spring.
+_PROVING_GAINS = (0.75, 1 / 0.75)
+_MIRRORED = 0.035  # [rad] of travel that shows a gain of minus one,
+_PROVING = 0.1  # [rad] a gain of one,
+_TELLING = 0.15  # [rad] and any other: friction and backlash take less.
+
+
+class JointCheck:
+    """`cause` is empty until the readings disagree. `band` holds the offsets that are safe."""
+
+    def __init__(self, joint: Joint, setpoint: float, link: float, desired: float) -> None:
+        self._joint, self._resolution = joint, max(_STEPS * joint.encoder_step, _FINEST)
+        self._leash = Leash(setpoint - desired, link, self._resolution)
+        self._history: deque[tuple[float, float, float]] = deque(maxlen=_HISTORY)
+        self._still = (setpoint, link)
+        self._ticks = self._quiet = 0
+        self._lowest = self._highest = self._motor = self._left_at = setpoint
+        self._due = self._astray = self.error = 0.0
+        self.trust, self.band, self.cause = Trust.UNKNOWN, ANYWHERE, ""
+
+    def update(
+        self,
+        setpoint: float,
+        motor: float | None,
+        link: float,
+        desired: tuple[float, ...],
+        lag: float,
+        dt: float,
+    ) -> None:
+        """Take in a step. `motor` is None if it is not measured, or has just jumped."""
+        offset = setpoint - desired[0] - lag * desired[1]
+        self.band = self._leash.update(self.trust, offset, link, desired, dt)
+        self.error = abs(link - desired[0])
+        self._watch_motor(setpoint, motor, link, dt)
+        self._due -= dt
+        while self._due <= 0.0:
+            self._due += TICK
+            self._record(setpoint, self._motor, link)
+
+    def explain(self) -> str:
+        """Why the link may have missed a tolerance; empty if the readings do not tell."""
+        setpoints, _, links = self._columns()
+        ignored = unanswered(setpoints, links, self._resolution)
+        return causes.missed(
+            self._joint, response(setpoints, links), ignored * (ignored > _MIRRORED)
+        )
+
+    def _watch_motor(self, setpoint: float, motor: float | None, link: float, dt: float) -> None:
+        fading = dt / (dt + _SERVO_LAG)
+        self._lowest = min(setpoint, self._lowest + fading * (setpoint - self._lowest))
+        self._highest = max(setpoint, self._highest + fading * (setpoint - self._highest))
+        if motor is None:
+            self._astray = 0.0
+            return
+        self._motor = motor
+        beyond = max(min(self._lowest, link) - motor, motor - max(self._highest, link))
+        if beyond < _SERVO_ERROR or not self._astray:
+            self._left_at = motor
+        self._astray = (self._astray + dt) * (beyond >= _SERVO_ERROR)
+        if self._astray <= _LASTING:
+            return
+        if abs(setpoint - self._left_at) - abs(setpoint - motor) > _CATCHING_UP * self._astray:
+            self._astray = 0.0
+            return
+        setpoints, motors, _ = self._columns()
+        seen, ignored = response(setpoints, motors), unanswered(setpoints, motors, self._resolution)
+        self.cause = causes.motor(self._joint, seen, ignored, (setpoint, motor, link))
+
+    def _record(self, setpoint: float, motor: float, link: float) -> None:
+        before = self._still
+        self._quiet += 1
+        if max(abs(setpoint - before[0]), abs(link - before[1])) > self._resolution:
+            self._still, self._quiet = (setpoint, link), 0
+        if self._quiet > 2 * _STANDING:
+            return
+        self._history.append((setpoint, motor, link))
+        self._ticks += 1
+        if self.trust is not Trust.PROVEN and not self._ticks % _JUDGING:
+            self._judge()
+
+    def _judge(self) -> None:
+        setpoints, _, links = self._columns()
+        if np.ptp(setpoints) < _MIRRORED:
+            return
+        seen = response(setpoints, links)
+        self.trust = verdict(seen, self._resolution)
+        stood = len(setpoints) > _STANDING and np.ptp(setpoints[-_STANDING:]) < abs(seen.travel) / 10
+        if self.trust is Trust.SUSPECT and stood:
+            self.cause = causes.link(self._joint, seen)
+
+    def _columns(self) -> Matrix:
+        return np.array(self._history).T
+
+
+def verdict(seen: Response, resolution: float) -> Trust:
+    """A reading that a gain and a delay do not explain was moved by something else."""
+    travel, (low, high) = abs(seen.travel), _SPRING_GAINS
+    if seen.misfit > causes.CLEAR or abs(seen.answer) < 4 * resolution:
+        return Trust.UNKNOWN
+    if travel > _PROVING and _PROVING_GAINS[0] < seen.gain < _PROVING_GAINS[1]:
+        return Trust.PROVEN
+    if travel > (_MIRRORED if low < -seen.gain < high else _TELLING) and not low < seen.gain < high:
+        return Trust.SUSPECT
+    return Trust.UNKNOWN
