@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
+from flexjoint_adaptive.control.law import split_motors
+from flexjoint_adaptive.execution.consistency import causes
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.reference import Reference
 
 NEAR = 0.05  # rad. Within this, nobody has moved the robot during the break.
+ANY_SAG = 0.4  # rad by which a load may bend a spring, whatever its deflection limit
+OVERLOAD = 0.05  # rad beyond either. From there, any first setpoint might throw the link.
 
 
 def make_reference(controller: Controller) -> Reference:
@@ -22,6 +26,15 @@ def make_reference(controller: Controller) -> Reference:
         ),
         [min(max(0.0, limit.lower), limit.upper) for limit in limits],
     )
+
+
+def mismatch(controller: Controller, now: Measurement) -> str:
+    """Before any setpoint: a link further from its motor than a load would take it, in words."""
+    for joint, link, motors in zip(controller.joints, now.position, now.motors or (), strict=False):
+        motor = split_motors(motors)[0] if motors else link
+        if abs(link - motor) > max(joint.limits.deflection, ANY_SAG) + OVERLOAD:
+            return causes.gap(joint, link, motor)
+    return ""
 
 
 def resume(

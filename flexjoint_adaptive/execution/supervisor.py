@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
-from flexjoint_adaptive.execution.consistency.monitor import Monitor, mismatch
+from flexjoint_adaptive.execution.consistency.monitor import Monitor
 from flexjoint_adaptive.execution.goal import Goal, Outcome
 from flexjoint_adaptive.execution.goals import Goals
 from flexjoint_adaptive.execution.intake import Intake
 from flexjoint_adaptive.execution.pause import PauseWatch
-from flexjoint_adaptive.execution.recovery import make_reference, resume
+from flexjoint_adaptive.execution.recovery import make_reference, mismatch, resume
 from flexjoint_adaptive.execution.throttle import ThrottledLog
 from flexjoint_adaptive.execution.timebase import Thinner
 

@@ -183,8 +183,7 @@ def test_the_watchdog_backs_off_while_direct_would_do_better_and_returns_after()
 def test_the_governor_leaves_a_held_link_behind_but_does_not_follow_one_that_is_led_away():
     limits, left, led = Limits(-3.0, 3.0, 6.0, 40.0, 0.4, 9.0), 0.0, 0.0
     for error in np.arange(0.0, 0.39, PERIOD):
-        left = govern(left, -error, 1.0, False, limits, PERIOD)
-        led = govern(led, -error, 0.0, False, limits, PERIOD)
+        left = govern(left, -error, 1.0, limits, PERIOD)
+        led = govern(led, -error, 0.0, limits, PERIOD)
     assert (left, led) == (pytest.approx(-0.235, abs=0.006), 0.0)
-    assert govern(0.0, 1.0, 0.0, False, limits, PERIOD) == 0.0
-    assert govern(0.0, 1.0, 0.0, True, limits, PERIOD) > 0.0
+    assert govern(0.0, 1.0, 0.0, limits, PERIOD) == 0.0

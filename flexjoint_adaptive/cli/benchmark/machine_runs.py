@@ -37,16 +37,19 @@ class Result(NamedTuple):
 
 
 class Autopilot:
-    """Feeds a supervisor with states, and with the motion as one goal, stamped 0 for now."""
+    """Feeds a supervisor with states, and with the motion as one goal, stamped 0 for now.
 
-    def __init__(self, machine: Machine, duration: float) -> None:
+    With a `duration` of None there is no goal. An `awaited` one is held to its tolerances.
+    """
+
+    def __init__(self, machine: Machine, duration: float | None, awaited: bool = False) -> None:
         values = controller.complete(machine.told, execution.TABLE)
         self.controller = controller.build_controller(values)
         self.supervisor = Supervisor(self.controller, values["state_timeout"], lambda *_: None)
         self.supervisor.activate()
-        self._machine, self._duration = machine, duration
+        self._machine, self._duration, self._awaited = machine, duration, awaited
         self._tolerances = execution.tolerances(values)
-        self._watched, self._submitted = -_WAIT, False
+        self._watched = -_WAIT
 
     def __call__(self, time: float, state: State) -> Vector | None:
         supervisor = self.supervisor
@@ -60,16 +63,16 @@ class Autopilot:
         if time - self._watched >= WATCH_PERIOD:
             supervisor.watch(time - self._watched)
             self._watched = time
-        if time >= 0.0 and not self._submitted:
-            self._submitted = True
-            supervisor.submit(Goal(self._request(time), self._tolerances, 0.0, arrival))
+        if time >= 0.0 and self._duration is not None:
+            request, self._duration = self._request(time, self._duration), None
+            supervisor.submit(Goal(request, self._tolerances, 0.0, arrival, self._awaited))
         while supervisor.goals.work():
             pass
         return setpoints
 
-    def _request(self, now: float) -> Reading:
+    def _request(self, now: float, duration: float) -> Reading:
         yield
-        times = np.arange(_SPACING, self._duration + _TAIL, _SPACING).tolist()
+        times = np.arange(_SPACING, duration + _TAIL, _SPACING).tolist()
         q, v, a = zip(*(self._machine.motion.sample(now + time) for time in times), strict=True)
         return Request([joint.name for joint in self.controller.joints], times, q, v, a)
 

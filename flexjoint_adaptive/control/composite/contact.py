@@ -13,10 +13,12 @@ _USUAL = 1.0  # [1/s] The rate at which a free link's state becomes the usual on
 _STILL = 0.2  # [rad/s]
 _PULLED = 0.05  # [rad] of deflection towards the reference, which a free link would answer.
 _STRAINED = 0.9  # Of the deflection limit.
-_PUSHED = 0.5  # Of the deflection limit, against the error.
 _CERTAIN = 0.1  # [s] The turn of a ringing link is over sooner.
 _HOLD = 0.3  # [s] A contact counts for this long after its last sign.
 _ASSUMED = 1.0  # [s] Or for this long when told: time for the reference to come to the link.
+_UNWINDING = 4.0  # [1/s] The rate at which the spring then lets go,
+_GIVE = 0.03  # [rad] until the link follows by this much: what it carries is a load.
+_STANDS = 1e-6  # [rad/s]
 
 
 class Contact:
@@ -32,11 +34,12 @@ class Contact:
         self._limits, self._usual_deflection, self._usual = limits, deflection, disturbance
         self._effort = _EFFORT * inertia * limits.acceleration
         self._lasted = self._left = self.target = 0.0
-        self.held = False
+        self.held = self.unwinding = False
+        self._pressing = disturbance
 
     def assume(self) -> None:
-        """Count the link as held, on other evidence."""
-        self._left = _ASSUMED
+        """Count the link as held, on other evidence, and unwind once the reference stands."""
+        self._left, self.unwinding = _ASSUMED, True
 
     def update(
         self,
@@ -49,7 +52,14 @@ class Contact:
     ) -> tuple[float, float]:
         """Returns the target, and the part of the `disturbance` [Nm] to make up for."""
         size, limits = abs(error), self._limits
-        if size < _SMALL_ERROR:
+        stands = abs(wanted_speed) < _STANDS
+        if self.unwinding and stands and size < _GIVE:
+            self._left = max(self._left - dt, 0.0)
+            self._pressing += (self._usual - self._pressing) * min(_UNWINDING * dt, 1.0)
+            self.held, self.target = self._left > 0.0, 0.0
+            return error, self._pressing
+        self.unwinding &= self._left > 0.0 and not stands
+        if size < _SMALL_ERROR and not self.unwinding:
             self._usual += (disturbance - self._usual) * _USUAL * dt
             self._usual_deflection += (deflection - self._usual_deflection) * _USUAL * dt
         strained = abs(deflection) > _STRAINED * limits.deflection
@@ -59,20 +69,17 @@ class Contact:
         self._left = max(self._left - dt, _HOLD if self._lasted > _CERTAIN else 0.0)
         self.held = self._left > 0.0
         if self.target or size > _LARGE_ERROR:
-            pushed = -deflection * error > _PUSHED * limits.deflection * size
-            self.target = govern(self.target, error, wanted_speed, pushed, limits, dt)
+            self.target = govern(self.target, error, wanted_speed, limits, dt)
         refused = _beyond(disturbance - self._usual, self._effort) if self.held else 0.0
-        return self.target, disturbance - refused
+        self._pressing = disturbance - refused
+        return self.target, self._pressing
 
 
-def govern(
-    target: float, error: float, wanted_speed: float, pushed: bool, limits: Limits, dt: float
-) -> float:
+def govern(target: float, error: float, wanted_speed: float, limits: Limits, dt: float) -> float:
     """The target after `dt`, on its way to the part of the error that is too large.
 
-    It grows as the reference leaves the link, but follows a link that leaves the reference only
-    from the deflection limit on, and only if the spring shows that it is `pushed`. So neither a
-    load nor a wrong model can lead the link away.
+    It grows as the reference leaves the link, but never follows a link that leaves the reference.
+    So neither a load nor a wrong model can lead the link away.
     """
     if target * wanted_speed > 0.0:  # The reference comes back to the link.
         target -= min(target, wanted_speed * dt, key=abs)
@@ -82,9 +89,6 @@ def govern(
         target += min(max(gap * min(_RETURN * dt, 1.0), -most), most)
     elif gap * wanted_speed < 0.0:
         target += min(gap, -wanted_speed * dt, key=abs)
-    forced = _beyond(error, max(limits.deflection, _LARGE_ERROR))
-    if pushed and (forced - target) * forced > 0.0:
-        target += (forced - target) * min(_RETURN * dt, 1.0)
     return target if abs(target) > 1e-6 else 0.0
 
 

@@ -78,7 +78,9 @@ class Loop:
         goal = self._goal(planned[MOTOR, -2] - planned[LINK, -2], dt)
         error = self.belief.error
         commands = feedforward[-1] + feedback.regulate(design, error, torque, inputs[1:], goal)
-        columns = commands.tolist(), error[LINK].tolist(), self.resolution, self.plan.stands
+        pairs = zip(self.plan.stands, self.contacts, strict=True)
+        stands = [still and not contact.unwinding for still, contact in pairs]
+        columns = commands.tolist(), error[LINK].tolist(), self.resolution, stands
         return list(map(Rest.apply, self._rests, *columns, [dt] * len(commands)))
 
     def replan(self, model: Model, reference: Reference, time: float) -> None:

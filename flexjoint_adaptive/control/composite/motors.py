@@ -19,6 +19,7 @@ _MEMORY = 1.0  # [s] over which bad readings are counted, and a link's noise is 
 _FREQUENT = 2.5  # Bad readings in that time that earn a warning.
 _NOISY_STEP = 1.7  # Standard deviations of noise that count as a step of the encoder.
 _ROUGHEST = 0.01  # [rad] A larger change is a glitch or a knock.
+_STEEPEST = 9.0  # A spring's exponent times its preset. More is false, and would overflow.
 _PRESET_TIME = 0.02  # [s] Smooths the encoders' steps out of the preset and its rate.
 _PRESET_LEAD = 0.6  # The share of a preset's ramp that is foreseen: it may end at any time.
 
@@ -26,9 +27,10 @@ _PRESET_LEAD = 0.6  # The share of a preset's ramp that is foreseen: it may end 
 class MotorSensor:
     """One joint's motor angles. An alpha-beta filter follows their `preset`."""
 
-    def __init__(self, motors: Vector) -> None:
+    def __init__(self, motors: Vector, exponent: float) -> None:
+        self._most = _STEEPEST / exponent
         self.seen = bool(len(motors)) and math.isfinite(sum(motors))
-        self.preset = split_motors(motors)[1] if self.seen else TYPICAL_PRESET
+        self.preset = self._split(motors)[1] if self.seen else TYPICAL_PRESET
         self.preset_rate = self._miss = self._drift = self._steady = self._bad = 0.0
 
     @property
@@ -40,7 +42,7 @@ class MotorSensor:
         self._bad /= 1.0 + dt / _MEMORY
         if not len(motors):
             return expected, False, self.preset
-        equilibrium, preset = split_motors(motors)
+        equilibrium, preset = self._split(motors)
         miss, gate = equilibrium - expected, _NOISE + _SURPRISE * dt
         drift = preset - self.preset - self.preset_rate * dt
         agrees = max(abs(miss - self._miss), abs(drift - self._drift)) < gate
@@ -53,6 +55,10 @@ class MotorSensor:
         self.preset_rate += share * share * drift / dt
         return equilibrium, True, preset
 
+    def _split(self, motors: Vector) -> tuple[float, float]:
+        equilibrium, preset = split_motors(motors)
+        return equilibrium, min(max(preset, -self._most), self._most)
+
 
 class Sensors:
     """All joints' encoders. The latest `sample` has a column per joint."""
@@ -61,7 +67,7 @@ class Sensors:
         """A motor that is not measured is taken to be at its `setpoint`."""
         self._absent: list[Vector] = [()] * len(setpoint)
         readings = measurement.motors or self._absent
-        self.motors = list(map(MotorSensor, readings))
+        self.motors = list(map(MotorSensor, readings, (j.spring.exponent for j in layout.joints)))
         self.presets, seen = [m.preset for m in self.motors], [m.seen for m in self.motors]
         rows = zip(readings, seen, setpoint, strict=True)
         motors = [split_motors(reading)[0] if known else held for reading, known, held in rows]

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
 from flexjoint_adaptive.control.law import Reference, split_motors
-from flexjoint_adaptive.execution.consistency import causes
 from flexjoint_adaptive.execution.consistency.check import JointCheck
-
-_ANY_SAG = 0.4  # [rad] A load may bend a spring this far, whatever its deflection limit,
-_OVERLOAD = 0.05  # [rad] and this much beyond either.
 
 
 class Monitor:
@@ -42,12 +38,3 @@ class Monitor:
     def explain(self) -> str:
         """What the readings of the joint that is furthest off may suffer from, if anything."""
         return max(self._checks, key=lambda check: check.error).explain()
-
-
-def mismatch(controller: Controller, now: Measurement) -> str:
-    """Before any setpoint: a link further from its motor than a load would take it, in words."""
-    for joint, link, motors in zip(controller.joints, now.position, now.motors or (), strict=False):
-        motor = split_motors(motors)[0] if motors else link
-        if abs(link - motor) > max(joint.limits.deflection, _ANY_SAG) + _OVERLOAD:
-            return causes.gap(joint, link, motor)
-    return ""

@@ -1,0 +1,54 @@
+"""A drawn machine with one or two wrong readings, behind the supervisor."""
+
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from flexjoint_adaptive.cli.benchmark import machines
+from flexjoint_adaptive.cli.benchmark.machine_runs import Autopilot
+from flexjoint_adaptive.sim.motions import Moves
+from flexjoint_adaptive.sim.sensors import Misreading
+
+GOAL = 0.5
+KINDS = {
+    "zero": lambda rng: {"zero": rng.choice([-1, 1]) * rng.uniform(0.1, 2.0)},
+    "sign": lambda rng: {"scale": -1.0},
+    "scale": lambda rng: {"scale": rng.choice([0.1, 0.3, 0.5, 2.0, 3.0, 9.0])},
+    "unit": lambda rng: {"scale": rng.choice([57.3, 652.0, 0.159])},
+    "wrap": lambda rng: {"wraps": True},
+    "frozen": lambda rng: {"frozen": True},
+    "late": lambda rng: {"age": rng.uniform(0.03, 0.4)},
+}
+
+
+class Run(NamedTuple):
+    travel: float
+    speed: float
+    end: float
+    fault: str
+
+
+def draw(seed):
+    """The machine, and which reading is wrong in what way. Half go wrong in mid-run."""
+    rng = Random(seed)
+    machine = rng.choice([machines.drawn, machines.drawn, machines.qbmove])(rng)
+    wrong = {side: rng.choice(list(KINDS)) for side in rng.sample(["link", "motor"], 2)}
+    if rng.random() < 0.6:
+        wrong.popitem()
+    readings = {}
+    for side, kind in wrong.items():
+        since = rng.choice([-0.5, rng.uniform(-0.2, 1.3)])
+        readings[side] = Misreading(**KINDS[kind](rng), since=since)
+    return replace(machine, sensors=replace(machine.sensors, **readings)), wrong
+
+
+def run(machine, goal, until=3.5):
+    """How far and how fast the true link went, where it ended, and the last fault."""
+    machine = replace(machine, motion=Moves([(0.0, 1.5, goal)]))
+    pilot = Autopilot(machine, 0.0 if goal else None, awaited=True)
+    times, errors = machine.run(pilot, -0.5, until)
+    link = errors[:, 0] + [machine.motion.sample(time)[0][0] for time in times]
+    speed = abs(np.diff(link) / np.diff(times)).max()
+    return Run(abs(link).max(), speed, link[-1], pilot.supervisor.last_fault)
