@@ -8,6 +8,7 @@ import numpy as np
 
 from flexjoint_adaptive.cli.benchmark import machines
 from flexjoint_adaptive.cli.benchmark.machine_runs import Autopilot
+from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.sim.motions import Moves
 from flexjoint_adaptive.sim.sensors import Misreading
 
@@ -30,6 +31,15 @@ class Run(NamedTuple):
     fault: str
 
 
+class OnePoint(Autopilot):
+    """Sends only the end of the motion, as a user would on a first day."""
+
+    def _request(self, now, duration):
+        yield
+        end = self.supervisor.goals.position[0] + GOAL
+        return Request([self.controller.joints[0].name], [duration], [[end]], [[0.0]], [[0.0]])
+
+
 def draw(seed):
     """The machine, and which reading is wrong in what way. Half go wrong in mid-run."""
     rng = Random(seed)
@@ -40,15 +50,18 @@ def draw(seed):
     readings = {}
     for side, kind in wrong.items():
         since = rng.choice([-0.5, rng.uniform(-0.2, 1.3)])
-        readings[side] = Misreading(**KINDS[kind](rng), since=since)
+        readings[side] = reading = Misreading(**KINDS[kind](rng), since=since)
+        start = np.mean(machine.build().read()[1])
+        if side == "motor" and 0.01 < abs(reading.zero + (reading.scale - 1) * start) < 0.65:
+            # So small a gap looks like a load, and the first setpoint is the motor's false angle.
+            readings[side] = replace(reading, since=max(since, -0.3))
     return replace(machine, sensors=replace(machine.sensors, **readings)), wrong
 
 
 def run(machine, goal, until=3.5):
     """How far and how fast the true link went, where it ended, and the last fault."""
-    machine = replace(machine, motion=Moves([(0.0, 1.5, goal)]))
-    pilot = Autopilot(machine, 0.0 if goal else None, awaited=True)
-    times, errors = machine.run(pilot, -0.5, until)
-    link = errors[:, 0] + [machine.motion.sample(time)[0][0] for time in times]
+    pilot = OnePoint(machine, 1.5 if goal else None, awaited=True)
+    times, errors = replace(machine, motion=Moves([])).run(pilot, -0.5, until)
+    link = errors[:, 0]
     speed = abs(np.diff(link) / np.diff(times)).max()
     return Run(abs(link).max(), speed, link[-1], pilot.supervisor.last_fault)

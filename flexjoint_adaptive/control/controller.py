@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import repeat
 
 from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.guard import ANYWHERE, Guard
+from flexjoint_adaptive.control.guard import FREE, Guard
 from flexjoint_adaptive.control.law import (
     Law,
     Measurement,
@@ -37,7 +37,7 @@ class Controller:
         self.needs_motors = needs_motors(type(law), self.joints)
         self.paused = False
         self.setpoint: list[float] = []
-        self.leashes = [ANYWHERE] * len(self.joints)
+        self.leashes = [FREE] * len(self.joints)
         self._limiters: list[Limiter] = []
         self._time: float | None = None
         self._from_motors = True
@@ -68,8 +68,8 @@ class Controller:
         commands = self.law.command(measurement, dt, reference)
         if len(commands) != len(self.joints):
             raise ValueError(f"the law gave {len(commands)} commands for {len(self.joints)} joints")
-        bands = self._guard.bands(reference, measurement.time, self.leashes)
-        columns = commands, measurement.position, self.law.lag, repeat(dt), bands
+        rooms = self._guard.rooms(reference, measurement.time, self.leashes)
+        columns = commands, measurement.position, self.law.lag, repeat(dt), rooms
         self.setpoint = list(map(Limiter.apply, self._limiters, *columns))
         self._unlearned = math.isfinite(sum(commands))
         if not self._unlearned:
@@ -146,7 +146,7 @@ class Controller:
             self._from_motors = False
             self.setpoint = motors_or_links(measurement)
             self._guard = Guard(self.joints, self.setpoint, reference.sample(measurement.time)[0])
-        self.leashes = [ANYWHERE] * len(self.joints)
+        self.leashes = [FREE] * len(self.joints)
         starts = zip(self.joints, self.setpoint, measurement.position, strict=True)
         self._limiters = [Limiter(joint.limits, u, q, self.rate) for joint, u, q in starts]
         self.law.take_over(self.setpoint, measurement, reference)

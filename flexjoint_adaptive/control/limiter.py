@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from flexjoint_adaptive.control.guard import ANYWHERE, Band
+from flexjoint_adaptive.control.guard import FREE, Room
 from flexjoint_adaptive.control.ringing import Ringing
 from flexjoint_adaptive.control.robot import Limits
 
@@ -36,7 +36,7 @@ class Limiter:
         self._blending = True
 
     def apply(
-        self, command: float, link: float, lag: float, dt: float, guard: Band = ANYWHERE
+        self, command: float, link: float, lag: float, dt: float, guard: Room = FREE
     ) -> float:
         """The setpoint for `command`, with the link at `link` and a servo that lags by `lag`.
 
@@ -59,7 +59,10 @@ class Limiter:
             self._ringing.update(self._link_speed, self._time, dt)
             self._blending, self.in_force = True, "link too fast"
             command = last + self._ringing.trail * travel
-        command = self._within(command, *guard, "guard")
+        command = self._within(command, guard.low, guard.high, "guard")
+        if dt:
+            ends = last + guard.slowest * dt, last + guard.fastest * dt
+            command = self._within(command, *ends, "guard")
         command = self._within(command, limits.lower, limits.upper, "position")
         step = limits.setpoint_velocity * (dt if dt < self._longest else self._longest)
         command = self._within(command, last - step, last + step, "speed")

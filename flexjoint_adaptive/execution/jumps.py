@@ -85,7 +85,8 @@ class JumpGate:
             self.fault = (
                 f"{name} makes impossible jumps, the last from {old:.3f} to {new:.3f} rad; "
                 "is a second publisher, such as joint_state_publisher, sending it too? Else its "
-                "zero, sign or scale has changed, or its unit is not the radian: check its encoder"
+                "zero, sign or scale has changed, it has become late, or its unit is not the "
+                "radian: check its encoder"
             )
         if self.fault or not self._confirmed:  # Neither level is known to be the true one.
             self._angles, self._time, self._speed = angles, time, 0.0

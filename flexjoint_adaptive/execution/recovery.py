@@ -9,8 +9,8 @@ from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.reference import Reference
 
 NEAR = 0.05  # rad. Within this, nobody has moved the robot during the break.
-ANY_SAG = 0.4  # rad by which a load may bend a spring, whatever its deflection limit
-OVERLOAD = 0.05  # rad beyond either. From there, any first setpoint might throw the link.
+OVERLOAD = 0.45  # rad. A link further from its motor more likely has a wrong zero than a load,
+NEARLY = 0.75  # unless that is within this share of its deflection limit.
 
 
 def make_reference(controller: Controller) -> Reference:
@@ -32,7 +32,7 @@ def mismatch(controller: Controller, now: Measurement) -> str:
     """Before any setpoint: a link further from its motor than a load would take it, in words."""
     for joint, link, motors in zip(controller.joints, now.position, now.motors or (), strict=False):
         motor = split_motors(motors)[0] if motors else link
-        if abs(link - motor) > max(joint.limits.deflection, ANY_SAG) + OVERLOAD:
+        if abs(link - motor) > max(NEARLY * joint.limits.deflection, OVERLOAD):
             return causes.gap(joint, link, motor)
     return ""
 

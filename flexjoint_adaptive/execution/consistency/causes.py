@@ -8,8 +8,8 @@ from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.execution.consistency.response import Response
 
 CLEAR = 0.25  # The most misfit with which a gain and a delay explain a reading.
-_LATE = 0.25  # [s] No servo trails its setpoint by more.
-_TRUE = 0.1  # A gain this close to one is no wrong scale.
+_LATE = 0.13  # [s] Hardly a servo trails its setpoint by more.
+_TRUE = 0.3  # A gain whose size is this close to one is a load's doing, not a gear's.
 _WHOLE_TURN = 0.5  # [rad] A gap this close to one is an encoder that has wrapped.
 _RESTART = "and start again"
 
@@ -21,17 +21,17 @@ def gap(joint: Joint, link: float, motor: float) -> str:
     cause = "an encoder has wrapped, so its zero is a turn off" if wrapped else "a zero is wrong"
     return (
         f"{joint.name} is at {link:.2f} rad but its motor at {motor:.2f} rad, a gap of {size:.2f} "
-        f"rad beyond the deflection limit of {joint.limits.deflection:g} rad. Most likely {cause}: "
+        f"rad. Most likely {cause}: "
         f"if the link is unloaded, set `transmission.{joint.name}.offset` to {offset:.3f}. A gap "
         "that changes with the pose is a wrong sign, gear ratio or unit; under a load this heavy, "
-        f"raise `limits.{joint.name}.deflection`"
+        f"raise `limits.{joint.name}.deflection` from {joint.limits.deflection:g} to {1.5 * size:.1f}"
     )
 
 
 def link(joint: Joint, seen: Response) -> str:
     """For a link whose reading follows the setpoint with a gain that no spring has."""
     size, reduction = abs(seen.gain), joint.gear.reduction / seen.gain
-    if abs(size - 1.0) < 2 * _TRUE:
+    if abs(size - 1.0) < _TRUE:
         reduction = math.copysign(joint.gear.reduction, reduction)
         cause = "its encoder counts the other way than its motor, a wrong sign"
     else:
@@ -51,10 +51,13 @@ def motor(joint: Joint, seen: Response, ignored: float, angles: tuple[float, flo
     setpoint, reading, link = angles
     if ignored > abs(setpoint - reading) / 2:
         cause = f"it is frozen: it has stood while the setpoint moved by {ignored:.2f} rad"
+    elif seen.delay_misfit < min(seen.misfit, CLEAR) and seen.delay > _LATE:
+        cause = f"it is late: it trails the setpoint by {seen.delay:.2f} s, whatever its stamp says"
     elif seen.misfit > CLEAR or abs(seen.travel) < abs(setpoint - reading) / 100:
-        cause = f"its zero, sign or scale has changed, by {reading - setpoint:+.2f} rad"
-    elif seen.delay > _LATE:
-        cause = f"it is late, {seen.delay:.2f} s older than its stamp or behind a slow servo"
+        cause = (
+            f"its zero has moved by {reading - setpoint:+.2f} rad; else its sign, scale or unit "
+            "has changed, or it has become late"
+        )
     else:
         wrong = "sign" if seen.gain < 0.0 else "scale or unit"
         cause = f"it has the wrong {wrong}: it moves {seen.gain:.2g} times as far as the setpoint"
@@ -72,9 +75,9 @@ def missed(joint: Joint, seen: Response, ignored: float) -> str:
             f"the reading of {joint.name} has stood while its setpoint moved by {ignored:.2f} rad: "
             "the link is blocked, its motor is off, its encoder is frozen, or a gear is missing"
         )
-    if seen.misfit < CLEAR and seen.delay > _LATE:
+    if seen.delay_misfit < CLEAR and seen.delay > _LATE:
         return (
-            f"the reading of {joint.name} is late by {seen.delay:.2f} s: it is older than its "
-            "stamp, or the servo is that slow; check the driver's queue and filters"
+            f"the reading of {joint.name} is late, {seen.delay:.2f} s behind its setpoint: it is "
+            "older than its stamp, or the servo is that slow; check the driver's queue and filters"
         )
     return ""

@@ -7,10 +7,10 @@ from collections import deque
 import numpy as np
 
 from flexjoint_adaptive.control.dynamics import Matrix
-from flexjoint_adaptive.control.guard import ANYWHERE
+from flexjoint_adaptive.control.guard import FREE
 from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.execution.consistency import causes
-from flexjoint_adaptive.execution.consistency.leash import Leash, Trust
+from flexjoint_adaptive.execution.consistency.leash import Demand, Leash, Trust
 from flexjoint_adaptive.execution.consistency.response import TICK, Response, response, unanswered
 
 _HISTORY = 300  # Ticks, counted only in and just after motion.
@@ -25,14 +25,18 @@ _CATCHING_UP = 0.5  # [rad/s] One that nears the setpoint faster is merely slow.
 _LASTING = 0.08  # [s] Spikes do not agree for this long, and the law leaves a motor out for longer.
 
 _SPRING_GAINS = (0.6, 1 / 0.6)  # Beyond these, a load would be two thirds as stiff as the spring.
-_PROVING_GAINS = (0.75, 1 / 0.75)
+_FOLLOWS = 0.4  # The most misfit of a link that goes with its setpoint: those gains leave more.
+_PROBATION = 100  # Ticks before that counts.
+_SMOOTHING = 25  # Ticks. They hide a link's ringing, where the travel is long enough to afford it.
+_ON_EDGE = 0.02  # [rad] A smaller swing is the motion's own,
+_GROWING = 1.5  # and on a proven link, so is one that is not this many times the one before.
+_CALMING = 1.0  # [s] for which the setpoint of any other then does only what the reference needs.
 _MIRRORED = 0.035  # [rad] of travel that shows a gain of minus one,
-_PROVING = 0.1  # [rad] a gain of one,
 _TELLING = 0.15  # [rad] and any other: friction and backlash take less.
 
 
 class JointCheck:
-    """`cause` is empty until the readings disagree. `band` holds the offsets that are safe."""
+    """`cause` is empty until the readings disagree. `room` is what the setpoint may take."""
 
     def __init__(self, joint: Joint, setpoint: float, link: float, desired: float) -> None:
         self._joint, self._resolution = joint, max(_STEPS * joint.encoder_step, _FINEST)
@@ -42,21 +46,29 @@ class JointCheck:
         self._ticks = self._quiet = 0
         self._lowest = self._highest = self._motor = self._left_at = setpoint
         self._due = self._astray = self.error = 0.0
-        self.trust, self.band, self.cause = Trust.UNKNOWN, ANYWHERE, ""
+        self._swing = self._last_swing = self._calming = 0.0
+        self.trust, self.room, self.cause = Trust.UNKNOWN, FREE, ""
 
     def update(
         self,
         setpoint: float,
         motor: float | None,
         link: float,
-        desired: tuple[float, ...],
+        desired: tuple[tuple[float, ...], ...],
         lag: float,
         dt: float,
     ) -> None:
-        """Take in a step. `motor` is None if it is not measured, or has just jumped."""
-        offset = setpoint - desired[0] - lag * desired[1]
-        self.band = self._leash.update(self.trust, offset, link, desired, dt)
-        self.error = abs(link - desired[0])
+        """Take in a step. `motor` is None if it is not measured, or has just jumped.
+
+        `desired` is the reference's angle, speed and acceleration, now and a little ahead.
+        """
+        (angle, speed, acceleration), (_, next_speed, next_acceleration) = desired
+        self.error = abs(link - angle)
+        self._watch_swings(link - angle, dt)
+        hardest = max(abs(acceleration), abs(next_acceleration))
+        trust = Trust.SUSPECT if self._calming > 0.0 else self.trust
+        demand = Demand(self.error, (speed, next_speed), hardest)
+        self.room = self._leash.update(trust, setpoint - angle - lag * speed, link, demand, dt)
         self._watch_motor(setpoint, motor, link, dt)
         self._due -= dt
         while self._due <= 0.0:
@@ -67,9 +79,21 @@ class JointCheck:
         """Why the link may have missed a tolerance; empty if the readings do not tell."""
         setpoints, _, links = self._columns()
         ignored = unanswered(setpoints, links, self._resolution)
-        return causes.missed(
-            self._joint, response(setpoints, links), ignored * (ignored > _MIRRORED)
-        )
+        seen = response(setpoints, links, _SMOOTHING)
+        return causes.missed(self._joint, seen, ignored * (ignored > _TELLING / 2))
+
+    def _watch_swings(self, error: float, dt: float) -> None:
+        """A load's swings die. One that grows is pumped: the reading goes on probation."""
+        self._calming -= dt
+        if error * self._swing < 0.0 and abs(error) > self._resolution:
+            self._last_swing, self._swing = abs(self._swing), 0.0
+        self._swing = max(self._swing, error, key=abs)
+        if not _ON_EDGE < self._last_swing < abs(error):
+            return
+        if self.trust is not Trust.PROVEN:
+            self._calming = _CALMING
+        elif abs(error) > _GROWING * self._last_swing:
+            self.trust, self._ticks = Trust.UNKNOWN, 0
 
     def _watch_motor(self, setpoint: float, motor: float | None, link: float, dt: float) -> None:
         fading = dt / (dt + _SERVO_LAG)
@@ -108,8 +132,9 @@ class JointCheck:
         setpoints, _, links = self._columns()
         if np.ptp(setpoints) < _MIRRORED:
             return
-        seen = response(setpoints, links)
-        self.trust = verdict(seen, self._resolution)
+        seen = response(setpoints, links, _SMOOTHING if np.ptp(setpoints) > _TELLING else 1)
+        ignored = unanswered(setpoints, links, 2 * self._resolution)
+        self.trust = verdict(seen, ignored, self._ticks > _PROBATION)
         stood = len(setpoints) > _STANDING and np.ptp(setpoints[-_STANDING:]) < abs(seen.travel) / 10
         if self.trust is Trust.SUSPECT and stood:
             self.cause = causes.link(self._joint, seen)
@@ -118,13 +143,13 @@ class JointCheck:
         return np.array(self._history).T
 
 
-def verdict(seen: Response, resolution: float) -> Trust:
-    """A reading that a gain and a delay do not explain was moved by something else."""
+def verdict(seen: Response, ignored: float, tried: bool) -> Trust:
+    """A reading that no gain explains was moved by something else, or has been stopped by it."""
     travel, (low, high) = abs(seen.travel), _SPRING_GAINS
-    if seen.misfit > causes.CLEAR or abs(seen.answer) < 4 * resolution:
-        return Trust.UNKNOWN
-    if travel > _PROVING and _PROVING_GAINS[0] < seen.gain < _PROVING_GAINS[1]:
+    if tried and seen.delay_misfit < _FOLLOWS:
         return Trust.PROVEN
-    if travel > (_MIRRORED if low < -seen.gain < high else _TELLING) and not low < seen.gain < high:
-        return Trust.SUSPECT
-    return Trust.UNKNOWN
+    if low < seen.gain < high:
+        return Trust.LIKELY
+    enough = travel > (_MIRRORED if low < -seen.gain < high else _TELLING)
+    clear = seen.misfit < causes.CLEAR and ignored < travel / 4
+    return Trust.SUSPECT if enough and clear else Trust.UNKNOWN

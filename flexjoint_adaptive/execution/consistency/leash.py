@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from enum import Enum, auto
+from typing import NamedTuple
 
-from flexjoint_adaptive.control.guard import ANYWHERE, Band
+from flexjoint_adaptive.control.guard import FREE, Room
 
 _SLACK = 0.06  # [rad] What a setpoint may try unanswered. With its overshoot a link stays in 0.1.
-_CREEP = 0.3  # [rad/s] at which that room follows a link that is not yet trusted.
-_SOFTEST = 1 / 36  # [s²] The deflection for an acceleration, with a mode of 6 rad/s.
+_CREEP = 0.3  # [rad/s] at which that room follows a link that is not yet proven.
+_SOFTEST = 1 / 36  # [s²] The deflection for an acceleration, with a mode of 6 rad/s,
+_WINDING = 0.1  # [s] and the speed at which it may be wound.
 _PROMPT = 0.05  # [s] A reading that moved this lately is in motion,
 _LATELY = 0.4  # [s] and one that moved within this may still answer a slow servo.
 _ON_TRACK = 0.02  # [rad]
@@ -19,11 +21,24 @@ class Trust(Enum):
 
     SUSPECT = auto()
     UNKNOWN = auto()
+    LIKELY = auto()
     PROVEN = auto()
 
 
+# [rad/s] beyond what the reference needs: none, too little to pump a mode, and too little to throw.
+_SPEEDS = {Trust.SUSPECT: 0.0, Trust.UNKNOWN: _CREEP, Trust.LIKELY: _CREEP, Trust.PROVEN: 1.5}
+
+
+class Demand(NamedTuple):
+    """The size of the link's `error`, and the reference's speeds and top acceleration from now."""
+
+    error: float
+    speeds: tuple[float, float]
+    acceleration: float
+
+
 class Leash:
-    """The offsets from the reference that one joint's setpoint may take.
+    """The offsets from the reference that one joint's setpoint may take, and its speeds.
 
     A reading has moved once it is `resolution` from where it last did.
     """
@@ -32,24 +47,26 @@ class Leash:
         self._link, self._resolution, self._age = link, resolution, _LATELY
         self._offset = self._lowest = self._highest = offset
 
-    def update(
-        self, trust: Trust, offset: float, link: float, desired: tuple[float, ...], dt: float
-    ) -> Band:
-        """Take in the setpoint's `offset`, and the `desired` angle, speed and acceleration."""
-        angle, speed, acceleration = desired
+    def update(self, trust: Trust, offset: float, link: float, demand: Demand, dt: float) -> Room:
+        """Take in the setpoint's `offset`."""
         self._age += dt
         if abs(link - self._link) > self._resolution:
             self._link, self._age = link, 0.0
-        if trust is Trust.UNKNOWN and self._age < _LATELY:
+        proven, moving = trust is Trust.PROVEN, any(demand.speeds)
+        # At rest only a load can have moved the link; in motion a missing gear would look like one.
+        creeps = trust is Trust.LIKELY or (trust is Trust.UNKNOWN and not moving)
+        if creeps and self._age < _LATELY:
             self._offset += min(max(offset - self._offset, -_CREEP * dt), _CREEP * dt)
-        elif trust is Trust.PROVEN and not self._age:
+        elif proven and not self._age:
             self._offset = offset
-            if abs(link - angle) < _ON_TRACK:
-                self._lowest, self._highest = min(self._lowest, offset), max(self._highest, offset)
-        if trust is Trust.PROVEN and self._age < _PROMPT:
-            return ANYWHERE
+        if not self._age and demand.error < _ON_TRACK:
+            self._lowest, self._highest = min(self._lowest, offset), max(self._highest, offset)
+        if proven and self._age < _PROMPT:
+            return FREE
         offsets = [self._offset]
-        if speed or abs(link - angle) > self._resolution:
+        if proven and (moving or demand.error > self._resolution):
             offsets += [self._lowest, self._highest]  # Friction needs again what has worked before.
-        slack = _SLACK + _SOFTEST * abs(acceleration)
-        return min(offsets) - slack, max(offsets) + slack
+        slack = _SLACK + _SOFTEST * demand.acceleration
+        more = _SPEEDS[trust] + _WINDING * demand.acceleration
+        speeds = min(demand.speeds) - more, max(demand.speeds) + more
+        return Room(min(offsets) - slack, max(offsets) + slack, *speeds)

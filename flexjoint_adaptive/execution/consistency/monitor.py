@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
+from flexjoint_adaptive.control.guard import LOOK_AHEAD
 from flexjoint_adaptive.control.law import Reference, split_motors
 from flexjoint_adaptive.execution.consistency.check import JointCheck
 
@@ -24,11 +25,12 @@ class Monitor:
         """
         controller, dt, self._time = self._controller, now.time - self._time, now.time
         motors = now.motors or [()] * len(self._checks)
-        desired = zip(*self._reference.sample(now.time), strict=True)
+        samples = (self._reference.sample(now.time + ahead) for ahead in (0.0, LOOK_AHEAD))
+        desired = zip(*(zip(*sample, strict=True) for sample in samples), strict=True)
         columns = controller.setpoint, motors, steady, now.position, desired, controller.law.lag
         for check, sent, angles, counts, *rest in zip(self._checks, *columns, strict=True):
             check.update(sent, split_motors(angles)[0] if angles and counts else None, *rest, dt)
-        controller.leashes = [check.band for check in self._checks]
+        controller.leashes = [check.room for check in self._checks]
         cause = next((check.cause for check in self._checks if check.cause), "")
         if cause:
             controller.set_estimates(self._known[0])

@@ -17,27 +17,30 @@ _TINY = 1e-9  # [rad]
 class Response(NamedTuple):
     """From a history's start to its end, the setpoint made `travel` and the reading `answer` [rad].
 
-    `misfit` is the share of the reading's motion that `gain` and `delay` [s] leave unexplained.
+    `misfit` is the share of the reading's motion that `gain` and some delay leave unexplained.
+    `delay` [s] explains it best with a gain of one, and leaves the share `delay_misfit`.
     """
 
     travel: float
     answer: float
-    delay: float
     misfit: float
+    delay: float
+    delay_misfit: float
 
     @property
     def gain(self) -> float:
         return self.answer / (self.travel or _TINY)
 
 
-def response(setpoints: Matrix, readings: Matrix) -> Response:
-    """Both have a sample a tick. Before its first, the setpoint is taken to have stood."""
-    led, followed = setpoints - setpoints[0], readings - readings[0]
-    ends = Response(float(led[-1]), float(followed[-1]), 0.0, 0.0)
+def response(setpoints: Matrix, readings: Matrix, smoothing: int = 1) -> Response:
+    """Both have a sample a tick, and stood before the first. `smoothing` is in ticks."""
+    window = np.full(smoothing, 1 / smoothing)
+    led, followed = (np.convolve(x - x[0], window)[: len(x)] for x in (setpoints, readings))
+    travel, answer, motion = float(led[-1]), float(followed[-1]), float(followed.std()) + _TINY
     delayed = sliding_window_view(np.pad(led, (_LONGEST_DELAY, 0)), len(led))[::-1]
-    misses = (followed - ends.gain * delayed).std(axis=1)
-    best = int(misses.argmin())
-    return ends._replace(delay=best * TICK, misfit=float(misses[best] / (followed.std() + _TINY)))
+    scaled, plain = ((followed - k * delayed).std(axis=1) for k in (answer / (travel or _TINY), 1))
+    delay = TICK * int(plain.argmin())
+    return Response(travel, answer, scaled.min() / motion, delay, plain.min() / motion)
 
 
 def unanswered(setpoints: Matrix, readings: Matrix, resolution: float) -> float:
