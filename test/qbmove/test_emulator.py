@@ -72,6 +72,74 @@ def test_activation_is_refused_far_from_zero_and_forgets_earlier_references():
     assert near.references == pytest.approx((1.5, 0.5), abs=0.001)
 
 
+def test_a_device_that_starts_active_drives_to_zero_with_its_flag_clear():
+    device = make(position=1.0, starts_active=True)
+    device.advance(1.0)
+    assert say(device, ACTIVATION)[5] == 0
+    assert device.plant.motors == pytest.approx((0.0, 0.0), abs=0.001)
+
+
+def test_activating_far_from_zero_lets_go():
+    device = make(position=2.2, starts_active=True)
+    say(device, ACTIVATE)
+    assert not device.active
+
+
+def test_a_slow_activation_shows_late_and_can_be_called_off():
+    kept, dropped = make(), make()
+    for device in (kept, dropped):
+        device.activation_time = 0.3
+        say(device, ACTIVATE)
+        device.advance(0.2)
+        assert say(device, ACTIVATION)[5] == 0
+    dropped.hear(frame(1, b"\x80\x00"))
+    for device in (kept, dropped):
+        device.advance(0.2)
+    assert (say(kept, ACTIVATION), dropped.active) == (ACTIVE, False)
+
+
+def currents(device):
+    return struct.unpack(">2h", say(device, "3A 3A 01 02 85 85")[5:9])
+
+
+@pytest.mark.parametrize(("mode", "current", "torque"), [(0, 3000, 6.0), (3, 1500, 3.0)])
+def test_a_blocked_link_stalls_the_motors_and_only_mode_3_limits_the_current(mode, current, torque):
+    device = make(position=-1.5, control_mode=mode)
+    device.plant.blocked = True
+    say(device, ACTIVATE + REFERENCES)
+    device.advance(2.0)
+    deflections = [angle + 1.5 for angle in device.plant.motors]
+    assert device.plant.spring_torques(*deflections) == pytest.approx((torque, torque), rel=0.01)
+    assert currents(device) == pytest.approx((current, current), rel=0.02)
+
+
+def test_currents_die_away_without_a_supply_but_not_to_zero():
+    device = make(position=-1.5)
+    device.plant.blocked = True
+    say(device, ACTIVATE + REFERENCES)
+    device.advance(0.5)
+    device.supplied = False
+    device.advance(0.1)
+    assert min(currents(device)) > 1000
+    device.advance(3.0)
+    assert all(0 < current < 20 for current in currents(device))
+
+
+def test_the_pwm_rate_limit_softens_a_step_from_6_1_6():
+    travels = []
+    for firmware in ("6.1.2", "6.1.6"):
+        device = make(firmware)
+        say(device, ACTIVATE + REFERENCES)
+        for _ in range(20):
+            device.advance(0.001)
+        travels.append(device.plant.motors[1] + 0.5)
+    assert 0 < travels[1] < travels[0] / 2
+
+
+def test_a_burst_overruns_the_receive_buffer():
+    assert say(make(), 8 * PING) == bytes.fromhex(5 * PING)
+
+
 def test_bad_frames_get_silence_and_a_cut_one_swallows_the_next():
     device = make()
     assert say(device, "3A 3A 01 02 00 01  3A 3A 02 02 00 00  3A 3A 01 02 7E 7E") == b""

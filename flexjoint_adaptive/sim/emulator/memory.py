@@ -18,6 +18,10 @@ class Firmware(NamedTuple):
     watchdog: float = 0.0  # [s] from the factory; 0 is off.
     framed: bool = False  # Long replies have a true length and checksum; a ping has a serial.
 
+    @property
+    def limits_pwm_rate(self) -> bool:
+        return self.slots >= 14
+
 
 # No 7.x source is public: that row, its text included, follows what the vendor's client accepts.
 FIRMWARES = {
@@ -42,6 +46,8 @@ class Memory:
     limits_enabled: bool = True
     limits: tuple[int, int, int, int] = (-15000, 15000, -15000, 15000)
     max_preset: int = 3000
+    current_limit: int = 1500  # [mA]
+    pwm_rate: int = 1  # [% of the duty cycle per ms]
 
     def parameter_list(self) -> bytes:
         firmware = self.firmware
@@ -59,8 +65,8 @@ class Memory:
             (0, [self.limits_enabled], "limits enabled"),
             (5, self.limits, "limits"),
             (5, [0, 0], "step limits"),
-            (3, [1500], "current limit"),
-            (2, [1], "PWM rate limit"),
+            (3, [self.current_limit], "current limit"),
+            (2, [self.pwm_rate], "PWM rate limit"),
         ]
         body = bytes([0x0C, firmware.slots])
         for number, (kind, values, label) in enumerate(slots[: firmware.slots], start=1):
@@ -76,7 +82,7 @@ class Memory:
             f"ID: {self.id}",
             f"Voltage (mV): {millivolts}",
             f"Max stiffness: {self.max_preset}",
-            "Current limit: 1500",
+            f"Current limit: {self.current_limit}",
             "",
         ]
         text = "\r\n".join(lines).encode()

@@ -6,22 +6,24 @@ import math
 import struct
 from collections import deque
 
+from flexjoint_adaptive.sim.emulator.drive import Drive
 from flexjoint_adaptive.sim.emulator.memory import Memory
-from flexjoint_adaptive.sim.emulator.wire import Receiver, frame
+from flexjoint_adaptive.sim.emulator.wire import RECEIVE_BUFFER, Receiver, frame
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 
 DESTRUCTIVE = (0x01, 0x03, 0x04, 0x05, 0x09, 0x0A, 0x0B, 0x0D, 0x90)
 _ACTIVATION_RANGE = 26000 * math.tau / 65536  # [rad]
-_CURRENT_FILTER = 0.34  # [s]
-_FULL_CURRENT, _FULL_ERROR = 1500.0, 0.096  # [mA] at [rad] of error: a plausible figure, no more.
+_LONGEST_STEP = 0.02  # [s] Below the servos' lag, so that the drives keep up with the plant.
 
 
 class EmulatedQbmove:
     """Commands that would store, reconfigure or calibrate are only noted, in `destructive`.
 
+    `active` is whether the motors are on, and `reports_active` the flag that the host can read.
+
     To inject a fault: queue names from `wire.FAULTS` in `faults`, one for each coming reply; set
-    `connected` (its bus cable) or `supplied` (its motor supply, with USB feeding the board); or
-    call `power`. `received` keeps the time and body of the latest frames.
+    `connected` (its bus cable) or `supplied` (its motor supply, with USB feeding the board); set
+    `activation_time` [s]; or call `power`. `received` keeps the time and body of the latest frames.
     """
 
     def __init__(self, memory: Memory | None = None, plant: Plant | None = None) -> None:
@@ -31,39 +33,49 @@ class EmulatedQbmove:
         self.connected = self.supplied = True
         self.received: deque[tuple[float, bytes]] = deque(maxlen=20_000)
         self.destructive: list[bytes] = []
-        self.time = 0.0
+        self.time = self.activation_time = 0.0
         self.power(True)
 
     def power(self, on: bool) -> None:
-        """The board boots with references of zero, and drives there if it starts active."""
+        """The board boots with references of zero, and a clear flag even if it starts active."""
         self._receiver = Receiver()
-        self._currents = [0.0, 0.0]
+        self._drives = Drive(0), Drive(1)
         self._watchdog = self.memory.firmware.watchdog
         self._heard = self.time
-        self.active = self.reports_active = on and self.memory.starts_active
+        self._activates_at = math.inf
+        self.active, self.reports_active = on and self.memory.starts_active, False
         self.references = (0.0, 0.0)
         self.powered = on
 
     def advance(self, dt: float) -> None:
+        count = math.ceil(dt / _LONGEST_STEP)
+        for _ in range(count):
+            self._step(dt / count)
+
+    def _step(self, dt: float) -> None:
         self.time += dt
-        self.plant.powered = self.active and self.supplied
-        # The plant delays its commands, so an old one must not be waiting when the motors come on.
-        self.plant.command_motors(*(self.references if self.plant.powered else self.plant.motors))
-        self.plant.advance(dt)
-        share = -math.expm1(-dt / _CURRENT_FILTER)
-        for i, angle in enumerate(self.plant.motors):
-            effort = min(max((self.references[i] - angle) / _FULL_ERROR, -1.0), 1.0)
-            drawn = _FULL_CURRENT * effort if self.active else 0.0
-            self._currents[i] += share * (drawn - self._currents[i])
+        plant, pairs = self.plant, zip(self._drives, self.references, strict=True)
+        plant.powered = self.active and self.supplied
+        plant.command_motors(
+            *(drive.advance(goal, plant, self.memory, dt) for drive, goal in pairs)
+        )
+        plant.advance(dt)
+        self._activate_if_due()
         if self._watchdog and self.time - self._heard > self._watchdog:
             self.reports_active = False  # The firmware clears the flag but leaves the motors on.
 
+    def _activate_if_due(self) -> None:
+        if self.time >= self._activates_at:
+            self.active = self.reports_active = True
+            self._activates_at = math.inf
+
     def hear(self, data: bytes, ahead: float = 0.0) -> list[bytes]:
-        """The replies to what came over the bus, `ahead` seconds after the device's own time."""
+        """The replies to bytes that came without a pause, `ahead` [s] after the device's time."""
         if not (self.powered and self.connected):
             return []
         self._heard = self.time
-        ours = [body for to, body in self._receiver.feed(data) if to in (0, self.memory.id)]
+        frames = self._receiver.feed(data[:RECEIVE_BUFFER])
+        ours = [body for to, body in frames if to in (0, self.memory.id)]
         if ours and ahead > 0:
             self.advance(ahead)
         self.received.extend((self.time, body) for body in ours)
@@ -99,7 +111,7 @@ class EmulatedQbmove:
             return None
         shaft, *motors = self.plant.read()
         positions = self._ticks([*motors, shaft])
-        currents = [round(current) * self.supplied for current in self._currents]
+        currents = [round(drive.current) for drive in self._drives]
         if command == 0x86:  # 6.x writes the positions at twice their stride.
             skewed = positions if firmware.framed else [positions[0], 0x5A5A, positions[1]]
             return _shorts(currents + skewed)
@@ -109,10 +121,7 @@ class EmulatedQbmove:
         first, second = struct.unpack_from(">2h", payload)
         memory = self.memory
         if command == 0x80:
-            angles = self.plant.read()
-            self.references = (angles[1], angles[2])
-            allowed = max(map(abs, angles)) <= _ACTIVATION_RANGE
-            self.active = self.reports_active = allowed and bool(payload[0] & 3)
+            self._switch(bool(payload[0] & 3))
         elif command == 0x82 and memory.control_mode in (0, 3) and memory.input_mode == 0:
             self.references = (self._clamped(first, 0), self._clamped(second, 1))
         elif command == 0x87:
@@ -121,6 +130,17 @@ class EmulatedQbmove:
             self.references = ((middle + preset) * self.tick(0), (middle - preset) * self.tick(0))
         elif command == 0x8F:
             self._watchdog = 0.02 * min(payload[0], 250)
+
+    def _switch(self, on: bool) -> None:
+        """Out of range, "on" is taken for "off": motors that held a load let go of it."""
+        angles = self.plant.read()
+        self.references = (angles[1], angles[2])
+        if on and max(map(abs, angles)) <= _ACTIVATION_RANGE:
+            self._activates_at = self.time + self.activation_time
+            self._activate_if_due()
+        else:
+            self.active = self.reports_active = False
+            self._activates_at = math.inf
 
     def _clamped(self, ticks: int, motor: int) -> float:
         if self.memory.limits_enabled:

@@ -18,7 +18,7 @@ from pathlib import Path
 
 from flexjoint_adaptive.sim.emulator.qbmove import EmulatedQbmove
 from flexjoint_adaptive.sim.emulator.queue_clock import QueueClock
-from flexjoint_adaptive.sim.emulator.wire import spoil
+from flexjoint_adaptive.sim.emulator.wire import RECEIVE_BUFFER, spoil
 
 _IDLE_STEP = 0.01  # [s] The physics never falls further behind, so a reply costs little.
 _LONGEST_CATCH_UP = 5.0  # [s] After a suspended process or machine, the rest is skipped.
@@ -126,9 +126,10 @@ class Emulator:
             device.time = max(device.time, now - _LONGEST_CATCH_UP)
             if now - device.time >= _IDLE_STEP:
                 device.advance(now - device.time)
-            if data:
+            # A terminal does not keep the pauses between frames, so the host is trusted with them.
+            for start in range(0, len(data), RECEIVE_BUFFER):
                 self._heard = now
-                for reply in device.hear(data, now - device.time):
+                for reply in device.hear(data[start : start + RECEIVE_BUFFER], now - device.time):
                     self._post(device, reply, now)
         if self._ends:
             self._send(*self._ends)

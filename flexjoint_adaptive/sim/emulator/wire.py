@@ -6,6 +6,7 @@ from functools import reduce
 from operator import xor
 
 FAULTS = ("corrupt", "truncated", "late", "missing", "foreign")
+RECEIVE_BUFFER = 32  # [bytes] What a device can take without a pause.
 
 
 def parity(data: bytes) -> int:
