@@ -53,7 +53,7 @@ def _show(device: Device) -> int:
         "active at start-up": found.starts_active,
         "follows its shaft encoder": not found.follows_host,
     }
-    state = [f"{found.mode_name} control", f"motors {'on' if active else 'off'}"]
+    state = [f"{found.mode_name} control", f"motors {'on' if active else 'unknown'}"]
     limits = [f"motor {n} {a:.3f} to {b:.3f} rad" for n, (a, b) in enumerate(found.limits, start=1)]
     print(f"id {device.id}: firmware {found.firmware}")
     print("  state   " + ", ".join(state + [note for note, so in notes.items() if so]))

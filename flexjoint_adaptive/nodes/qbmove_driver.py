@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
@@ -20,13 +21,14 @@ from flexjoint_adaptive.nodes.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.runtime import StartupError, run
 from flexjoint_adaptive.qbmove.chain import Chain, Readings
 from flexjoint_adaptive.qbmove.errors import DeviceError, PortError
-from flexjoint_adaptive.qbmove.health import Monitor
+from flexjoint_adaptive.qbmove.health import Health, Monitor
 from flexjoint_adaptive.qbmove.settings import DeviceSettings
 from flexjoint_adaptive.settings.driver import TABLE, complete
 
 _REPORT_PERIOD = 0.5  # [s]
 _HELD_UP = 200_000  # [ns]
 _THROTTLE = 2.0  # [s] between messages about refused commands.
+_SWITCH_POLL = 0.005  # [s] between looks at a switch that is under way: one cycle of the bus.
 
 
 class QbmoveDriver(Node):
@@ -40,7 +42,8 @@ class QbmoveDriver(Node):
         self._refused = 0
         self._last_refusal = ""
         self._refusal_is_new = False
-        self._faults: list[str] = []
+        self._logged = Health()
+        self._switches: list[tuple[Future[list[str]], SetBool.Response, Any]] = []
         self._states = self.create_publisher(JointState, "joint_states", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, diagnostics.TOPIC, 10)
         self._chain = chain = self._connect(values)
@@ -48,17 +51,27 @@ class QbmoveDriver(Node):
         inputs = {"motor_commands": chain.command, "stiffness_presets": chain.set_presets}
         for topic, take in inputs.items():
             self.create_subscription(Float64MultiArray, topic, partial(self._take, topic, take), 10)
-        self.create_service(SetBool, "~/enable_motors", self._enable)
+        # EventsExecutor cannot await a service, so the answer is held back where it would be sent.
+        service: Any = self.create_service(SetBool, "~/enable_motors", _echo)
+        self._answer, service.send_response = service.send_response, self._switch
         self.create_timer(
             _REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
 
-    def between_callbacks(self) -> None:
+    def between_callbacks(self) -> float | None:
         if self._chain.crash is not None:
             raise self._chain.crash
+        while self._switches and self._switches[0][0].done():
+            outcome, response, header = self._switches.pop(0)
+            if faults := outcome.result():
+                response.success, response.message = False, " | ".join(faults)
+            self.get_logger().info(response.message)
+            self._answer(response, header)
+        return _SWITCH_POLL if self._switches else None
 
     def close(self) -> None:
-        self._chain.close(switch_off=self._values["on_exit"] == "release")
+        for fault in self._chain.close(switch_off=self._values["on_exit"] == "release"):
+            self.get_logger().error(f"motors may still be on: {fault}")
 
     def destroy_node(self) -> None:
         if hasattr(self, "_chain"):  # Kilted also destroys a node whose start failed.
@@ -76,7 +89,7 @@ class QbmoveDriver(Node):
         for actuator in chain.actuators:
             self.get_logger().info(
                 f"{actuator.settings.label} on {values['port']}: firmware "
-                f"{actuator.device.description.firmware}, motors {_word(actuator.active)}"
+                f"{actuator.device.description.firmware}, motors {actuator.motors.word}"
             )
         return chain
 
@@ -94,7 +107,7 @@ class QbmoveDriver(Node):
     def _publish(self, readings: Readings) -> None:
         message = JointState(
             name=[name for place in readings for name in self._names[place]],
-            position=[angle for r in readings.values() for angle in (r.shaft, *r.motors)],
+            position=[angle for r in readings.values() for angle in r.angles],
         )
         sampled = sum(reading.time for reading in readings.values()) / len(readings)
         stamp = round(sampled * 1e9) + self._clock_offset()
@@ -110,16 +123,14 @@ class QbmoveDriver(Node):
                 break
         return offset
 
-    def _enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        faults = self._chain.switch(request.data)
-        response.success = not faults
-        response.message = " | ".join(faults) or f"motors {_word(request.data)}"
-        self.get_logger().info(response.message)
-        return response
+    def _switch(self, echo: SetBool.Response, header: Any) -> None:
+        on = echo.success
+        response = SetBool.Response(success=True, message=f"motors {'on' if on else 'off'}")
+        self._switches.append((self._chain.request_switch(on), response, header))
 
     def _report(self) -> None:
         health = self._monitor.check()
-        self._log_changes(health.faults)
+        self._log_changes(health)
         if self._refusal_is_new:
             health.warnings.append(self._last_refusal)
             self._refusal_is_new = False
@@ -134,13 +145,16 @@ class QbmoveDriver(Node):
             )
         )
 
-    def _log_changes(self, faults: list[str]) -> None:
-        for fault in faults:
-            if fault not in self._faults:
+    def _log_changes(self, health: Health) -> None:
+        for fault in health.faults:
+            if fault not in self._logged.faults:
                 self.get_logger().error(fault)
-        if self._faults and not faults:
+        for stall in health.stalls:
+            if stall not in self._logged.stalls:
+                self.get_logger().warning(stall)
+        if self._logged.faults and not health.faults:
             self.get_logger().info("all devices are back, and resume from their measured angles")
-        self._faults = faults
+        self._logged = health
 
 
 def _device_settings(values: Mapping[str, Any], joint: str) -> DeviceSettings:
@@ -153,11 +167,14 @@ def _device_settings(values: Mapping[str, Any], joint: str) -> DeviceSettings:
         max_preset=values[f"max_presets.{joint}"],
         speed=values["speed_limit"],
         preset_speed=values["preset_speed"],
+        stall_timeout=values["stall_timeout"],
     )
 
 
-def _word(on: bool) -> str:
-    return "on" if on else "off"
+def _echo(request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+    """Carries the request to `_switch`, which is handed only the response."""
+    response.success = request.data
+    return response
 
 
 def main() -> None:

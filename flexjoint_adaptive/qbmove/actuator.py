@@ -5,40 +5,56 @@ from __future__ import annotations
 import time
 from contextlib import suppress
 
+from flexjoint_adaptive.qbmove.activation import switch_off, switch_on
 from flexjoint_adaptive.qbmove.bus import Bus
 from flexjoint_adaptive.qbmove.device import Device, Reading, Steps
 from flexjoint_adaptive.qbmove.errors import DeviceError, PortError
 from flexjoint_adaptive.qbmove.guard import Guard
+from flexjoint_adaptive.qbmove.motors import Answer, MotorState
 from flexjoint_adaptive.qbmove.sampler import Sampler
 from flexjoint_adaptive.qbmove.settings import DeviceSettings, make_guard
+from flexjoint_adaptive.qbmove.watch import Watch
 
 _POLL = 0.05  # [s] between questions about activation and currents, which take turns.
 _PROBE = 0.1  # [s] between pings to a lost device.
 _PAUSE = 0.02  # [s] between readings of a device that keeps missing.
 _RETRY = 1.0  # [s] after a device has refused something.
 _RAMP_STEP = 0.004  # [s] between the steps of a ramp.
-_SWITCH_TIME = 0.003  # [s] until the firmware reports a switch.
-_STUCK = 0.03  # [rad] A motor this far from its reference must draw current.
-_ACTIVATION_RANGE = 2.49  # [rad]
 
 
 class Actuator:
-    """Only the bus's thread may call it. `wanted` is whether its motors should be on."""
+    """Only the bus's thread may call it."""
 
     guard: Guard
+    watch: Watch
 
     def __init__(self, bus: Bus, settings: DeviceSettings) -> None:
         self.settings = settings
         self.device = Device(bus, settings.id)
         self.sampler = Sampler(self.device)
-        self.present = self.active = self.wanted = False
+        self.motors = MotorState()
+        self.present = False
         self.fault = ""
         self.currents: tuple[float, float] | None = None
         self._preset = settings.preset
         self._job: Steps[None] | None = None
         self._due = self._stepped = self._tried = 0.0
-        self._polls = self._idle_polls = 0
+        self._polls = 0
         self._fresh = False
+
+    @property
+    def active(self) -> bool:
+        """Whether the motors are known to be on."""
+        return self.motors.flag
+
+    @property
+    def wanted(self) -> bool:
+        """Whether they are kept on."""
+        return bool(self.motors.wanted)
+
+    @wanted.setter
+    def wanted(self, on: bool) -> None:
+        self.motors.wanted = on
 
     @property
     def driven(self) -> bool:
@@ -75,21 +91,32 @@ class Actuator:
         reading = self.sampler.sample()
         if self.sampler.lost:
             self.lose(f"{self.settings.label} is silent; check its power and its cable")
+        elif reading is not None and self.driven:
+            self.watch.see(reading)
         return reading
 
     def lose(self, why: str) -> None:
         self.present, self.fault, self.currents, self._job = False, why, None, None
+        self.motors.off = False  # It may boot with its motors on.
+        self.motors.answer(why)
 
-    def want(self, on: bool) -> None:
+    def want(self, on: bool, answer: Answer = lambda _: None) -> None:
         """Off is also sent at once, since a device whose replies are lost may still hear it."""
+        motors = self.motors
+        if motors.switching == (not on):
+            motors.answer(f"{self.settings.label} was asked for the opposite meanwhile")
+        motors.request(on, answer)
         if not on:
             with suppress(PortError):
                 self.device.switch(False)
-        if on != self.wanted or on != self.active:
-            self._due = 0.0
-        self.wanted = on
-        if self.present:
-            self.fault = ""
+        if not self.present:
+            motors.answer(self.fault)
+        elif on and self.driven:
+            if self.guard.backed_off:
+                self.guard.restart(self.guard.motors)
+            motors.answer("")
+        elif motors.switching is None:
+            self._job, self.fault = self.switch(on), ""
 
     def tend(self) -> bool:
         """Make one request of the slow work, if any is due, and say whether there was."""
@@ -103,6 +130,7 @@ class Actuator:
             self._job = None
         except DeviceError as error:
             self._job, self.fault, self._due = None, str(error), time.monotonic() + _RETRY
+            self.motors.answer(self.fault)
         return True
 
     def join(self) -> Steps[None]:
@@ -114,34 +142,38 @@ class Actuator:
             if self.wanted:  # Else it would leap to its old reference when the supply returns.
                 device.switch(False)
             raise self._unsupplied()
-        self.active = yield from device.insist(device.is_active)
+        self.motors.flag = yield from device.insist(device.is_active)
         self.guard = guard
         yield from self._restart()
         self.present, self.fault = True, ""
 
-    def switch(self) -> Steps[None]:
-        """Bring the motors to the wanted state, and check: the firmware refuses in silence."""
-        on = self.wanted
-        for _ in range(3):
-            self.device.switch(on)
-            ready = time.monotonic() + _SWITCH_TIME
-            while time.monotonic() < ready:
-                yield
-            if (yield from self.device.insist(self.device.is_active)) == on:
-                yield from self._restart()
-                self.active, self.fault = on, ""
-                return
-        raise self._refusal(on)
+    def switch(self, on: bool | None = None) -> Steps[None]:
+        """Switch the motors, by default to the wanted state, and check that they did."""
+        on = self.wanted if on is None else on
+        self.motors.begin(on)
+        return self._switch(on)
+
+    def _switch(self, on: bool) -> Steps[None]:
+        label = self.settings.label
+        fault = yield from switch_on(self.sampler, label) if on else switch_off(self.device, label)
+        if on and not fault:
+            yield from self._restart()
+        self.motors.conclude(on, succeeded=not fault)
+        if fault:
+            raise DeviceError(fault)
+        self.fault = ""
+        self.motors.answer("")
 
     def _restart(self) -> Steps[None]:
         reading = yield from self.device.insist(self.device.read)
         self.sampler.start(reading)
         self.guard.restart(reading.motors)
+        self.watch = Watch(self.device, self.guard, self.settings.stall_timeout)
 
     def _choose_job(self) -> Steps[None]:
         if not self.present:
             yield from self._rejoin()
-        elif self.active != self.wanted:
+        elif self.motors.unmet:
             yield from self.switch()
         else:
             self._due = time.monotonic() + _POLL
@@ -150,39 +182,29 @@ class Actuator:
     def _rejoin(self) -> Steps[None]:
         self._due = time.monotonic() + _PROBE
         if self.device.ping():
+            self._keep_off()
             yield from self.join()
             self._due = 0.0
 
     def _poll(self) -> None:
         self._polls += 1
         if self._polls % 2:
-            self.currents = self.device.currents() or self.currents
-            self._check_supply()
-        elif (active := self.device.is_active()) is not None and active != self.active:
-            self.active, self._due = active, 0.0
+            self._check_currents()
+            return
+        self._keep_off()
+        if (flag := self.device.is_active()) is not None and flag != self.active:
+            self.motors.flag, self.motors.off, self._due = flag, False, 0.0
 
-    def _check_supply(self) -> None:
-        """A board that USB keeps alive goes on answering, and would leap when its supply returns.
+    def _keep_off(self) -> None:
+        """The flag does not show that a device has booted with its motors on."""
+        if self.motors.wanted is False:
+            self.device.switch(False)
 
-        It then reports currents of exactly zero. Its text, which is slow to get, has the voltage.
-        """
-        idle = self.active and self.currents == (0, 0) and self.following_error > _STUCK
-        self._idle_polls = self._idle_polls + 1 if idle else 0
-        if self._idle_polls % 20 == 2:
-            information = self.device.information()
-            if information is not None and not information.supplied:
-                self.device.switch(False)
-                self.lose(str(self._unsupplied()))
+    def _check_currents(self) -> None:
+        self.currents = currents = self.device.currents() or self.currents
+        if self.driven and currents and self.watch.supply_is_lost(currents, time.monotonic()):
+            self.device.switch(False)
+            self.lose(str(self._unsupplied()))
 
     def _unsupplied(self) -> DeviceError:
         return DeviceError(f"{self.settings.label} has no motor supply; switch its power on")
-
-    def _refusal(self, on: bool) -> DeviceError:
-        label, reading = self.settings.label, self.sampler.reading
-        if not on:
-            return DeviceError(f"{label} does not switch off; cut its power")
-        return DeviceError(
-            f"{label} refused activation with its shaft at {reading.shaft:.2f} rad and its motors "
-            f"at {reading.motors[0]:.2f} and {reading.motors[1]:.2f}; turn it by hand until all "
-            f"are within ±{_ACTIVATION_RANGE} rad"
-        )

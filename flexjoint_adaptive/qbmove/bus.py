@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from flexjoint_adaptive.qbmove.frames import Command, Frame, Parser, request
-from flexjoint_adaptive.qbmove.port import Port
+from flexjoint_adaptive.qbmove.port import BAUD_RATES, Port
 
 ERRORS = ("corrupt", "truncated", "late", "missing", "foreign")
 REPLY_TIMEOUT = 0.004  # [s] As in the vendor's 6.x client.
@@ -16,6 +16,8 @@ _OVERSLEEP = 0.02  # [s] A reply that waited for this process to be scheduled is
 _LONGEST_WAY_OUT = 0.0005  # [s] A device answers at once, so longer delays are on the way back.
 _LONG_SILENCE = 0.2  # [s] The firmware formats its whole text before it sends a byte.
 _LONG_TIMEOUT = 0.5  # [s] Ends a long reply on a line that never falls silent.
+_FRAME_GAP = 0.0001  # [s] The vendor's pause, in which a device empties its 32-byte buffer.
+_BITS_PER_BYTE = 10  # With the start bit and the stop bit.
 
 
 class Reply(NamedTuple):
@@ -31,16 +33,20 @@ class Bus:
     lost. `missing` counts requests that timed out, and `late` the replies that came after all.
     """
 
-    def __init__(self, port: Port, timeout: float = REPLY_TIMEOUT) -> None:
+    def __init__(
+        self, port: Port, timeout: float = REPLY_TIMEOUT, baud_rate: int = BAUD_RATES[0]
+    ) -> None:
         self.port = port
         self.timeout = timeout
         self.errors = Counter(dict.fromkeys(ERRORS, 0))
         self.heard: dict[int, float] = {}  # When each id last answered, in time or not.
+        self._byte_time = _BITS_PER_BYTE / baud_rate
+        self._free = 0.0  # When the next frame may go.
         self._parser = Parser()
         self._owed: defaultdict[int, deque[int]] = defaultdict(lambda: deque(maxlen=256))
 
     def send(self, device_id: int, command: Command, *values: int) -> None:
-        self.port.write(request(device_id, command, *values))
+        self._write(request(device_id, command, *values))
 
     def owes(self, device_id: int, command: Command) -> bool:
         """Whether a reply to `command` could be an old one. A reply to another one settles it."""
@@ -54,8 +60,7 @@ class Bus:
         frame = request(device_id, command)
         self.clear_line()
         self._owed[device_id].append(command)
-        asked = time.monotonic()
-        self.port.write(frame)
+        asked = self._write(frame)
         replies, trouble = self._listen(device_id, command, asked + timeout)
         waited = time.monotonic() - asked
         if len(replies) == 1 and waited <= timeout + _OVERSLEEP:
@@ -77,6 +82,14 @@ class Bus:
                 break
             data += more
         return data
+
+    def _write(self, frame: bytes) -> float:
+        """Send once the last frame has left the wire and been taken in. Returns when that was."""
+        while (now := time.monotonic()) < self._free:
+            time.sleep(self._free - now)
+        self.port.write(frame)
+        self._free = time.monotonic() + len(frame) * self._byte_time + _FRAME_GAP
+        return now
 
     def _listen(self, device_id: int, command: Command, deadline: float) -> tuple[list[Frame], str]:
         """The matching frames, and what to blame if there are none."""

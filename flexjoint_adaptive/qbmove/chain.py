@@ -7,9 +7,10 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from concurrent.futures import Future, wait
 from functools import partial
 
+from flexjoint_adaptive.qbmove import switching
 from flexjoint_adaptive.qbmove.actuator import Actuator
 from flexjoint_adaptive.qbmove.bus import REPLY_TIMEOUT, Bus
 from flexjoint_adaptive.qbmove.device import Reading, finish
@@ -22,7 +23,7 @@ Readings = dict[int, Reading]  # By place in the chain.
 
 _REOPEN = 0.2  # [s] between attempts to open a lost port.
 _LONGEST_IDLE = 0.005  # [s] Keeps ramps smooth at a low reading rate.
-_SWITCH_TIMEOUT = 0.5  # [s]
+_LIFE_SIGN = 0.1  # [s] between a waiting caller's checks that the thread still runs.
 _TOGETHER = 0.0025  # [s] Readings that follow one another within this share a stamp.
 
 
@@ -42,7 +43,7 @@ class Chain:
         baud_rate: int = BAUD_RATES[0],
         timeout: float = REPLY_TIMEOUT,
     ) -> None:
-        self.bus = Bus(Port(path, baud_rate), timeout)
+        self.bus = Bus(Port(path, baud_rate), timeout, baud_rate)
         self.actuators = [Actuator(self.bus, settings) for settings in devices]
         self.rate = rate
         self.cycles = 0
@@ -64,15 +65,11 @@ class Chain:
             raise
 
     def start(self, enable: bool = True) -> None:
-        """Switch on all devices or none. One that is on already may hold a load: it is left be."""
-        off = [actuator for actuator in self.actuators if not actuator.active]
+        """Switch on all devices, unless one is out of range. Nothing is ever switched off."""
         try:
-            for actuator in self.actuators:
-                actuator.wanted = enable or actuator.active
-                if actuator.wanted != actuator.active:
-                    finish(actuator.switch())
+            switching.take_over(self.actuators, enable)
         except (DeviceError, PortError):
-            self._release(off)
+            self.bus.port.close()
             raise
         for actuator in self.actuators:
             if actuator.settings.preset is not None:
@@ -86,43 +83,34 @@ class Chain:
     def set_presets(self, presets: Sequence[float]) -> None:
         self._order(*(partial(a.ask, preset=value) for a, value in self._paired(presets)))
 
-    def switch(self, on: bool) -> list[str]:
-        """Switch all motors, and return what kept any from it. This takes a few cycles.
+    def request_switch(self, on: bool) -> Future[list[str]]:
+        """Switch all motors. The result, within about a second, is what kept any from it.
 
         A device that cannot be switched on now is not switched on later, by surprise. One that
         cannot be switched off now is, as soon as it answers.
         """
-        before = [actuator.wanted for actuator in self.actuators]
-        self._want([on] * len(before))
-        deadline = time.monotonic() + _SWITCH_TIMEOUT
-        while time.monotonic() < deadline and any(
-            a.present and a.active != on and not a.fault for a in self.actuators
-        ):
-            time.sleep(0.002)
-        done = [actuator.present and actuator.active == on for actuator in self.actuators]
-        faults = [
-            actuator.fault or f"{actuator.settings.label} did not confirm; check its cable"
-            for actuator, ok in zip(self.actuators, done, strict=True)
-            if not ok
-        ]
-        if on and faults:
-            self._want([ok or was for ok, was in zip(done, before, strict=True)])
-        return list(dict.fromkeys(faults))
+        outcome: Future[list[str]] = Future()
+        self._order(partial(switching.request, self.actuators, on, outcome))
+        return outcome
 
-    def close(self, switch_off: bool = False) -> None:
-        """Unless switched off, the motors keep holding their last reference."""
+    def switch(self, on: bool) -> list[str]:
+        """`request_switch`, and wait for its result."""
+        outcome = self.request_switch(on)
+        while self._thread.is_alive() and not outcome.done():
+            wait([outcome], _LIFE_SIGN)
+        return outcome.result() if outcome.done() else ["the chain is not running"]
+
+    def close(self, switch_off: bool = False) -> list[str]:
+        """Returns what kept any motors from switching off. The others keep holding."""
         self._stopped.set()
         self._wake.set()
         if self._thread.is_alive():
             self._thread.join()
-        self._release([a for a in self.actuators if switch_off or (a.active and not a.wanted)])
-
-    def _release(self, to_switch_off: Sequence[Actuator]) -> None:
-        for actuator in to_switch_off:
-            actuator.wanted = False
-            with suppress(DeviceError, PortError):
-                finish(actuator.switch())
+        self._take_orders()
+        owing = [a for a in self.actuators if switch_off or (a.motors.unmet and not a.wanted)]
+        faults = switching.switch_together(owing, False)
         self.bus.port.close()
+        return faults
 
     def _paired(self, values: Sequence[float]) -> list[tuple[Actuator, float]]:
         if len(values) != len(self.actuators):
@@ -130,12 +118,6 @@ class Chain:
         if not all(map(math.isfinite, values)):
             raise ValueError(f"values must be finite, not {list(values)}")
         return list(zip(self.actuators, values, strict=True))
-
-    def _want(self, states: Sequence[bool]) -> None:
-        taken = threading.Event()
-        pairs = zip(self.actuators, states, strict=True)
-        self._order(*(partial(actuator.want, on) for actuator, on in pairs), taken.set)
-        taken.wait(_SWITCH_TIMEOUT)
 
     def _order(self, *orders: Callable[[], None]) -> None:
         self._orders.extend(orders)
@@ -161,6 +143,8 @@ class Chain:
             due = max(due + 1 / self.rate, time.monotonic() - 1 / self.rate)
             while (idle := due - time.monotonic()) > 0 and not self._stopped.is_set():
                 self._drive()
+                if any(actuator.motors.switching is not None for actuator in self.actuators):
+                    self._tend()  # So that a low rate does not slow a switch.
                 self._wake.wait(min(idle, _LONGEST_IDLE))
 
     def _read(self) -> None:
@@ -188,10 +172,13 @@ class Chain:
 
     def _drive(self) -> None:
         self._wake.clear()
-        for _ in range(len(self._orders)):
-            self._orders.popleft()()
+        self._take_orders()
         for actuator in self.actuators:
             actuator.drive()
+
+    def _take_orders(self) -> None:
+        for _ in range(len(self._orders)):
+            self._orders.popleft()()
 
     def _reopen(self, why: str) -> None:
         path = self.bus.port.path

@@ -33,6 +33,10 @@ class Reading(NamedTuple):
     shaft: float
     motors: tuple[float, float]
 
+    @property
+    def angles(self) -> tuple[float, float, float]:
+        return (self.shaft, *self.motors)
+
 
 def finish(steps: Steps[T]) -> T:
     """Do slow work in one go, leaving a firmware cycle or two between its steps."""
@@ -75,6 +79,7 @@ class Device:
         return parse_information(data)
 
     def is_active(self) -> bool | None:
+        """The firmware's flag. The motors can be on while it is clear."""
         reply = self.bus.ask(self.id, Command.ACTIVATION)
         return None if reply is None else reply.payload[0] == _ON
 

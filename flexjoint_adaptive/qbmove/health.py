@@ -10,16 +10,16 @@ from flexjoint_adaptive.qbmove.actuator import Actuator
 from flexjoint_adaptive.qbmove.chain import Chain
 
 _SLOW = 0.9  # Of the set rate.
-_OVERLOAD = 0.3  # [rad] Three times the error at which a servo gives all it has.
 
 
 @dataclass
 class Health:
-    """`faults` stop a device from being driven; `warnings` do not."""
+    """`faults` stop a device from being driven; `warnings` do not, and include the `stalls`."""
 
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     values: dict[str, Any] = field(default_factory=dict)
+    stalls: list[str] = field(default_factory=list)
 
 
 class Monitor:
@@ -53,7 +53,7 @@ class Monitor:
         self._dropped[actuator] += dropped
         limits = actuator.guard.in_force if actuator.driven else []
         values = {
-            "state": ("on" if actuator.active else "off") if actuator.present else "lost",
+            "state": actuator.motors.word if actuator.present else "lost",
             "id": settings.id,
             "firmware": found.firmware,
             "currents": actuator.currents or "unknown",
@@ -65,17 +65,29 @@ class Monitor:
             health.faults.append(actuator.fault)
             return
         concerns = {
-            "has its motors off": not actuator.wanted,
+            "has its motors off": actuator.motors.off,
+            "takes no setpoints until it is switched on, but may hold a load": (
+                actuator.motors.wanted is None
+            ),
             "is dropping samples: check the cable and the USB latency": dropped
             > (1 - _SLOW) / 2 * cycles,
             f"is at its {' and '.join(limits)} limit": bool(limits),
-            "is far from its setpoint: overloaded or blocked": _overloaded(actuator),
             "drives to zero by itself at power-up: turn its start-up activation off": (
                 found.starts_active
             ),
         }
+        stalls = _stalls(actuator)
+        health.stalls += stalls
+        health.warnings += stalls
         health.warnings += [f"{settings.label} {text}" for text, so in concerns.items() if so]
 
 
-def _overloaded(actuator: Actuator) -> bool:
-    return actuator.driven and actuator.following_error > _OVERLOAD
+def _stalls(actuator: Actuator) -> list[str]:
+    signs = {
+        "and is far from its setpoint: overloaded or blocked": actuator.watch.stalled,
+        "and was backed off: command it the other way, or switch it on again": (
+            actuator.guard.backed_off
+        ),
+    }
+    label = actuator.settings.label
+    return [f"{label} has stalled {text}" for text, so in signs.items() if so and actuator.driven]

@@ -61,5 +61,5 @@ class Sampler:
 
 def _near(new: Reading, old: Reading) -> bool:
     reach = _SLACK + _FASTEST * (new.time - old.time)
-    pairs = zip((new.shaft, *new.motors), (old.shaft, *old.motors), strict=True)
+    pairs = zip(new.angles, old.angles, strict=True)
     return all(abs(a - b) <= reach for a, b in pairs)

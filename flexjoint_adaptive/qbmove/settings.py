@@ -12,7 +12,7 @@ from flexjoint_adaptive.qbmove.guard import Guard
 
 @dataclass(frozen=True)
 class DeviceSettings:
-    """Angles in rad and speeds in rad/s. None leaves a figure to the device."""
+    """Angles in rad, speeds in rad/s and times in s. None leaves a figure to the device."""
 
     id: int
     name: str = ""
@@ -22,6 +22,7 @@ class DeviceSettings:
     max_preset: float | None = None
     speed: float = 9.0
     preset_speed: float = 0.5
+    stall_timeout: float = 2.0
 
     @property
     def label(self) -> str:

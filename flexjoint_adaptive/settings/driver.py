@@ -74,6 +74,15 @@ TABLE = (
     ),
     Parameter("preset_speed", "number", 0.5, "How fast a preset is ramped to.", "rad/s", 0.01, 10),
     Parameter(
+        "stall_timeout",
+        "number",
+        2.0,
+        "How long a motor may stall before its reference is backed off to it. 0 only warns.",
+        "s",
+        0,
+        3600,
+    ),
+    Parameter(
         "enable_on_start",
         "flag",
         True,

@@ -1,12 +1,14 @@
 """Starting, commanding, switching and stopping a chain of emulated devices."""
 
 import math
+import time
 
 import pytest
 
 from flexjoint_adaptive.qbmove.errors import DeviceError
 from flexjoint_adaptive.qbmove.health import Monitor
 from flexjoint_adaptive.sim.emulator.memory import FIRMWARES
+from flexjoint_adaptive.sim.emulator.wire import RECEIVE_BUFFER
 
 
 def at(device, first, second):
@@ -26,7 +28,9 @@ def test_start_up_moves_nothing_and_keeps_the_measured_preset(bench, firmware):
 
 def test_a_device_that_holds_a_load_is_not_activated_again(bench):
     device = bench.emulate(starts_active=True, preset=0.0)
-    chain = bench.chain(enable=False)
+    bench.chain().close()
+    device.received.clear()
+    chain = bench.chain()
     assert 0x80 not in [body[0] for _, body in list(device.received)]
     assert any("start-up activation" in line for line in Monitor(chain).check().warnings)
 
@@ -69,6 +73,26 @@ def test_five_devices_each_get_their_own_setpoint(bench):
         bench.until(at(device, goal + 0.5, goal - 0.5), lambda: chain.command(goals))
     bench.await_readings(2, place=4)
     assert bench.readings(4)[-1].motors == pytest.approx((0.75, -0.25), abs=0.004)
+
+
+def test_no_burst_of_frames_overruns_a_receive_buffer(bench):
+    """A busy machine can only lengthen the pauses."""
+    bench.emulate(5)
+    chain = bench.chain()
+    write, bursts, ended = chain.bus.port.write, [b""], [0.0]
+
+    def tapped(data):
+        if time.monotonic() - ended[0] >= 0.0001:
+            bursts.append(b"")
+        bursts[-1] += data
+        write(data)
+        ended[0] = time.monotonic()
+
+    chain.bus.port.write = tapped
+    bench.await_readings(20, keep=lambda: chain.command([0.1] * 5))
+    chain.close(switch_off=True)
+    assert any(b"::\x05\x06\x82" in burst for burst in bursts)
+    assert max(map(len, bursts)) <= RECEIVE_BUFFER
 
 
 @pytest.mark.parametrize("bad", [[math.nan], [math.inf], [], [0.1, 0.2]])

@@ -35,9 +35,9 @@ def report_with(probe, reports, words):
     return probe.wait_for(found, f"diagnostics that say {words!r}")
 
 
-def send_until(probe, publisher, value, condition):
+def send_until(probe, publisher, value, condition, count=1):
     def sent():
-        publisher.publish(Float64MultiArray(data=[value]))
+        publisher.publish(Float64MultiArray(data=[value] * count))
         return condition()
 
     probe.wait_for(sent)
@@ -85,6 +85,29 @@ def test_topics_service_and_diagnostics(probe, bench):
     assert (answer.success, "is silent" in answer.message) == (False, True)
     device.connected = True
     driver.wait_for_log("all devices are back")
+
+
+def test_a_slow_activation_holds_up_no_setpoints_and_a_stall_is_logged(probe, bench):
+    slow, other = bench.emulate(2, control_mode=3)
+    slow.activation_time, other.plant.blocked = 1e6, True
+    given = {"joints": [JOINT, "b"], "enable_on_start": False, "stall_timeout": 0.2}
+    driver = start(probe, bench, **given)
+    driver.wait_for_log("motors unknown")
+    commands = probe.connect(Float64MultiArray, "motor_commands")
+    client = probe.create_client(SetBool, "qbmove_driver/enable_motors")
+    probe.wait_for(client.service_is_ready)
+
+    def served_while_switching():
+        """A setpoint that reaches one device before the other is asked for the last time."""
+        with bench.emulator.lock:
+            asked = [time for time, body in slow.received if body == b"\x80\x03"]
+            return asked and any(body[0] == 0x82 and t < asked[-1] for t, body in other.received)
+
+    answer = client.call_async(SetBool.Request(data=True))
+    send_until(probe, commands, 0.55, served_while_switching, count=2)
+    driver.wait_for_log("did not switch on")
+    driver.wait_for_log("(b) has stalled")
+    assert not (answer.done() and answer.result().success)
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ def test_the_shipped_file_names_device_1_and_moves_nothing():
         ({"motors.b": ["m"]}, "two motor names"),
         ({"motors.b": ["m", "b"]}, "use 'b' twice"),
         ({"motor_limits.b.lower": 1, "motor_limits.b.upper": -1}, "must be below"),
+        ({"stall_timeout": -1}, "from 0 to"),
         ({"on_exit": "off"}, "one of hold, release"),
     ],
 )

@@ -37,9 +37,11 @@ def test_no_sequence_takes_a_motor_past_a_limit(first, second, middle, preset, e
     except ValueError:
         assume(False)
 
+    least = 0 if any(asked is not None for _, asked, _ in events) else min(preset, 0)
+
     def excess(motors):
         spread = (motors[0] - motors[1]) / 2
-        pairs = zip((*motors, spread), (first, second, (0, 0.575)), strict=True)
+        pairs = zip((*motors, spread), (first, second, (least, 0.575)), strict=True)
         return max(max(low - x, x - high, 0) for x, (low, high) in pairs)
 
     now, inside = 0.0, excess(guard.motors) == 0
@@ -70,6 +72,38 @@ def test_a_preset_is_ramped_to():
     path = [guard.motors, *run(guard, 200)]
     assert largest_step(path) == pytest.approx(0.5 * PERIOD)
     assert path[-1] == pytest.approx((0.7, -0.3))
+
+
+def test_a_negative_preset_is_kept_until_one_is_asked_for():
+    guard = started((-0.2, 0.2))
+    guard.ask(5.0)
+    path = run(guard, 300)
+    assert path[-1] == pytest.approx((1.6, 2.0))
+    guard.ask(preset=-0.1)
+    path += run(guard, 100, 2.0)
+    assert path[-1] == pytest.approx((2.0, 2.0))
+    assert max(map(max, path)) <= 2.0 + EPS
+
+
+@pytest.mark.parametrize(
+    ("stalls", "rest"),
+    [
+        ([(0, 1, 1.0)], (1.0, 0.0)),
+        ([(1, -1, 0.7)], (1.7, 0.7)),
+        ([(0, 1, 1.3), (1, -1, 0.7)], (1.3, 0.7)),
+        ([(1, -1, 2.5)], (2.0, 2.0)),
+    ],
+)
+def test_stalled_motors_are_backed_off_to_without_a_jump(stalls, rest):
+    guard = started((1.5, 0.5))
+    guard.ask(1.0)
+    for stall in stalls:
+        guard.back_off(*stall)
+    path = [guard.motors, *run(guard, 400)]
+    assert path[-1] == pytest.approx(rest)
+    assert largest_step(path) <= SPEED * STEP_TIME
+    assert max(map(max, path)) <= 2.0 + EPS
+    assert guard.in_force == ["stall"]
 
 
 def test_the_fastest_tracking_passes_untouched_despite_jitter():
