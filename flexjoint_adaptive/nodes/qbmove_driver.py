@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
@@ -14,9 +13,9 @@ from rclpy.node import Node
 from rclpy.time import Time
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
-from std_srvs.srv import SetBool
 
 from flexjoint_adaptive.nodes import diagnostics
+from flexjoint_adaptive.nodes.motor_service import MotorService
 from flexjoint_adaptive.nodes.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.runtime import StartupError, run
 from flexjoint_adaptive.qbmove.chain import Chain, Readings
@@ -28,7 +27,6 @@ from flexjoint_adaptive.settings.driver import TABLE, complete
 _REPORT_PERIOD = 0.5  # [s]
 _HELD_UP = 200_000  # [ns]
 _THROTTLE = 2.0  # [s] between messages about refused commands.
-_SWITCH_POLL = 0.005  # [s] between looks at a switch that is under way: one cycle of the bus.
 
 
 class QbmoveDriver(Node):
@@ -43,7 +41,6 @@ class QbmoveDriver(Node):
         self._last_refusal = ""
         self._refusal_is_new = False
         self._logged = Health()
-        self._switches: list[tuple[Future[list[str]], SetBool.Response, Any]] = []
         self._states = self.create_publisher(JointState, "joint_states", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, diagnostics.TOPIC, 10)
         self._chain = chain = self._connect(values)
@@ -51,9 +48,7 @@ class QbmoveDriver(Node):
         inputs = {"motor_commands": chain.command, "stiffness_presets": chain.set_presets}
         for topic, take in inputs.items():
             self.create_subscription(Float64MultiArray, topic, partial(self._take, topic, take), 10)
-        # EventsExecutor cannot await a service, so the answer is held back where it would be sent.
-        service: Any = self.create_service(SetBool, "~/enable_motors", _echo)
-        self._answer, service.send_response = service.send_response, self._switch
+        self._service = MotorService(self, chain)
         self.create_timer(
             _REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
@@ -61,13 +56,7 @@ class QbmoveDriver(Node):
     def between_callbacks(self) -> float | None:
         if self._chain.crash is not None:
             raise self._chain.crash
-        while self._switches and self._switches[0][0].done():
-            outcome, response, header = self._switches.pop(0)
-            if faults := outcome.result():
-                response.success, response.message = False, " | ".join(faults)
-            self.get_logger().info(response.message)
-            self._answer(response, header)
-        return _SWITCH_POLL if self._switches else None
+        return self._service.answer()
 
     def close(self) -> None:
         for fault in self._chain.close(switch_off=self._values["on_exit"] == "release"):
@@ -123,11 +112,6 @@ class QbmoveDriver(Node):
                 break
         return offset
 
-    def _switch(self, echo: SetBool.Response, header: Any) -> None:
-        on = echo.success
-        response = SetBool.Response(success=True, message=f"motors {'on' if on else 'off'}")
-        self._switches.append((self._chain.request_switch(on), response, header))
-
     def _report(self) -> None:
         health = self._monitor.check()
         self._log_changes(health)
@@ -169,12 +153,6 @@ def _device_settings(values: Mapping[str, Any], joint: str) -> DeviceSettings:
         preset_speed=values["preset_speed"],
         stall_timeout=values["stall_timeout"],
     )
-
-
-def _echo(request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-    """Carries the request to `_switch`, which is handed only the response."""
-    response.success = request.data
-    return response
 
 
 def main() -> None:

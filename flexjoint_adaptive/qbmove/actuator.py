@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import time
-from contextlib import suppress
 
-from flexjoint_adaptive.qbmove.activation import switch_off, switch_on
 from flexjoint_adaptive.qbmove.bus import Bus
 from flexjoint_adaptive.qbmove.device import Device, Reading, Steps
-from flexjoint_adaptive.qbmove.errors import DeviceError, PortError
+from flexjoint_adaptive.qbmove.errors import DeviceError
 from flexjoint_adaptive.qbmove.guard import Guard
-from flexjoint_adaptive.qbmove.motors import Answer, MotorState
+from flexjoint_adaptive.qbmove.motors import Answer, Motors
 from flexjoint_adaptive.qbmove.sampler import Sampler
 from flexjoint_adaptive.qbmove.settings import DeviceSettings, make_guard
 from flexjoint_adaptive.qbmove.watch import Watch
@@ -32,7 +30,7 @@ class Actuator:
         self.settings = settings
         self.device = Device(bus, settings.id)
         self.sampler = Sampler(self.device)
-        self.motors = MotorState()
+        self.motors = Motors(self.sampler, settings.label)
         self.present = False
         self.fault = ""
         self.currents: tuple[float, float] | None = None
@@ -45,7 +43,7 @@ class Actuator:
     @property
     def active(self) -> bool:
         """Whether the motors are known to be on."""
-        return self.motors.flag
+        return self.motors.on
 
     @property
     def wanted(self) -> bool:
@@ -101,14 +99,8 @@ class Actuator:
         self.motors.answer(why)
 
     def want(self, on: bool, answer: Answer = lambda _: None) -> None:
-        """Off is also sent at once, since a device whose replies are lost may still hear it."""
         motors = self.motors
-        if motors.switching == (not on):
-            motors.answer(f"{self.settings.label} was asked for the opposite meanwhile")
         motors.request(on, answer)
-        if not on:
-            with suppress(PortError):
-                self.device.switch(False)
         if not self.present:
             motors.answer(self.fault)
         elif on and self.driven:
@@ -116,7 +108,7 @@ class Actuator:
                 self.guard.restart(self.guard.motors)
             motors.answer("")
         elif motors.switching is None:
-            self._job, self.fault = self.switch(on), ""
+            self._job = self.switch(on)
 
     def tend(self) -> bool:
         """Make one request of the slow work, if any is due, and say whether there was."""
@@ -142,27 +134,15 @@ class Actuator:
             if self.wanted:  # Else it would leap to its old reference when the supply returns.
                 device.switch(False)
             raise self._unsupplied()
-        self.motors.flag = yield from device.insist(device.is_active)
+        self.motors.on = yield from device.insist(device.is_active)
         self.guard = guard
         yield from self._restart()
         self.present, self.fault = True, ""
 
     def switch(self, on: bool | None = None) -> Steps[None]:
         """Switch the motors, by default to the wanted state, and check that they did."""
-        on = self.wanted if on is None else on
-        self.motors.begin(on)
-        return self._switch(on)
-
-    def _switch(self, on: bool) -> Steps[None]:
-        label = self.settings.label
-        fault = yield from switch_on(self.sampler, label) if on else switch_off(self.device, label)
-        if on and not fault:
-            yield from self._restart()
-        self.motors.conclude(on, succeeded=not fault)
-        if fault:
-            raise DeviceError(fault)
         self.fault = ""
-        self.motors.answer("")
+        return self.motors.switch(self.wanted if on is None else on, self._restart())
 
     def _restart(self) -> Steps[None]:
         reading = yield from self.device.insist(self.device.read)
@@ -182,7 +162,7 @@ class Actuator:
     def _rejoin(self) -> Steps[None]:
         self._due = time.monotonic() + _PROBE
         if self.device.ping():
-            self._keep_off()
+            self.motors.keep_off()
             yield from self.join()
             self._due = 0.0
 
@@ -190,15 +170,10 @@ class Actuator:
         self._polls += 1
         if self._polls % 2:
             self._check_currents()
-            return
-        self._keep_off()
-        if (flag := self.device.is_active()) is not None and flag != self.active:
-            self.motors.flag, self.motors.off, self._due = flag, False, 0.0
-
-    def _keep_off(self) -> None:
-        """The flag does not show that a device has booted with its motors on."""
-        if self.motors.wanted is False:
-            self.device.switch(False)
+        else:
+            self.motors.poll()
+        if self.motors.unmet:
+            self._due = 0.0
 
     def _check_currents(self) -> None:
         self.currents = currents = self.device.currents() or self.currents

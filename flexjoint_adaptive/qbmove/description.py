@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import struct
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -22,10 +23,14 @@ ANGLE_MODES = (0, 3)
 _LARGEST_TICKS = 32767
 _LOWEST_SUPPLY = 3.0  # [V] Below this only USB feeds the board.
 _SLOT = 50
+_GAIN_UNIT = math.tau / 65536  # [rad] The firmware's position gain is per this much error.
+_FULL_PWM = 100  # [%]
+FACTORY_SATURATION = _FULL_PWM / 0.1 * _GAIN_UNIT  # [rad] From its gain in position mode.
 _TYPES = "BbBhHiIfd"
 # Slot number and count of values: id, active at start-up, input mode, control mode,
 # resolutions, limits.
 _SLOTS = {1: 1, 4: 1, 5: 1, 6: 1, 7: 3, 11: 4}
+_OPTIONAL_SLOTS = {2: 1, 13: 1}  # The position gain and the current limit.
 
 
 class Information(NamedTuple):
@@ -36,7 +41,10 @@ class Information(NamedTuple):
 
 @dataclass(frozen=True)
 class Description:
-    """Angles are in rad. `ticks` holds the rad per tick of motor 1, motor 2 and the shaft."""
+    """Angles are in rad. `ticks` holds the rad per tick of motor 1, motor 2 and the shaft.
+
+    `saturation` is the error at which a motor gets all that the device will give it.
+    """
 
     id: int
     firmware: str
@@ -47,6 +55,7 @@ class Description:
     ticks: tuple[float, ...]
     limits: tuple[tuple[float, float], ...]
     max_preset: float | None
+    saturation: float = FACTORY_SATURATION
 
     @property
     def mode_name(self) -> str:
@@ -67,6 +76,8 @@ def parse_parameters(data: bytes, device_id: int) -> dict[int, tuple[Any, ...]] 
         slots = {number: _slot(frame, number, count) for number, count in _SLOTS.items()}
     except (IndexError, struct.error):
         return None
+    with suppress(IndexError, struct.error):
+        slots |= {number: _slot(frame, number, count) for number, count in _OPTIONAL_SLOTS.items()}
     return slots if slots[1] == (device_id,) and all(0 <= r <= 8 for r in slots[7]) else None
 
 
@@ -119,4 +130,13 @@ def describe(slots: dict[int, tuple[Any, ...]], information: Information) -> Des
         ticks=ticks,
         limits=tuple(limits),
         max_preset=None if preset is None else preset * ticks[0],
+        saturation=_saturation(slots),
     )
+
+
+def _saturation(slots: dict[int, tuple[Any, ...]]) -> float:
+    """The gain sets a PWM, or with the current loop a current, which is held to its limit."""
+    gain = abs(slots[2][0]) if 2 in slots else 0.0
+    if not 0 < gain < math.inf:
+        return FACTORY_SATURATION
+    return (slots[13][0] if slots[6][0] == 3 else _FULL_PWM) / gain * _GAIN_UNIT

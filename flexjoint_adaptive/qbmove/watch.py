@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from flexjoint_adaptive.qbmove.description import FACTORY_SATURATION
 from flexjoint_adaptive.qbmove.device import Device, Reading
 from flexjoint_adaptive.qbmove.guard import Guard
 
 _HEADWAY = 0.02  # [rad] towards the reference: a dozen encoder steps, so more than noise.
-_SATURATED = 0.096  # [rad] At this error the factory's gain gives the motor all it has.
 _WARN_AFTER = 0.5  # [s] Longer than a motor takes to reverse, and its PWM to ramp up.
-_STUCK = 0.03  # [rad] A motor this far from its reference gets a third of its voltage.
+_STUCK = 0.3  # of the saturating error: a motor this far off draws a clear current.
 _STUCK_FOR = 0.1  # [s] Long enough for its current to show through the firmware's filter.
 _NO_CURRENT = 0.05  # [A] Above the sensor's offset, and far below what a stuck motor draws.
 _VOLTAGE_PERIOD = 2.0  # [s] between requests for the text, each of which holds up the bus.
@@ -54,18 +55,18 @@ class Watch:
     def __init__(self, device: Device, guard: Guard, timeout: float) -> None:
         self._device = device
         self._guard = guard
-        self._timeout = timeout
-        self._saturated = Standstill(_SATURATED)
-        self._stuck = Standstill(_STUCK)
+        self._timeout = timeout or math.inf
+        # A harder gain narrows nothing, so that friction and noise cannot pass for a stall.
+        saturation = max(device.description.saturation, FACTORY_SATURATION)
+        self._saturated = Standstill(saturation)
+        self._stuck = Standstill(_STUCK * saturation)
         self._voltage_due = 0.0
         self.stalled = False
 
     def see(self, reading: Reading) -> None:
         for standstill in (self._saturated, self._stuck):
             standstill.see(self._guard.motors, reading)
-        for motor, direction, _, _ in (
-            self._saturated.lasting(self._timeout) if self._timeout else ()
-        ):
+        for motor, direction, _, _ in self._saturated.lasting(self._timeout):
             self._guard.back_off(motor, direction, reading.motors[motor])
             del self._saturated.stands[motor]
         self.stalled = bool(self._saturated.lasting(_WARN_AFTER))

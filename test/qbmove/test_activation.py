@@ -3,8 +3,11 @@
 import pytest
 
 from flexjoint_adaptive.cli.main import main
+from flexjoint_adaptive.qbmove.activation import switch_on
+from flexjoint_adaptive.qbmove.device import Device, finish
 from flexjoint_adaptive.qbmove.errors import DeviceError
 from flexjoint_adaptive.qbmove.health import Monitor
+from flexjoint_adaptive.qbmove.sampler import Sampler
 
 ON, OFF, FAR = b"\x80\x03", b"\x80\x00", 2.6
 
@@ -87,6 +90,19 @@ def test_a_flag_that_clears_out_of_range_drops_no_load(bench, unplugged):
     assert not chain.actuators[0].wanted
     assert chain.switch(True) == []
     assert switches(bench, device) == [ON]
+
+
+def test_on_waits_while_the_shaft_is_about_to_leave_the_range(bench):
+    emulated = bench.emulate()
+    hold(bench, emulated, 2.48)
+    sampler = Sampler(Device(bench.bus(0.05), 1))
+    finish(sampler.device.identify())
+    reading = finish(sampler.device.insist(sampler.device.read))
+    sampler.start(reading._replace(time=reading.time - 0.05, shaft=0.0))
+    emulated.received.clear()
+    assert finish(switch_on(sampler, "it")) == ""
+    bodies = [body for _, body in list(emulated.received)]
+    assert bodies[: bodies.index(ON)].count(b"\x84") >= 2
 
 
 def test_off_is_reported_only_once_it_was_sent(bench, capsys):

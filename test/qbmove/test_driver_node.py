@@ -88,7 +88,7 @@ def test_topics_service_and_diagnostics(probe, bench):
 
 
 def test_a_slow_activation_holds_up_no_setpoints_and_a_stall_is_logged(probe, bench):
-    slow, other = bench.emulate(2, control_mode=3)
+    slow, other = bench.emulate(2)
     slow.activation_time, other.plant.blocked = 1e6, True
     given = {"joints": [JOINT, "b"], "enable_on_start": False, "stall_timeout": 0.2}
     driver = start(probe, bench, **given)
@@ -104,7 +104,7 @@ def test_a_slow_activation_holds_up_no_setpoints_and_a_stall_is_logged(probe, be
             return asked and any(body[0] == 0x82 and t < asked[-1] for t, body in other.received)
 
     answer = client.call_async(SetBool.Request(data=True))
-    send_until(probe, commands, 0.55, served_while_switching, count=2)
+    send_until(probe, commands, 0.65, served_while_switching, count=2)
     driver.wait_for_log("did not switch on")
     driver.wait_for_log("(b) has stalled")
     assert not (answer.done() and answer.result().success)

@@ -104,11 +104,11 @@ def currents(device):
 
 @pytest.mark.parametrize(("mode", "current", "torque"), [(0, 3000, 6.0), (3, 1500, 3.0)])
 def test_a_blocked_link_stalls_the_motors_and_only_mode_3_limits_the_current(mode, current, torque):
-    device = make(position=-1.5, control_mode=mode)
+    device = make(position=-1.8, control_mode=mode)
     device.plant.blocked = True
     say(device, ACTIVATE + REFERENCES)
     device.advance(2.0)
-    deflections = [angle + 1.5 for angle in device.plant.motors]
+    deflections = [angle + 1.8 for angle in device.plant.motors]
     assert device.plant.spring_torques(*deflections) == pytest.approx((torque, torque), rel=0.01)
     assert currents(device) == pytest.approx((current, current), rel=0.02)
 

@@ -10,24 +10,24 @@ def warnings(chain):
 
 
 def block(bench, **settings):
-    """The first of two links is blocked, and its motor 1 stalls near 0.9 rad."""
-    device, _ = bench.emulate(2, control_mode=3)
+    """The first of two links is blocked, and its motor 1 stalls near 0.98 rad."""
+    device, _ = bench.emulate(2)
     device.plant.blocked = True
     return bench.chain(**settings), device
 
 
 def test_a_stall_is_reported_and_can_be_left_alone(bench):
     chain, device = block(bench, stall_timeout=0.0)
-    bench.until(lambda: "stalled" in warnings(chain), lambda: chain.command([0.55, 0.55]))
-    assert "device 2 (joint2) is far" not in warnings(chain)
-    assert device.references == pytest.approx((1.05, 0.05), abs=0.002)
+    bench.until(lambda: "stalled" in warnings(chain), lambda: chain.command([0.65, 0.65]))
+    assert "device 2 (joint2) has stalled" not in warnings(chain)
+    assert device.references == pytest.approx((1.15, 0.15), abs=0.002)
 
 
 def test_a_stalled_motor_is_relieved_until_the_setpoint_retreats(bench):
-    chain, device = block(bench, stall_timeout=0.2)
+    chain, device = block(bench, stall_timeout=0.1)
 
     def push():
-        chain.command([0.55, 0.55])
+        chain.command([0.65, 0.65])
 
     def relieved():
         return device.references[0] == pytest.approx(device.plant.motors[0], abs=0.02)
@@ -37,17 +37,28 @@ def test_a_stalled_motor_is_relieved_until_the_setpoint_retreats(bench):
     assert relieved()
     assert device.active
     assert device.references[0] - device.references[1] == pytest.approx(1.0, abs=0.003)
-    assert bench.devices[1].references == pytest.approx((1.05, 0.05), abs=0.002)
-    bench.until(lambda: device.references[0] < 0.71, lambda: chain.command([0.2, 0.55]))
+    assert bench.devices[1].references == pytest.approx((1.15, 0.15), abs=0.002)
+    bench.until(lambda: device.references[0] < 0.71, lambda: chain.command([0.2, 0.65]))
     assert "backed off" not in warnings(chain)
 
 
 def test_switching_on_again_ends_the_back_off(bench):
-    chain, device = block(bench, stall_timeout=0.2)
-    bench.until(lambda: "backed off" in warnings(chain), lambda: chain.command([0.55, 0.0]))
-    device.plant.blocked, device.memory.control_mode = False, 0
+    chain, device = block(bench, stall_timeout=0.1)
+    bench.until(lambda: "backed off" in warnings(chain), lambda: chain.command([0.65, 0.0]))
+    device.plant.blocked = False
     assert chain.switch(True) == []
-    bench.until(lambda: device.references[0] > 1.04, lambda: chain.command([0.55, 0.0]))
+    bench.until(lambda: device.references[0] > 1.14, lambda: chain.command([0.65, 0.0]))
+
+
+def test_an_error_that_a_soft_gain_allows_is_no_stall(bench):
+    """With its current loop, a device gives its all only at 0.48 rad."""
+    device = bench.emulate(control_mode=3)
+    device.plant.blocked = True
+    chain = bench.chain(stall_timeout=0.02)
+    assert chain.actuators[0].device.description.saturation == pytest.approx(0.48, abs=0.01)
+    bench.until(lambda: device.references[0] > 1.149, lambda: chain.command([0.65]))
+    bench.await_readings(30)
+    assert device.references[0] - device.plant.motors[0] > 0.2
 
 
 def test_a_lost_supply_is_seen_in_currents_that_are_small_but_not_zero(bench):

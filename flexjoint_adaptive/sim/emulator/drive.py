@@ -8,11 +8,10 @@ from flexjoint_adaptive.sim.emulator.memory import Memory
 from flexjoint_adaptive.sim.plant import Plant
 
 _CYCLE = 0.001  # [s] of the firmware's loop.
-_FULL_ERROR = 0.096  # [rad] The factory's gain gives the full duty cycle here.
+_GAIN_UNIT = math.tau / 65536  # [rad]
 _CURRENT_FILTER = 0.34  # [s] The time constant of the firmware's low-pass.
 _STALL_CURRENT = 3000.0  # [mA] at the full duty cycle: a plausible figure, no more.
 _SENSOR_OFFSET = 12.0  # [mA] Four steps of the converter, whose zero the firmware only assumes.
-_CURRENT_LOOP = 3  # The control mode that takes angles and obeys the current limit.
 
 
 class Drive:
@@ -26,21 +25,24 @@ class Drive:
         """The angle [rad] for the plant's servo to head for, during the next `dt` seconds."""
         angle = plant.motors[self._motor]
         error = reference - angle
-        self.duty = self._next_duty(error, memory, dt)
-        limited = memory.control_mode == _CURRENT_LOOP
-        most = min(memory.current_limit, _STALL_CURRENT) if limited else _STALL_CURRENT
-        drawn = _clip(_STALL_CURRENT * self.duty, most) if plant.powered else 0.0
+        most = (
+            min(memory.current_limit, _STALL_CURRENT) if memory.has_current_loop else _STALL_CURRENT
+        )
+        output = memory.gains[0] * error / _GAIN_UNIT
+        asked = _clip(output, most) / _STALL_CURRENT if memory.has_current_loop else output / 100
+        saturated = abs(asked) >= 1
+        self.duty = self._ramped(_clip(asked, 1.0), memory, dt) if saturated else asked
+        drawn = _STALL_CURRENT * self.duty if plant.powered else 0.0
         sensed = drawn + math.copysign(_SENSOR_OFFSET, self.duty)
         self.current += -math.expm1(-dt / _CURRENT_FILTER) * (sensed - self.current)
         if not plant.powered:
             return angle  # The plant delays its commands, so no old one may wait for the power.
-        target = angle + abs(self.duty) * error if abs(error) >= _FULL_ERROR else reference
+        target = angle + abs(self.duty) * error if saturated else reference
         return plant.position + _clip(target - plant.position, self._furthest(plant, most))
 
-    def _next_duty(self, error: float, memory: Memory, dt: float) -> float:
+    def _ramped(self, asked: float, memory: Memory, dt: float) -> float:
         """The rate limit acts only while the loop asks for the full duty cycle."""
-        asked = _clip(error / _FULL_ERROR, 1.0)
-        if abs(asked) < 1 or not memory.firmware.limits_pwm_rate:
+        if not memory.firmware.limits_pwm_rate:
             return asked
         return self.duty + _clip(asked - self.duty, memory.pwm_rate / 100 * dt / _CYCLE)
 

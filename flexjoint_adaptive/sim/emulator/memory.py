@@ -49,12 +49,21 @@ class Memory:
     current_limit: int = 1500  # [mA]
     pwm_rate: int = 1  # [% of the duty cycle per ms]
 
+    @property
+    def has_current_loop(self) -> bool:
+        return self.control_mode in (3, 5)
+
+    @property
+    def gains(self) -> tuple[float, float, float]:
+        """PID, per 1/65536 turn: in mA with the current loop, else in % of the duty cycle."""
+        return (0.3, 0.0, 0.02) if self.has_current_loop else (0.1, 0.0, 0.8)
+
     def parameter_list(self) -> bytes:
         firmware = self.firmware
         sign = -1 if firmware.negated else 1
         slots: list[tuple[int, Sequence[float], str]] = [
             (2, [self.id], "id"),
-            (7, [sign * 0.1, 0, sign * 0.8], "position gains"),
+            (7, [sign * gain for gain in self.gains], "position gains"),
             (7, [3, 0, 0], "current gains"),
             (0, [3 * self.starts_active], "active at start-up"),
             (0, [self.input_mode], "input mode"),
