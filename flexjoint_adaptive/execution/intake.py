@@ -38,9 +38,15 @@ class Intake:
         self.steady = [True] * len(links)
         """Whether each joint's motors are where the frame before had them."""
         self._readings: list[float] = []
+        self.newest: Measurement | None = None  # the latest sound one, thinned or not
         self._angles: list[float] = []
         self.simulated = False  # whether the node runs on simulation time
         self._thinner = Thinner(controller.rate)
+
+    @property
+    def motors_agree(self) -> bool:
+        """Whether all are steady. Control starts only then."""
+        return all(self.steady)
 
     def forget(self) -> None:
         """Drop all ages, stamps and past angles, as after a jump of the clock."""
@@ -74,11 +80,10 @@ class Intake:
         self.steady = [max(moves[span], default=0.0) <= reach for span in self._motor_spans]
         if not self.gate.passes(angles[: self._gated], time, slack):
             return None
-        if not self._thinner.passes(time, clock.period):
-            return None
         links = self.merger.links
         motors = [angles[span] for span in self._motor_spans] if len(angles) > links else None
-        return Measurement(time, angles[:links], frame.velocity, motors)
+        self.newest = Measurement(time, angles[:links], frame.velocity, motors)
+        return self.newest if self._thinner.passes(time, clock.period) else None
 
     def _repeats(self, readings: list[float]) -> bool:
         return readings == self._readings and self.gate.repeats(self._angles[: self._gated])

@@ -97,7 +97,12 @@ class Supervisor:
         """
         if not self.active:
             return None
-        measurement = self.intake.take(names, position, velocity, stamp, arrival)
+        return self.answer(self.intake.take(names, position, velocity, stamp, arrival), arrival)
+
+    def answer(
+        self, measurement: Measurement | None, arrival: float, skipped: float = 0.0
+    ) -> list[float] | None:
+        """`receive` after the intake. Sound states that went unanswered span `skipped` [s]."""
         if self._inconsistent:
             return None
         if self.fault == PAUSED:
@@ -106,8 +111,8 @@ class Supervisor:
             if self.intake.gate.fault:
                 self._fail(self.intake.gate.fault)
             return None
-        if not self.running or measurement.time - self.goals.time > self._timeout:
-            if not all(self.intake.steady):
+        if not self.running or measurement.time - self.goals.time - skipped > self._timeout:
+            if not self.intake.motors_agree:
                 return None
             if cause := mismatch(self.controller, measurement):
                 self._fail(cause)
