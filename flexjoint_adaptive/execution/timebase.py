@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 SHORTEST_STEP = 5e-5  # s
+SHORTEST_INTERVAL = 1e-5  # [s] between arrivals. No node takes frames in faster.
 DOUBT_LIMIT = 2.5  # A stamp that jumps away and back, two faults, stays below this.
 SAME_CLOCK = 0.1  # s. States stamped this close to the node's clock are on that clock.
 OTHER_EPOCH = 3600.0  # s. Clocks this far apart cannot be mistaken for each other.
@@ -83,7 +84,7 @@ class TimeBase:
         self._owed += wait * max(1.0, self.period / self._interval)
         self.lateness = wait - self._interval
         mean = self._interval + self._weight(0.01) * (min(wait, 0.1) - self._interval)
-        self._interval = max(mean, 2.0 * SHORTEST_STEP)
+        self._interval = max(mean, SHORTEST_INTERVAL)
 
     def _weight(self, least: float) -> float:
         """A plain mean over the first frames, an exponential one after."""
