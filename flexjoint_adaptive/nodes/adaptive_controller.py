@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import gc
-from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
+from itertools import filterfalse
 from time import monotonic
 from typing import Any
 
@@ -15,18 +15,17 @@ from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray
+from rclpy.subscription import Subscription
 
 from flexjoint_adaptive.execution.goal import Goal
+from flexjoint_adaptive.execution.overload import Overload
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.nodes.estimate_services import EstimateServices
 from flexjoint_adaptive.nodes.live_parameters import LiveParameters
 from flexjoint_adaptive.nodes.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.runtime import run
-from flexjoint_adaptive.nodes.state_input import StateReader
+from flexjoint_adaptive.nodes.state_loop import HEAD_START, STATES_QOS, StateLoop
 from flexjoint_adaptive.nodes.status import Status
 from flexjoint_adaptive.nodes.telemetry import Telemetry
 from flexjoint_adaptive.nodes.trajectory_input import SerialisedTrajectory
@@ -34,11 +33,9 @@ from flexjoint_adaptive.nodes.trajectory_topic import TrajectoryTopic
 from flexjoint_adaptive.settings import controller as law_settings
 from flexjoint_adaptive.settings import execution as execution_settings
 
+__all__ = ["CLOCK_JUMP", "HEAD_START", "STATES_QOS", "TABLE", "AdaptiveController", "main"]
+
 TABLE = (*law_settings.TABLE, *execution_settings.TABLE)
-# Deep enough for a bunch of states, or one from each of many publishers.
-STATES_QOS = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
-# [s] The setpoint's receiver often wakes on our core. Learning at once would make it wait.
-HEAD_START = 4e-4
 CLOCK_JUMP = JumpThreshold(
     min_forward=Duration(seconds=1), min_backward=Duration(seconds=-0.02), on_clock_change=False
 )
@@ -63,11 +60,18 @@ class AdaptiveController(LifecycleNode):
         EstimateServices(self, controller, lambda: live.values["estimates_file"])
         self._action, state_type = self._offer_action(values["action_monitor_rate"])
         self._telemetry = Telemetry(self, self.supervisor, state_type)
-        self._status = Status(self, self.supervisor, values["law"])
+        overload = Overload(self.supervisor)
+        self._status = Status(self, self.supervisor, values["law"], overload)
+        self._loop = StateLoop(self, self.supervisor, overload, self._after_step)
         self._connect()
         if values["autostart"]:
             self.trigger_configure()
             self.trigger_activate()
+
+    @property
+    def subscriptions(self) -> Iterator[Subscription]:
+        """Those that the executor is to serve."""
+        return filterfalse(self._loop.hides, super().subscriptions)
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
         self.supervisor.activate()
@@ -81,12 +85,7 @@ class AdaptiveController(LifecycleNode):
 
     def between_callbacks(self) -> float | None:
         """Finish the last step and take trajectories in, while no state is waiting."""
-        if self._unfinished:
-            wait = self._sent + self._head_start - monotonic()
-            if wait > 0.0 and not self.supervisor.goals.pending:
-                return wait
-            self._finish_step()
-        return 0.0 if self.supervisor.goals.work() else None
+        return self._loop.between_callbacks()
 
     def close(self) -> None:
         """Tell a waiting client that its goal is over. The motors keep their last setpoint."""
@@ -111,12 +110,6 @@ class AdaptiveController(LifecycleNode):
         return action, JointTrajectoryControllerState
 
     def _connect(self) -> None:
-        self._states = StateReader()
-        self._unfinished, self._sent = False, 0.0
-        self._head_start = HEAD_START if HEAD_START * self.supervisor.controller.rate < 0.1 else 0.0
-        self._command = Float64MultiArray()
-        self._commands = self.create_publisher(Float64MultiArray, "motor_commands", 10)
-        self.create_subscription(JointState, "joint_states", self._on_state, STATES_QOS, raw=True)
         TrajectoryTopic(self, self._on_trajectory)
         self._simulated = self.get_parameter("use_sim_time").value is True
         self._watched = monotonic()
@@ -129,27 +122,11 @@ class AdaptiveController(LifecycleNode):
             if service.srv_type is ChangeState:
                 service.callback = partial(_survive_bad_transition, service.callback)
 
-    def _on_state(self, data: bytes) -> None:
-        if self._unfinished:
-            self._finish_step()
-        names, position, velocity, stamp = self._states.read(data)
-        if self._simulated and not stamp:
-            stamp = self._clock_time()
-        setpoint = self.supervisor.receive(names, position, velocity, stamp, monotonic())
-        if setpoint is None:
-            return
-        self._command.data = array("d", setpoint)
-        self._commands.publish(self._command)
-        self._unfinished, self._sent = True, monotonic()
-
-    def _finish_step(self) -> None:
-        self._unfinished = False
-        if self.supervisor.running:
-            self.supervisor.follow_up()
-            self._status.note_step()
-            self._telemetry.publish()
-            if self._action:
-                self._action.give_feedback()
+    def _after_step(self) -> None:
+        self._status.note_step()
+        self._telemetry.publish()
+        if self._action:
+            self._action.give_feedback()
 
     def _on_trajectory(self, data: bytes) -> None:
         try:

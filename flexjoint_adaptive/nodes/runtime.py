@@ -20,12 +20,20 @@ import rclpy
 from rclpy.context import Context
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.subscription import Subscription
 
 from flexjoint_adaptive.nodes.arguments import initialise
 from flexjoint_adaptive.nodes.startup import StartupError, on_stop_signals
 from flexjoint_adaptive.settings.parameter import ParameterError
 
-__all__ = ["StartupError", "make_executor", "run", "serve"]
+__all__ = [
+    "StartupError",
+    "after_waiting_callbacks",
+    "make_executor",
+    "run",
+    "serve",
+    "take_waiting",
+]
 
 LONGEST_WAIT = 0.1  # [s] Python handles a signal only once the executor returns.
 
@@ -47,6 +55,31 @@ def serve(node: Node, executor: Executor, stopped: Callable[[], bool]) -> None:
         executor.spin_once(timeout_sec=wait)
         wish = between_callbacks()
         wait = LONGEST_WAIT if wish is None else min(max(wish, 0.0), LONGEST_WAIT)
+
+
+def after_waiting_callbacks(node: Node, callback: Callable[[], None]) -> None:
+    """Call back once the executor has served all that is ready now.
+
+    It takes two tasks in a row. EventsExecutor has one queue, which an action's request passes
+    twice. SingleThreadedExecutor serves each ready entity once between two tasks, provided that
+    its timeout stays the same: `between_callbacks` must return 0 meanwhile.
+    """
+    executor = node.executor
+    assert executor is not None
+    executor.create_task(lambda: executor.create_task(callback))
+
+
+def take_waiting(subscription: Subscription) -> list[Any]:
+    """Take the queued messages ahead of the executor: oldest first, and one queue's worth."""
+    messages: list[Any] = []
+    handle = subscription.handle
+    with handle:
+        while len(messages) < subscription.qos_profile.depth:
+            taken = handle.take_message(subscription.msg_type, subscription.raw)
+            if taken is None:
+                break
+            messages.append(taken[0])
+    return messages
 
 
 def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> None:

@@ -6,6 +6,7 @@ rclpy reads the first message of a kind, and one `struct` pattern made from it r
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from struct import Struct, calcsize
 from typing import NamedTuple
@@ -13,10 +14,10 @@ from typing import NamedTuple
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
+from flexjoint_adaptive.execution.overload import State
+
 PLAIN_CDR = b"\x00\x01"  # Little-endian. Anything else is left to rclpy.
 PATTERNS_KEPT = 64
-
-State = tuple[list[str], Sequence[float], Sequence[float], float]  # names, angles, speeds, stamp
 
 
 class _Pattern(NamedTuple):
@@ -45,6 +46,19 @@ class StateReader:
             self._patterns = [pattern, *self._patterns[: PATTERNS_KEPT - 1]]
         stamp = message.header.stamp
         return message.name, message.position, message.velocity, stamp.sec + 1e-9 * stamp.nanosec
+
+
+def stamp_evenly(states: Sequence[State], since: float, now: float) -> list[State]:
+    """Fill in zero stamps. Each publisher's states came evenly after `since`, its last `now`."""
+    counts = Counter(tuple(names) for names, *_ in states)
+    later = counts.copy()
+    stamped = []
+    for names, position, velocity, stamp in states:
+        publisher = tuple(names)
+        later[publisher] -= 1
+        age = (now - since) * later[publisher] / counts[publisher]
+        stamped.append((names, position, velocity, stamp or now - age))
+    return stamped
 
 
 def _pattern(message: JointState, size: int) -> _Pattern:

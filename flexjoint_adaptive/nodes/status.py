@@ -10,6 +10,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from flexjoint_adaptive.control.robot import Joint
+from flexjoint_adaptive.execution.overload import Overload
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.nodes.diagnostics import ERROR, OK, TOPIC, WARN, diagnostics
 
@@ -19,9 +20,13 @@ PERIOD = 0.5  # s
 class Status:
     """Publishes twice a second, and at once when the state, its cause or the refusal changes."""
 
-    def __init__(self, node: Node, supervisor: Supervisor, law: str) -> None:
+    def __init__(
+        self, node: Node, supervisor: Supervisor, law: str, overload: Overload | None = None
+    ) -> None:
         self._node = node
         self._supervisor = supervisor
+        self._overload = overload or Overload(supervisor)
+        self._overloaded = ""  # the warning on the last whole period
         self._publisher = node.create_publisher(DiagnosticArray, TOPIC, 10)
         springs = {f"spring.{joint.name}": _spring(joint) for joint in supervisor.controller.joints}
         self._fixed = {"law": law, **springs}
@@ -46,6 +51,7 @@ class Status:
         if due:
             self._rate = (supervisor.steps - steps) / (now - start)
             self._since = (now, supervisor.steps)
+            self._review_load(now - start)
         goals = supervisor.goals
         news = (supervisor.state, supervisor.cause, supervisor.last_fault, goals.last_refusal)
         if due or news != self._shown:
@@ -55,10 +61,18 @@ class Status:
             self._lateness = 0.0
             self._limits.clear()
 
+    def _review_load(self, elapsed: float) -> None:
+        warning = self._overload.review(elapsed, self._rate)
+        if warning and not self._overloaded:
+            self._supervisor.log("warning", "overload", warning)
+        self._overloaded = warning
+
     def _message(self) -> DiagnosticArray:
         supervisor = self._supervisor
         state, cause, intake = supervisor.state, supervisor.cause, supervisor.intake
         warnings = supervisor.controller.warnings() if supervisor.running else []
+        if self._overloaded:
+            warnings = [self._overloaded, *warnings]
         values: dict[str, Any] = {
             "state": state,
             "rate": self._rate,

@@ -10,7 +10,10 @@ from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
 from trajectory_msgs.msg import JointTrajectory
+
+from flexjoint_adaptive.nodes.runtime import take_waiting
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
@@ -33,13 +36,14 @@ class TrajectoryTopic:
         self._node = node
         self._take = take
         self._doubled = False
+        self._subscriptions: dict[bool, Subscription] = {}  # by whether it is reliable
         self._unpaired: deque[tuple[bool, int, float]] = deque(maxlen=100 * DEPTH)
         self._subscribe(True, SubscriptionEventCallbacks(incompatible_qos=self._add_best_effort))
 
     def _subscribe(self, reliable: bool, events: Any = None) -> None:
         policy = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
         qos, hear = QoSProfile(depth=DEPTH, reliability=policy), partial(self._hear, reliable)
-        self._node.create_subscription(
+        self._subscriptions[reliable] = self._node.create_subscription(
             JointTrajectory, TOPIC, hear, qos, event_callbacks=events, raw=True
         )
 
@@ -48,9 +52,11 @@ class TrajectoryTopic:
             self._doubled = True
             self._subscribe(False)
 
-    def _hear(self, reliable: bool, data: bytes) -> None:
-        if not (self._doubled and self._is_twin(reliable, hash(data))):
-            self._take(data)
+    def _hear(self, reliable: bool, first: bytes) -> None:
+        """All that waits: an executor may hand over one a step, and the last may be a stop."""
+        for data in (first, *take_waiting(self._subscriptions[reliable])):
+            if not (self._doubled and self._is_twin(reliable, hash(data))):
+                self._take(data)
 
     def _is_twin(self, reliable: bool, digest: int) -> bool:
         now = monotonic()

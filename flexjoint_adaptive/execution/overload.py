@@ -1,0 +1,87 @@
+"""Tell a node that cannot keep up from one that works off a bunch of states, and catch it up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from flexjoint_adaptive.execution.supervisor import Supervisor
+
+State = tuple[list[str], Sequence[float], Sequence[float], float]  # names, angles, speeds, stamp
+
+LONGEST_BUNCH = 20  # states. Drivers and networks hand over fewer than this at once.
+GRACE = 0.05  # [s] that a spell may lose against the states; a busy computer stalls for less.
+LASTING = 0.5  # The share of the time spent behind that is more than a stall.
+FEW_SKIPPED = 0.02  # A share of the steps. Thinning alone shifts their count by less.
+
+
+class Overload:
+    """Watches each spell: a run of steps between which some state was always waiting.
+
+    The node is `behind` once a spell outlasts any bunch, or its steps take longer than their
+    periods, and stays so until the spell ends. Times are on a steady clock [s].
+    """
+
+    def __init__(self, supervisor: Supervisor) -> None:
+        self.behind = False
+        self._supervisor = supervisor
+        self._spell_steps = 0
+        self._spell_start = 0.0
+        self._counted = 0.0  # the time up to which this spell is in `_time_behind`
+        self._control_time = 0.0  # of the latest step
+        self._time_behind = self._work = self._skipped = 0.0
+        self._steps = 0
+
+    def note_step(self, start: float, end: float) -> None:
+        """A step, its follow-up included, has run from `start` to `end`."""
+        supervisor = self._supervisor
+        period = max(1.0 / supervisor.controller.rate, supervisor.intake.clock.period)
+        if not self._spell_steps:
+            self._spell_start = self._counted = start
+        self._spell_steps += 1
+        if self.behind:
+            self._steps += 1
+            self._work += end - start
+            self._skipped += (supervisor.goals.time - self._control_time) / period - 1.0
+            self._time_behind += end - self._counted
+            self._counted = end
+        else:
+            lost = end - self._spell_start - self._spell_steps * period
+            self.behind = lost > GRACE or self._spell_steps > LONGEST_BUNCH
+        self._control_time = supervisor.goals.time
+
+    def note_idle(self) -> None:
+        """No state is waiting."""
+        self.behind, self._spell_steps = False, 0
+
+    def review(self, elapsed: float, rate: float) -> str:
+        """The warning, if any, on the `elapsed` [s] since the last review, at `rate` steps/s."""
+        time_behind, work, skipped = self._time_behind, self._work, self._skipped
+        steps, self._steps = self._steps, 0
+        self._time_behind = self._work = self._skipped = 0.0
+        if time_behind <= LASTING * elapsed or skipped < max(1.0, FEW_SKIPPED * steps):
+            return ""
+        return (
+            f"overloaded: {rate:.0f} of {rate + skipped / elapsed:.0f} setpoints a second go out, "
+            f"as a step takes {1e3 * work / steps:.1f} ms: lower `rate` and the states' rate, "
+            "or use a faster law or computer"
+        )
+
+
+def answer_newest(
+    supervisor: Supervisor, states: Iterable[State], arrival: float
+) -> list[float] | None:
+    """`Supervisor.receive` for many states at once, with one step on the newest sound frame.
+
+    All of them pass the intake, which is cheap. So publishers merge, control time keeps its pace
+    and jumps are judged as if each had been answered. Only a gap between two of them is a gap.
+    """
+    if not supervisor.active:
+        return None
+    intake, due = supervisor.intake, False
+    seen, gap = supervisor.goals.time, 0.0
+    for state in states:
+        due |= intake.take(*state, arrival) is not None
+        if intake.newest:
+            seen, gap = intake.newest.time, max(gap, intake.newest.time - seen)
+    skipped = seen - supervisor.goals.time - gap
+    return supervisor.answer(intake.newest if due else None, arrival, skipped)

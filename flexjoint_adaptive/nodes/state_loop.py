@@ -1,0 +1,147 @@
+"""Answer `joint_states` on `motor_commands`, and share the one thread with all other callbacks."""
+
+from __future__ import annotations
+
+from array import array
+from collections import deque
+from collections.abc import Callable
+from time import monotonic
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+
+from flexjoint_adaptive.execution.overload import LONGEST_BUNCH, Overload, State, answer_newest
+from flexjoint_adaptive.execution.supervisor import Supervisor
+from flexjoint_adaptive.nodes.runtime import after_waiting_callbacks, take_waiting
+from flexjoint_adaptive.nodes.state_input import StateReader, stamp_evenly
+
+# Deep enough for a bunch of states, or one from each of many publishers.
+STATES_QOS = QoSProfile(depth=LONGEST_BUNCH, reliability=ReliabilityPolicy.BEST_EFFORT)
+MOST_WAITING = 10 * LONGEST_BUNCH  # states. The intake gets through these in a few milliseconds.
+# [s] The setpoint's receiver often wakes on our core. Learning at once would make it wait.
+HEAD_START = 4e-4
+INTAKE_SHARE = 0.25  # of a step's time, for trajectories while states wait. Slow, but not starved.
+
+
+class StateLoop:
+    """A state that finds the node idle is answered at once, in its own callback.
+
+    States that come during a step wait until every other ready callback has run. They are then
+    answered one by one, or only the newest if the node is behind. `after_step` is the node's part
+    of the work that follows each setpoint.
+    """
+
+    def __init__(
+        self, node: Node, supervisor: Supervisor, overload: Overload, after_step: Callable[[], None]
+    ) -> None:
+        self._node = node
+        self._supervisor = supervisor
+        self._overload = overload
+        self._after_step = after_step
+        self._simulated = node.get_parameter("use_sim_time").value is True
+        self._reader = StateReader()
+        self._waiting: deque[bytes] = deque(maxlen=MOST_WAITING)
+        self._giving_way = False  # whether `_resume` is with the executor
+        self._withdrawn = False  # whether the subscription is hidden from the executor
+        self._unfinished = False  # whether the latest setpoint lacks its follow-up
+        self._began = self._sent = 0.0
+        self._head_start = HEAD_START if HEAD_START * supervisor.controller.rate < 0.1 else 0.0
+        self._command = Float64MultiArray()
+        self._commands = node.create_publisher(Float64MultiArray, "motor_commands", 10)
+        self._states = node.create_subscription(
+            JointState, "joint_states", self._on_state, STATES_QOS, raw=True
+        )
+
+    def hides(self, subscription: Subscription) -> bool:
+        """Whether the node must leave this out of its `subscriptions`, which executors read.
+
+        EventsExecutor queues an event for every message, lost or not. In a flood they would come
+        faster than it can discard them, so the loop then fetches the states by itself.
+        """
+        return self._withdrawn and subscription is self._states
+
+    def between_callbacks(self) -> float | None:
+        """Finish the last step and take trajectories in; the longest wait [s] for a callback."""
+        goals = self._supervisor.goals
+        if self._unfinished:
+            wait = self._sent + self._head_start - monotonic()
+            if wait > 0.0 and not goals.pending:
+                return wait
+            self._finish_step()
+        return 0.0 if goals.work() or self._giving_way else None
+
+    def _on_state(self, data: bytes) -> None:
+        self._waiting.append(data)
+        if self._unfinished:
+            self._finish_step()
+        elif self._giving_way:
+            self._fetch()
+        else:
+            self._answer()
+
+    def _answer(self) -> None:
+        """Take states in until one gives a setpoint. A flood that gives none must also give way."""
+        self._began = monotonic()
+        for _ in range(LONGEST_BUNCH):
+            if (setpoint := self._receive()) is not None:
+                self._command.data = array("d", setpoint)
+                self._commands.publish(self._command)
+                self._unfinished, self._sent = True, monotonic()
+                if self._waiting:
+                    self._finish_step()
+                return
+            if not (self._waiting or self._fetch()):
+                return
+        self._give_way()
+
+    def _receive(self) -> list[float] | None:
+        if self._overload.behind:
+            self._fetch()
+            return answer_newest(self._supervisor, self._read(len(self._waiting)), monotonic())
+        return self._supervisor.receive(*self._read(1)[0], monotonic())
+
+    def _read(self, count: int) -> list[State]:
+        states = [self._reader.read(self._waiting.popleft()) for _ in range(count)]
+        if self._simulated and not all(stamp for *_, stamp in states):
+            now = self._node.get_clock().now().nanoseconds * 1e-9
+            return stamp_evenly(states, min(self._supervisor.intake.clock.stamp, now), now)
+        return states
+
+    def _finish_step(self) -> None:
+        self._unfinished = False
+        if self._supervisor.running:
+            self._supervisor.follow_up()
+            self._after_step()
+            self._overload.note_step(self._began, monotonic())
+        if self._fetch():
+            self._give_way()
+
+    def _fetch(self) -> bool:
+        """Empty the subscription's queue; whether any state waits."""
+        self._waiting.extend(take_waiting(self._states))
+        if not self._waiting:
+            self._overload.note_idle()
+            self._withdraw(False)
+        elif len(self._waiting) >= LONGEST_BUNCH:
+            self._withdraw(True)
+        return bool(self._waiting)
+
+    def _withdraw(self, withdrawn: bool) -> None:
+        if withdrawn != self._withdrawn and self._node.executor:
+            self._withdrawn = withdrawn
+            self._node.executor.wake()
+
+    def _give_way(self) -> None:
+        now = monotonic()
+        deadline = now + INTAKE_SHARE * (now - self._began)
+        while self._supervisor.goals.work() and monotonic() < deadline:
+            pass
+        self._giving_way = True
+        after_waiting_callbacks(self._node, self._resume)
+
+    def _resume(self) -> None:
+        self._giving_way = False
+        self._answer()
