@@ -90,7 +90,7 @@ class StateLoop:
                 self._command.data = array("d", setpoint)
                 self._commands.publish(self._command)
                 self._unfinished, self._sent = True, monotonic()
-                if self._waiting:
+                if self._waiting or self._withdrawn:  # No head start: more is to be done.
                     self._finish_step()
                 return
             if not (self._waiting or self._fetch()):
