@@ -60,8 +60,9 @@ class Overload:
         self._time_behind = self._work = self._skipped = 0.0
         if time_behind <= LASTING * elapsed or skipped < max(1.0, FEW_SKIPPED * steps):
             return ""
+        due = min(rate + skipped / elapsed, self._supervisor.controller.rate)
         return (
-            f"overloaded: {rate:.0f} of {rate + skipped / elapsed:.0f} setpoints a second go out, "
+            f"overloaded: {rate:.0f} of {due:.0f} setpoints a second go out, "
             f"as a step takes {1e3 * work / steps:.1f} ms: lower `rate` and the states' rate, "
             "or use a faster law or computer"
         )
