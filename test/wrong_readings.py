@@ -8,11 +8,13 @@ import numpy as np
 
 from flexjoint_adaptive.cli.benchmark import machines
 from flexjoint_adaptive.cli.benchmark.machine_runs import Autopilot
+from flexjoint_adaptive.execution.goal import Goal
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.sim.motions import Moves
 from flexjoint_adaptive.sim.sensors import Misreading
 
 GOAL = 0.5
+WARM_UP = 4.5
 KINDS = {
     "zero": lambda rng: {"zero": rng.choice([-1, 1]) * rng.uniform(0.1, 2.0)},
     "sign": lambda rng: {"scale": -1.0},
@@ -32,12 +34,29 @@ class Run(NamedTuple):
 
 
 class OnePoint(Autopilot):
-    """Sends only the end of the motion, as a user would on a first day."""
+    """Sends only the end of the motion, as a user would on a first day.
+
+    With `warm`, the joint first moves out and back, before time 0.
+    """
+
+    def __init__(self, machine, goal, warm):
+        super().__init__(machine, 1.5 if goal else None, awaited=True)
+        self._warm, self._watched = warm, -WARM_UP * warm - 0.5
+
+    def __call__(self, time, state):
+        if self._warm and time > -WARM_UP:
+            self._warm, here = False, self.supervisor.goals.position[0]
+            request = self._moves([1.5, 3.0], [here + GOAL, here])
+            self.supervisor.submit(Goal(request, self._tolerances, 0.0, 100.0 + time, False))
+        return super().__call__(time, state)
 
     def _request(self, now, duration):
+        return self._moves([duration], [self.supervisor.goals.position[0] + GOAL])
+
+    def _moves(self, times, angles):
         yield
-        end = self.supervisor.goals.position[0] + GOAL
-        return Request([self.controller.joints[0].name], [duration], [[end]], [[0.0]], [[0.0]])
+        zeros = [[0.0]] * len(times)
+        return Request([self.controller.joints[0].name], times, [[q] for q in angles], zeros, zeros)
 
 
 def draw(seed):
@@ -58,10 +77,10 @@ def draw(seed):
     return replace(machine, sensors=replace(machine.sensors, **readings)), wrong
 
 
-def run(machine, goal, until=3.5):
+def run(machine, goal, warm=False, until=3.5):
     """How far and how fast the true link went, where it ended, and the last fault."""
-    pilot = OnePoint(machine, 1.5 if goal else None, awaited=True)
-    times, errors = replace(machine, motion=Moves([])).run(pilot, -0.5, until)
-    link = errors[:, 0]
+    pilot = OnePoint(machine, goal, warm)
+    times, errors = replace(machine, motion=Moves([])).run(pilot, -WARM_UP * warm - 0.5, until)
+    times, link = times[times >= -0.5], errors[times >= -0.5, 0]
     speed = abs(np.diff(link) / np.diff(times)).max()
     return Run(abs(link).max(), speed, link[-1], pilot.supervisor.last_fault)

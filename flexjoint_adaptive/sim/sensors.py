@@ -71,10 +71,13 @@ class Sensors:
     ) -> tuple[list[float], list[Sequence[float]]]:
         """What `Rig.read` gave, as the sensors report it."""
         before, self._motors = self._motors or motors, motors
-        links, spiky = list(map(self._noisy, links)), [
-            [self._noisy(new + self._spike(new != old)) for new, old in zip(*pair, strict=True)]
-            for pair in zip(motors, before, strict=True)
-        ]
+        links, spiky = (
+            list(map(self._noisy, links)),
+            [
+                [self._noisy(new + self._spike(new != old)) for new, old in zip(*pair, strict=True)]
+                for pair in zip(motors, before, strict=True)
+            ],
+        )
         return self._misread(self.figures.link, -1, links, time), [
             self._misread(self.figures.motor, *group, time) for group in enumerate(spiky)
         ]

@@ -12,6 +12,7 @@ from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.execution.consistency import causes
 from flexjoint_adaptive.execution.consistency.leash import Demand, Leash, Trust
 from flexjoint_adaptive.execution.consistency.response import TICK, Response, response, unanswered
+from flexjoint_adaptive.execution.consistency.swings import Swings
 
 _HISTORY = 300  # Ticks, counted only in and just after motion.
 _STANDING = 20  # Ticks for which a setpoint must stand before a verdict: a push would go on.
@@ -28,9 +29,8 @@ _SPRING_GAINS = (0.6, 1 / 0.6)  # Beyond these, a load would be two thirds as st
 _FOLLOWS = 0.4  # The most misfit of a link that goes with its setpoint: those gains leave more.
 _PROBATION = 100  # Ticks before that counts.
 _SMOOTHING = 25  # Ticks. They hide a link's ringing, where the travel is long enough to afford it.
-_ON_EDGE = 0.02  # [rad] A smaller swing is the motion's own,
-_GROWING = 1.5  # and on a proven link, so is one that is not this many times the one before.
-_CALMING = 1.0  # [s] for which the setpoint of any other then does only what the reference needs.
+_GROWING = 1.3  # Two swings in a row that grow by this factor cost a link its proof.
+_CALMING = 1.0  # [s] for which an unproven link is suspect after a swing that grew at all.
 _MIRRORED = 0.035  # [rad] of travel that shows a gain of minus one,
 _TELLING = 0.15  # [rad] and any other: friction and backlash take less.
 
@@ -46,7 +46,7 @@ class JointCheck:
         self._ticks = self._quiet = 0
         self._lowest = self._highest = self._motor = self._left_at = setpoint
         self._due = self._astray = self.error = 0.0
-        self._swing = self._last_swing = self._calming = 0.0
+        self._swings, self._calming = Swings(link - desired, self._resolution), 0.0
         self.trust, self.room, self.cause = Trust.UNKNOWN, FREE, ""
 
     def update(
@@ -85,15 +85,11 @@ class JointCheck:
     def _watch_swings(self, error: float, dt: float) -> None:
         """A load's swings die. One that grows is pumped: the reading goes on probation."""
         self._calming -= dt
-        if error * self._swing < 0.0 and abs(error) > self._resolution:
-            self._last_swing, self._swing = abs(self._swing), 0.0
-        self._swing = max(self._swing, error, key=abs)
-        if not _ON_EDGE < self._last_swing < abs(error):
-            return
-        if self.trust is not Trust.PROVEN:
-            self._calming = _CALMING
-        elif abs(error) > _GROWING * self._last_swing:
+        growth, last_growth = self._swings.update(error, dt)
+        if self.trust is Trust.PROVEN and min(growth, last_growth) > _GROWING:
             self.trust, self._ticks = Trust.UNKNOWN, 0
+        if self.trust is not Trust.PROVEN and growth > 1.0:
+            self._calming = _CALMING
 
     def _watch_motor(self, setpoint: float, motor: float | None, link: float, dt: float) -> None:
         fading = dt / (dt + _SERVO_LAG)
@@ -135,7 +131,9 @@ class JointCheck:
         seen = response(setpoints, links, _SMOOTHING if np.ptp(setpoints) > _TELLING else 1)
         ignored = unanswered(setpoints, links, 2 * self._resolution)
         self.trust = verdict(seen, ignored, self._ticks > _PROBATION)
-        stood = len(setpoints) > _STANDING and np.ptp(setpoints[-_STANDING:]) < abs(seen.travel) / 10
+        stood = (
+            len(setpoints) > _STANDING and np.ptp(setpoints[-_STANDING:]) < abs(seen.travel) / 10
+        )
         if self.trust is Trust.SUSPECT and stood:
             self.cause = causes.link(self._joint, seen)
 

@@ -45,7 +45,7 @@ class Leash:
 
     def __init__(self, offset: float, link: float, resolution: float) -> None:
         self._link, self._resolution, self._age = link, resolution, _LATELY
-        self._offset = self._lowest = self._highest = offset
+        self._home = self._offset = self._lowest = self._highest = offset
 
     def update(self, trust: Trust, offset: float, link: float, demand: Demand, dt: float) -> Room:
         """Take in the setpoint's `offset`."""
@@ -63,10 +63,13 @@ class Leash:
             self._lowest, self._highest = min(self._lowest, offset), max(self._highest, offset)
         if proven and self._age < _PROMPT:
             return FREE
-        offsets = [self._offset]
+        offsets = [self._offset, self._home]
         if proven and (moving or demand.error > self._resolution):
             offsets += [self._lowest, self._highest]  # Friction needs again what has worked before.
         slack = _SLACK + _SOFTEST * demand.acceleration
         more = _SPEEDS[trust] + _WINDING * demand.acceleration
-        speeds = min(demand.speeds) - more, max(demand.speeds) + more
+        # The way back to where it started, which is where no controller would be, is always open.
+        homewards = max(more, min(_CREEP, abs(offset - self._home) / _LATELY))
+        down, up = (homewards, more) if offset > self._home else (more, homewards)
+        speeds = min(demand.speeds) - down, max(demand.speeds) + up
         return Room(min(offsets) - slack, max(offsets) + slack, *speeds)
