@@ -10,7 +10,7 @@ from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.guard import FREE
 from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.execution.consistency import causes
-from flexjoint_adaptive.execution.consistency.leash import Demand, Leash, Trust
+from flexjoint_adaptive.execution.consistency.leash import ON_TRACK, Demand, Leash, Trust
 from flexjoint_adaptive.execution.consistency.response import TICK, Response, response, unanswered
 from flexjoint_adaptive.execution.consistency.swings import Swings
 
@@ -29,7 +29,11 @@ _SPRING_GAINS = (0.6, 1 / 0.6)  # Beyond these, a load would be two thirds as st
 _FOLLOWS = 0.4  # The most misfit of a link that goes with its setpoint: those gains leave more.
 _PROBATION = 100  # Ticks before that counts.
 _SMOOTHING = 25  # Ticks. They hide a link's ringing, where the travel is long enough to afford it.
-_GROWING = 1.3  # Two swings in a row that grow by this factor cost a link its proof.
+_SURPRISE = 0.05  # [rad] An error this large suspends a proof,
+_UNUSUAL = 2.0  # beyond this many times the mean error
+_USUAL = 2.0  # [s] over this time.
+_LEAD_UP = 25  # Ticks before a surprise that belong to it.
+_RECOVERY = 0.3  # [s] on track that restore the proof.
 _CALMING = 1.0  # [s] for which an unproven link is suspect after a swing that grew at all.
 _MIRRORED = 0.035  # [rad] of travel that shows a gain of minus one,
 _TELLING = 0.15  # [rad] and any other: friction and backlash take less.
@@ -47,6 +51,7 @@ class JointCheck:
         self._lowest = self._highest = self._motor = self._left_at = setpoint
         self._due = self._astray = self.error = 0.0
         self._swings, self._calming = Swings(link - desired, self._resolution), 0.0
+        self._usual, self._on_track, self._suspended = 0.0, 0.0, False
         self.trust, self.room, self.cause = Trust.UNKNOWN, FREE, ""
 
     def update(
@@ -64,10 +69,10 @@ class JointCheck:
         """
         (angle, speed, acceleration), (_, next_speed, next_acceleration) = desired
         self.error = abs(link - angle)
-        self._watch_swings(link - angle, dt)
+        self._watch_error(link - angle, dt)
         hardest = max(abs(acceleration), abs(next_acceleration))
         trust = Trust.SUSPECT if self._calming > 0.0 else self.trust
-        demand = Demand(self.error, (speed, next_speed), hardest)
+        demand = Demand(self.error, self._usual, (speed, next_speed), hardest)
         self.room = self._leash.update(trust, setpoint - angle - lag * speed, link, demand, dt)
         self._watch_motor(setpoint, motor, link, dt)
         self._due -= dt
@@ -82,14 +87,18 @@ class JointCheck:
         seen = response(setpoints, links, _SMOOTHING)
         return causes.missed(self._joint, seen, ignored * (ignored > _TELLING / 2))
 
-    def _watch_swings(self, error: float, dt: float) -> None:
-        """A load's swings die. One that grows is pumped: the reading goes on probation."""
+    def _watch_error(self, error: float, dt: float) -> None:
+        """A load's swings die, and its error goes. Until then a surprise suspends the proof."""
         self._calming -= dt
-        growth, last_growth = self._swings.update(error, dt)
-        if self.trust is Trust.PROVEN and min(growth, last_growth) > _GROWING:
-            self.trust, self._ticks = Trust.UNKNOWN, 0
-        if self.trust is not Trust.PROVEN and growth > 1.0:
+        if self._swings.grows(error, dt) and self.trust is not Trust.PROVEN:
             self._calming = _CALMING
+        self._usual += (self.error - self._usual) * dt / (dt + _USUAL)
+        self._on_track = (self._on_track + dt) * (self.error < ON_TRACK)
+        if self.trust is Trust.PROVEN and self.error > _SURPRISE + _UNUSUAL * self._usual:
+            self.trust, self._ticks, self._suspended = Trust.UNKNOWN, 0, True
+            self._history = deque(list(self._history)[-_LEAD_UP:], _HISTORY)
+        elif self._suspended and self._on_track > _RECOVERY:
+            self.trust, self._suspended = Trust.PROVEN, False
 
     def _watch_motor(self, setpoint: float, motor: float | None, link: float, dt: float) -> None:
         fading = dt / (dt + _SERVO_LAG)

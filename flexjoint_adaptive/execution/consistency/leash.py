@@ -13,7 +13,7 @@ _SOFTEST = 1 / 36  # [s²] The deflection for an acceleration, with a mode of 6 
 _WINDING = 0.1  # [s] and the speed at which it may be wound.
 _PROMPT = 0.05  # [s] A reading that moved this lately is in motion,
 _LATELY = 0.4  # [s] and one that moved within this may still answer a slow servo.
-_ON_TRACK = 0.02  # [rad]
+ON_TRACK = 0.02  # [rad]
 
 
 class Trust(Enum):
@@ -33,6 +33,7 @@ class Demand(NamedTuple):
     """The size of the link's `error`, and the reference's speeds and top acceleration from now."""
 
     error: float
+    usual: float
     speeds: tuple[float, float]
     acceleration: float
 
@@ -59,9 +60,9 @@ class Leash:
             self._offset += min(max(offset - self._offset, -_CREEP * dt), _CREEP * dt)
         elif proven and not self._age:
             self._offset = offset
-        if not self._age and demand.error < _ON_TRACK:
+        if not self._age and demand.error < ON_TRACK:
             self._lowest, self._highest = min(self._lowest, offset), max(self._highest, offset)
-        if proven and self._age < _PROMPT:
+        if proven and self._age < _PROMPT and demand.error < ON_TRACK + 2 * demand.usual:
             return FREE
         offsets = [self._offset, self._home]
         if proven and (moving or demand.error > self._resolution):
