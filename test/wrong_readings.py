@@ -51,7 +51,7 @@ class OnePoint(Autopilot):
         return super().__call__(time, state)
 
     def _request(self, now, duration):
-        return self._moves([duration], [self.supervisor.goals.position[0] + GOAL])
+        return self._moves([duration], [sum(self.supervisor.goals.position) + GOAL])
 
     def _moves(self, times, angles):
         yield

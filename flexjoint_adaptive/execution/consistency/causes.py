@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 
 from flexjoint_adaptive.control.robot import Joint
-from flexjoint_adaptive.execution.consistency.response import Response
+from flexjoint_adaptive.execution.consistency.response import CLEAR, Response
 
-CLEAR = 0.25  # The most misfit with which a gain and a delay explain a reading.
 _LATE = 0.13  # [s] Hardly a servo trails its setpoint by more.
 _TRUE = 0.3  # A gain whose size is this close to one is a load's doing, not a gear's.
 _WHOLE_TURN = 0.5  # [rad] A gap this close to one is an encoder that has wrapped.
 _RESTART = "and start again"
+
+
+def is_late(seen: Response) -> bool:
+    return seen.delay_misfit < CLEAR and seen.delay > _LATE
 
 
 def gap(joint: Joint, link: float, motor: float) -> str:
@@ -52,7 +55,7 @@ def motor(joint: Joint, seen: Response, ignored: float, angles: tuple[float, flo
     setpoint, reading, link = angles
     if ignored > abs(setpoint - reading) / 2:
         cause = f"it is frozen: it has stood while the setpoint moved by {ignored:.2f} rad"
-    elif seen.delay_misfit < min(seen.misfit, CLEAR) and seen.delay > _LATE:
+    elif is_late(seen) and seen.delay_misfit < seen.misfit:
         cause = f"it is late: it trails the setpoint by {seen.delay:.2f} s, whatever its stamp says"
     elif seen.misfit > CLEAR or abs(seen.travel) < abs(setpoint - reading) / 100:
         cause = (
@@ -64,8 +67,16 @@ def motor(joint: Joint, seen: Response, ignored: float, angles: tuple[float, flo
         cause = f"it has the wrong {wrong}: it moves {seen.gain:.2g} times as far as the setpoint"
     return (
         f"the motor of {joint.name} reads {reading:.2f} rad, which is not between its setpoint, "
-        f"{setpoint:.2f}, and its link, {link:.2f}. Most likely {cause}. Its driver must report it "
-        f"as it takes commands; or leave `motors.{joint.name}` out, {_RESTART}"
+        f"{setpoint:.2f}, and its link, {link:.2f}. Most likely {cause}. {_motor_remedy(joint)}"
+    )
+
+
+def late_motor(joint: Joint, motor: Response, link: Response) -> str:
+    """For a motor that answers the setpoint after its link does."""
+    return (
+        f"the motor of {joint.name} follows its setpoint after {motor.delay:.2f} s, but the link "
+        f"after {link.delay:.2f} s. Most likely the motor's reading is late, whatever its stamp "
+        f"says. {_motor_remedy(joint)}"
     )
 
 
@@ -76,9 +87,16 @@ def missed(joint: Joint, seen: Response, ignored: float) -> str:
             f"the reading of {joint.name} has stood while its setpoint moved by {ignored:.2f} rad: "
             "the link is blocked, its motor is off, its encoder is frozen, or a gear is missing"
         )
-    if seen.delay_misfit < CLEAR and seen.delay > _LATE:
+    if is_late(seen):
         return (
             f"the reading of {joint.name} is late, {seen.delay:.2f} s behind its setpoint: it is "
             "older than its stamp, or the servo is that slow; check the driver's queue and filters"
         )
     return ""
+
+
+def _motor_remedy(joint: Joint) -> str:
+    return (
+        "Its driver must report it promptly and in the units of its commands; or leave "
+        f"`motors.{joint.name}` out, {_RESTART}"
+    )

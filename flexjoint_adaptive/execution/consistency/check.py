@@ -10,9 +10,15 @@ from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.guard import FREE
 from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.execution.consistency import causes
-from flexjoint_adaptive.execution.consistency.leash import ON_TRACK, Demand, Leash, Trust
-from flexjoint_adaptive.execution.consistency.response import TICK, Response, response, unanswered
-from flexjoint_adaptive.execution.consistency.swings import Swings
+from flexjoint_adaptive.execution.consistency.leash import Demand, Leash
+from flexjoint_adaptive.execution.consistency.response import TICK, response, unanswered
+from flexjoint_adaptive.execution.consistency.trust import (
+    MIRRORED,
+    TELLING,
+    Standing,
+    Trust,
+    verdict,
+)
 
 _HISTORY = 300  # Ticks, counted only in and just after motion.
 _STANDING = 20  # Ticks for which a setpoint must stand before a verdict: a push would go on.
@@ -24,19 +30,11 @@ _SERVO_LAG = 0.25  # [s] A motor may be wherever the setpoint was, fading over t
 _SERVO_ERROR = 0.07  # [rad] and this far beyond: a dead band, an offset and noise.
 _CATCHING_UP = 0.5  # [rad/s] One that nears the setpoint faster is merely slow.
 _LASTING = 0.08  # [s] Spikes do not agree for this long, and the law leaves a motor out for longer.
+_OVERTAKEN = 0.07  # [s] No link follows its setpoint this much sooner than its motor does.
 
-_SPRING_GAINS = (0.6, 1 / 0.6)  # Beyond these, a load would be two thirds as stiff as the spring.
-_FOLLOWS = 0.4  # The most misfit of a link that goes with its setpoint: those gains leave more.
-_PROBATION = 100  # Ticks before that counts.
+_PROBATION = 100  # Ticks of history before a link can be proven.
+_LEAD_UP = 25  # Ticks before a proof is lost that count for the next verdict.
 _SMOOTHING = 25  # Ticks. They hide a link's ringing, where the travel is long enough to afford it.
-_SURPRISE = 0.05  # [rad] An error this large suspends a proof,
-_UNUSUAL = 2.0  # beyond this many times the mean error
-_USUAL = 2.0  # [s] over this time.
-_LEAD_UP = 25  # Ticks before a surprise that belong to it.
-_RECOVERY = 0.3  # [s] on track that restore the proof.
-_CALMING = 1.0  # [s] for which an unproven link is suspect after a swing that grew at all.
-_MIRRORED = 0.035  # [rad] of travel that shows a gain of minus one,
-_TELLING = 0.15  # [rad] and any other: friction and backlash take less.
 
 
 class JointCheck:
@@ -50,9 +48,8 @@ class JointCheck:
         self._ticks = self._quiet = 0
         self._lowest = self._highest = self._motor = self._left_at = setpoint
         self._due = self._astray = self.error = 0.0
-        self._swings, self._calming = Swings(link - desired, self._resolution), 0.0
-        self._usual, self._on_track, self._suspended = 0.0, 0.0, False
-        self.trust, self.room, self.cause = Trust.UNKNOWN, FREE, ""
+        self._standing = Standing(link - desired, self._resolution)
+        self.room, self.cause = FREE, ""
 
     def update(
         self,
@@ -69,10 +66,10 @@ class JointCheck:
         """
         (angle, speed, acceleration), (_, next_speed, next_acceleration) = desired
         self.error = abs(link - angle)
-        self._watch_error(link - angle, dt)
-        hardest = max(abs(acceleration), abs(next_acceleration))
-        trust = Trust.SUSPECT if self._calming > 0.0 else self.trust
-        demand = Demand(self.error, self._usual, (speed, next_speed), hardest)
+        if self._standing.update(link - angle, speed, dt):
+            self._history, self._ticks = deque(list(self._history)[-_LEAD_UP:], _HISTORY), 0
+        trust, hardest = self._standing.trust, max(abs(acceleration), abs(next_acceleration))
+        demand = Demand(link - angle, (speed, next_speed), hardest)
         self.room = self._leash.update(trust, setpoint - angle - lag * speed, link, demand, dt)
         self._watch_motor(setpoint, motor, link, dt)
         self._due -= dt
@@ -85,20 +82,7 @@ class JointCheck:
         setpoints, _, links = self._columns()
         ignored = unanswered(setpoints, links, self._resolution)
         seen = response(setpoints, links, _SMOOTHING)
-        return causes.missed(self._joint, seen, ignored * (ignored > _TELLING / 2))
-
-    def _watch_error(self, error: float, dt: float) -> None:
-        """A load's swings die, and its error goes. Until then a surprise suspends the proof."""
-        self._calming -= dt
-        if self._swings.grows(error, dt) and self.trust is not Trust.PROVEN:
-            self._calming = _CALMING
-        self._usual += (self.error - self._usual) * dt / (dt + _USUAL)
-        self._on_track = (self._on_track + dt) * (self.error < ON_TRACK)
-        if self.trust is Trust.PROVEN and self.error > _SURPRISE + _UNUSUAL * self._usual:
-            self.trust, self._ticks, self._suspended = Trust.UNKNOWN, 0, True
-            self._history = deque(list(self._history)[-_LEAD_UP:], _HISTORY)
-        elif self._suspended and self._on_track > _RECOVERY:
-            self.trust, self._suspended = Trust.PROVEN, False
+        return causes.missed(self._joint, seen, ignored * (ignored > TELLING / 2))
 
     def _watch_motor(self, setpoint: float, motor: float | None, link: float, dt: float) -> None:
         fading = dt / (dt + _SERVO_LAG)
@@ -130,33 +114,26 @@ class JointCheck:
             return
         self._history.append((setpoint, motor, link))
         self._ticks += 1
-        if self.trust is not Trust.PROVEN and not self._ticks % _JUDGING:
+        if self._standing.verdict is not Trust.PROVEN and not self._ticks % _JUDGING:
             self._judge()
 
     def _judge(self) -> None:
-        setpoints, _, links = self._columns()
-        if np.ptp(setpoints) < _MIRRORED:
+        setpoints, motors, links = self._columns()
+        if np.ptp(setpoints) < MIRRORED:
             return
-        seen = response(setpoints, links, _SMOOTHING if np.ptp(setpoints) > _TELLING else 1)
+        seen = response(setpoints, links, _SMOOTHING if np.ptp(setpoints) > TELLING else 1)
         ignored = unanswered(setpoints, links, 2 * self._resolution)
-        self.trust = verdict(seen, ignored, self._ticks > _PROBATION)
+        tried = self._ticks > _PROBATION and self._standing.trust is not Trust.RINGING
+        self._standing.verdict = verdict(seen, ignored, tried)
+        if self._standing.verdict is Trust.PROVEN:
+            led = response(setpoints, motors, _SMOOTHING)
+            if causes.is_late(led) and led.delay > seen.delay + _OVERTAKEN:
+                self.cause = causes.late_motor(self._joint, led, seen)
         stood = (
             len(setpoints) > _STANDING and np.ptp(setpoints[-_STANDING:]) < abs(seen.travel) / 10
         )
-        if self.trust is Trust.SUSPECT and stood:
+        if self._standing.verdict is Trust.SUSPECT and stood:
             self.cause = causes.link(self._joint, seen)
 
     def _columns(self) -> Matrix:
         return np.array(self._history).T
-
-
-def verdict(seen: Response, ignored: float, tried: bool) -> Trust:
-    """A reading that no gain explains was moved by something else, or has been stopped by it."""
-    travel, (low, high) = abs(seen.travel), _SPRING_GAINS
-    if tried and seen.delay_misfit < _FOLLOWS:
-        return Trust.PROVEN
-    if low < seen.gain < high:
-        return Trust.LIKELY
-    enough = travel > (_MIRRORED if low < -seen.gain < high else _TELLING)
-    clear = seen.misfit < causes.CLEAR and ignored < travel / 4
-    return Trust.SUSPECT if enough and clear else Trust.UNKNOWN

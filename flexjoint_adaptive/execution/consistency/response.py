@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from flexjoint_adaptive.control.dynamics import Matrix
 
 TICK = 0.02  # [s] between the samples of a history.
+CLEAR = 0.25  # The most misfit with which a gain and a delay explain a reading.
 _LONGEST_DELAY = 40  # Ticks.
 _TINY = 1e-9  # [rad]
 

@@ -13,18 +13,24 @@ class Swings:
         self._resolution, self._direction = resolution, 1.0
         self._start = self._end = error
         self._before = (0.0, 0.0)  # The last two swings, the older first.
-        self._age = 0.0
+        self._age = self._growth = self._last_growth = 0.0
 
-    def grows(self, error: float, dt: float) -> bool:
-        """Whether this swing goes on, and is larger than the last one in its direction."""
+    def update(self, error: float, dt: float) -> tuple[float, float]:
+        """The growth of this swing and of the one before; zeros unless it has reached further.
+
+        Growth is a swing's size over that of the last one in its direction.
+        """
         self._age += dt
         if self._age > _LONGEST:
-            self._start, self._before, self._age = self._end, (0.0, 0.0), 0.0
+            self._start, self._before, self._growth = self._end, (0.0, 0.0), 0.0
+            self._age = self._last_growth = 0.0
         beyond = (error - self._end) * self._direction
         if beyond < -self._resolution:
             self._before = (self._before[1], abs(self._end - self._start))
-            self._start, self._direction, self._age = self._end, -self._direction, 0.0
+            self._start, self._direction = self._end, -self._direction
+            self._age, self._last_growth = 0.0, self._growth
         elif beyond <= 0.0:
-            return False
-        self._end = error
-        return _ON_EDGE < self._before[0] < abs(error - self._start)
+            return 0.0, 0.0
+        self._end, earlier = error, self._before[0]
+        self._growth = abs(error - self._start) / earlier if earlier > _ON_EDGE else 0.0
+        return self._growth, self._last_growth
