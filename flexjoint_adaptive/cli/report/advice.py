@@ -15,11 +15,14 @@ CHATTER = 0.03  # [rad] RMS second difference of the setpoint
 LATE_SHARE = 0.01
 
 _FAULTS = {
+    "Most likely": "The readings disagree. Do as the message says before you move it again.",
     "stale": "Check the driver, its cable and the computer's load.",
     "tolerance": "If nothing was in the way, slow the motion down or widen `constraints`.",
     "jump": "Look for a second publisher of the joint, or a clock that was set.",
 }
 _LIMITS = {
+    ": guard": "The link had not yet shown that it follows its setpoint, as in its first seconds "
+    "of motion. If that lasts, look for contact, or a reading that is late or wrongly scaled.",
     "too fast": "The link outran `limits.<joint>.velocity`: it rang, or it was knocked.",
     "deflection": "If the link was free, move more gently, raise the stiffness preset or raise "
     "`limits.<joint>.deflection`.",

@@ -26,9 +26,9 @@ def gap(joint: Joint, link: float, motor: float) -> str:
     return (
         f"{joint.name} is at {link:.2f} rad but its motor at {motor:.2f} rad, a gap of {size:.2f} "
         f"rad. Most likely {cause}: "
-        f"if the link is unloaded, set `transmission.{joint.name}.offset` to {offset:.3f}. A gap "
-        "that changes with the pose is a wrong sign, gear ratio or unit; under a load this heavy, "
-        f"raise `limits.{joint.name}.deflection` from {limit:g} to {1.5 * size:.1f}"
+        f"if the link is unloaded, set `transmission.{joint.name}.offset` to {offset:.3f} "
+        f"{_RESTART}. A gap that changes with the pose means a wrong sign, gear ratio or unit. "
+        f"If it is a load, raise `limits.{joint.name}.deflection` from {limit:g} to {1.5 * size:.1f}"
     )
 
 

@@ -31,6 +31,8 @@ _SERVO_ERROR = 0.07  # [rad] and this far beyond: a dead band, an offset and noi
 _CATCHING_UP = 0.5  # [rad/s] One that nears the setpoint faster is merely slow.
 _LASTING = 0.08  # [s] Spikes do not agree for this long, and the law leaves a motor out for longer.
 _OVERTAKEN = 0.07  # [s] No link follows its setpoint this much sooner than its motor does.
+_OVERLOAD = 1.15  # Times the deflection limit. No law is made for that: feedback would pump.
+_LEAD = 0.15  # [s] by which a setpoint may lead a moving link on top of that.
 
 _PROBATION = 100  # Ticks of history before a link can be proven.
 _LEAD_UP = 25  # Ticks before a proof is lost that count for the next verdict.
@@ -69,6 +71,8 @@ class JointCheck:
         if self._standing.update(link - angle, speed, dt):
             self._history, self._ticks = deque(list(self._history)[-_LEAD_UP:], _HISTORY), 0
         trust, hardest = self._standing.trust, max(abs(acceleration), abs(next_acceleration))
+        if abs(setpoint - link) > _OVERLOAD * self._joint.limits.deflection + _LEAD * abs(speed):
+            trust = Trust.SUSPECT
         demand = Demand(link - angle, (speed, next_speed), hardest)
         self.room = self._leash.update(trust, setpoint - angle - lag * speed, link, demand, dt)
         self._watch_motor(setpoint, motor, link, dt)

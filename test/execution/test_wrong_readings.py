@@ -1,0 +1,83 @@
+"""A robot that is not as described stays put, and the fault says what to mend."""
+
+import math
+import re
+from dataclasses import replace
+from random import Random
+
+import pytest
+from wrong_readings import GOAL, draw, run
+
+from flexjoint_adaptive.cli.benchmark import machines
+from flexjoint_adaptive.sim.plant import Plant
+from flexjoint_adaptive.sim.rig import QbmoveRig
+from flexjoint_adaptive.sim.sensors import Misreading, SensorFigures
+
+WORDS = {
+    "zero": "zero",
+    "sign": "sign",
+    "scale": "scale|gear",
+    "unit": "unit",
+    "wrap": "wrap",
+    "frozen": "frozen",
+    "late": "late|tolerance",
+}
+
+
+def qbmove(**readings):
+    return replace(machines.qbmove(Random(0)), sensors=SensorFigures(**readings))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_wrong_readings_move_nothing_unasked(seed):
+    machine, wrong = draw(seed)
+    assert run(machine, goal=False, until=2.0).travel < 0.1
+    moved = run(machine, goal=True)
+    # A link that is read this late rings, and an abort then holds it wherever it is seen.
+    assert moved.travel < (0.9 if machine.sensors.link.age > 0.1 else 0.7)
+    assert moved.speed < 3.0
+    named = re.search("|".join(WORDS[kind] for kind in wrong.values()), moved.fault)
+    assert named or abs(moved.end - GOAL) < 0.05
+
+
+@pytest.mark.parametrize(
+    ("reading", "cause"),
+    [
+        (Misreading(zero=0.5), "zero"),
+        (Misreading(zero=-0.9), "zero"),
+        (Misreading(scale=-1), "sign"),
+    ],
+)
+def test_the_remedy_in_the_message_mends_the_robot(reading, cause):
+    machine = qbmove(link=reading)
+    stopped = run(machine, goal=True)
+    assert stopped.travel < 0.35
+    assert cause in stopped.fault.partition("Most likely")[2].partition("`")[0]
+    name, value = re.search(r"set `(\S+)` to (-?[\d.]*\d)", stopped.fault).groups()
+    mended = run(replace(machine, told={**machine.told, name: float(value)}), goal=True)
+    assert (mended.fault, mended.end) == ("", pytest.approx(GOAL * reading.scale, abs=0.005))
+
+
+@pytest.mark.parametrize("wrong", [{"scale": -1.0}, {"scale": 9.0}, {"frozen": True}])
+def test_a_reading_that_goes_wrong_after_a_good_motion_is_caught(wrong):
+    moved = run(qbmove(link=Misreading(**wrong, since=-0.3)), goal=True, warm=True)
+    assert moved.travel < 0.7
+    assert moved.speed < 3.0
+    assert re.search("sign|scale|frozen", moved.fault)
+
+
+def test_a_motor_that_is_read_late_is_named():
+    assert "late" in run(qbmove(motor=Misreading(age=0.14)), goal=True).fault
+
+
+def test_encoders_that_wrap_are_unwrapped():
+    machine, start, wraps = (
+        machines.bus_servo(Random(0)),
+        math.pi - GOAL / 2,
+        Misreading(wraps=True),
+    )
+    rig = QbmoveRig(Plant(machine.build().plants[0].figures, start))
+    sensors = SensorFigures(link=wraps, motor=wraps)
+    moved = run(replace(machine, build=lambda: rig, sensors=sensors), goal=True)
+    assert (moved.fault, moved.end) == ("", pytest.approx(start + GOAL, abs=0.005))
+    assert moved.speed < 1.0
