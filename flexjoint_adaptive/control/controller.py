@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import repeat
 
 from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.guard import FREE, Guard
+from flexjoint_adaptive.control.guard import FREE, LOOK_AHEAD, Guard
 from flexjoint_adaptive.control.law import (
     Law,
     Measurement,
@@ -68,7 +68,8 @@ class Controller:
         commands = self.law.command(measurement, dt, reference)
         if len(commands) != len(self.joints):
             raise ValueError(f"the law gave {len(commands)} commands for {len(self.joints)} joints")
-        rooms = self._guard.rooms(reference, measurement.time, self.leashes)
+        desired = (reference.sample(measurement.time + ahead)[0] for ahead in (0.0, LOOK_AHEAD))
+        rooms = map(Guard.room, self._guards, self.setpoint, *desired, self.leashes)
         columns = commands, measurement.position, self.law.lag, repeat(dt), rooms
         self.setpoint = list(map(Limiter.apply, self._limiters, *columns))
         self._unlearned = math.isfinite(sum(commands))
@@ -145,7 +146,9 @@ class Controller:
         if self._from_motors:
             self._from_motors = False
             self.setpoint = motors_or_links(measurement)
-            self._guard = Guard(self.joints, self.setpoint, reference.sample(measurement.time)[0])
+            bends = (joint.limits.deflection for joint in self.joints)
+            desired = reference.sample(measurement.time)[0]
+            self._guards = list(map(Guard, bends, self.setpoint, desired))
         self.leashes = [FREE] * len(self.joints)
         starts = zip(self.joints, self.setpoint, measurement.position, strict=True)
         self._limiters = [Limiter(joint.limits, u, q, self.rate) for joint, u, q in starts]

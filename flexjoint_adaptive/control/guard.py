@@ -3,12 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
-
-from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.law import Reference
-from flexjoint_adaptive.control.robot import Joint
 
 LOOK_AHEAD = 0.2  # [s] The setpoint may lead by this much: the slowest bus servo needs 0.15.
 _MARGIN = 0.2  # [rad] beyond the deflection limit, for feedback and a servo that gives way.
@@ -27,19 +22,24 @@ FREE = Room(-math.inf, math.inf, -math.inf, math.inf)
 
 
 class Guard:
-    """Allows the deflection limit and a margin, round the reference and the starting offset."""
+    """Allows one joint its deflection limit and a margin, round the reference and `offset`.
 
-    def __init__(self, joints: Sequence[Joint], setpoint: Vector, desired: Vector) -> None:
-        self._offsets: list[tuple[float, float]] = []
-        for joint, sent, wanted in zip(joints, setpoint, desired, strict=True):
-            offset, most = sent - wanted, joint.limits.deflection + _MARGIN
-            self._offsets.append((min(offset, 0.0) - most, max(offset, 0.0) + most))
+    A setpoint that the reference has left behind, as at a wall, may still unwind its spring.
+    """
 
-    def rooms(self, reference: Reference, time: float, leashes: Sequence[Room]) -> list[Room]:
-        """Each setpoint's. `leashes` count from the reference, and can only narrow it."""
-        now, ahead = reference.sample(time)[0], reference.sample(time + LOOK_AHEAD)[0]
-        rows = zip(now, ahead, self._offsets, leashes, strict=True)
-        return [
-            Room(min(here, there) + max(low, least), max(here, there) + min(high, most), *speeds)
-            for here, there, (low, high), (least, most, *speeds) in rows
-        ]
+    def __init__(self, deflection: float, setpoint: float, desired: float) -> None:
+        offset, most = setpoint - desired, deflection + _MARGIN
+        self._below, self._above = min(offset, 0.0) - most, max(offset, 0.0) + most
+        self._deflection, self._left_at = deflection, setpoint
+
+    def room(self, setpoint: float, now: float, ahead: float, leash: Room) -> Room:
+        """Given the reference `now` and LOOK_AHEAD `ahead`. The `leash` counts from those."""
+        least, most = min(now, ahead), max(now, ahead)
+        low, high = least + self._below, most + self._above
+        if low <= setpoint <= high:
+            self._left_at = setpoint
+        elif self._left_at < low:
+            low = self._left_at - self._deflection
+        elif self._left_at > high:
+            high = self._left_at + self._deflection
+        return Room(max(low, least + leash.low), min(high, most + leash.high), *leash[2:])

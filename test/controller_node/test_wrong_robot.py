@@ -22,5 +22,5 @@ def test_the_log_names_the_remedy(probe, wrong, remedy):
         point = JointTrajectoryPoint(positions=[0.5], velocities=[0.0])
         point.time_from_start.sec = 2
         goals.publish(JointTrajectory(joint_names=[JOINT], points=[point]))
-    probe.wait_for(lambda: remedy in controller.log)
+    probe.wait_for(lambda: states and remedy in controller.log)
     assert max(abs(sum(state.position[1:])) / 2 for state in states) < 0.35

@@ -20,7 +20,6 @@ def is_late(seen: Response) -> bool:
 def gap(joint: Joint, link: float, motor: float) -> str:
     """For a link that is found further from its motor than the spring may be bent."""
     offset, size = joint.gear.offset + link - motor, abs(link - motor)
-    limit = joint.limits.deflection
     wrapped = abs(size - math.tau / abs(joint.gear.reduction)) < _WHOLE_TURN
     cause = "an encoder has wrapped, so its zero is a turn off" if wrapped else "a zero is wrong"
     return (
@@ -28,7 +27,7 @@ def gap(joint: Joint, link: float, motor: float) -> str:
         f"rad. Most likely {cause}: "
         f"if the link is unloaded, set `transmission.{joint.name}.offset` to {offset:.3f} "
         f"{_RESTART}. A gap that changes with the pose means a wrong sign, gear ratio or unit. "
-        f"If it is a load, raise `limits.{joint.name}.deflection` from {limit:g} to {1.5 * size:.1f}"
+        f"If it is a load, raise `limits.{joint.name}.deflection` to {1.5 * size:.1f}"
     )
 
 

@@ -34,7 +34,6 @@ _OVERTAKEN = 0.07  # [s] No link follows its setpoint this much sooner than its 
 _OVERLOAD = 1.15  # Times the deflection limit. No law is made for that: feedback would pump.
 _LEAD = 0.15  # [s] by which a setpoint may lead a moving link on top of that.
 
-_PROBATION = 100  # Ticks of history before a link can be proven.
 _LEAD_UP = 25  # Ticks before a proof is lost that count for the next verdict.
 _SMOOTHING = 25  # Ticks. They hide a link's ringing, where the travel is long enough to afford it.
 
@@ -68,7 +67,7 @@ class JointCheck:
         """
         (angle, speed, acceleration), (_, next_speed, next_acceleration) = desired
         self.error = abs(link - angle)
-        if self._standing.update(link - angle, speed, dt):
+        if self._standing.update(link, link - angle, speed, dt):
             self._history, self._ticks = deque(list(self._history)[-_LEAD_UP:], _HISTORY), 0
         trust, hardest = self._standing.trust, max(abs(acceleration), abs(next_acceleration))
         if abs(setpoint - link) > _OVERLOAD * self._joint.limits.deflection + _LEAD * abs(speed):
@@ -127,7 +126,7 @@ class JointCheck:
             return
         seen = response(setpoints, links, _SMOOTHING if np.ptp(setpoints) > TELLING else 1)
         ignored = unanswered(setpoints, links, 2 * self._resolution)
-        tried = self._ticks > _PROBATION and self._standing.trust is not Trust.RINGING
+        tried = self._standing.tried(self._ticks * TICK, float(np.ptp(setpoints)))
         self._standing.verdict = verdict(seen, ignored, tried)
         if self._standing.verdict is Trust.PROVEN:
             led = response(setpoints, motors, _SMOOTHING)

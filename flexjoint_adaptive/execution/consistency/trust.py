@@ -13,6 +13,8 @@ TELLING = 0.15  # [rad] and any other: friction and backlash take less.
 
 _SPRING_GAINS = (0.6, 1 / 0.6)  # Beyond these, a load would be two thirds as stiff as the spring.
 _FOLLOWS = 0.4  # The most misfit of a link that goes with its setpoint: those gains leave more.
+_PROBATION = 2.0  # [s] of motion before a proof, or half of that
+_WIDE = 0.7  # [rad] for a motion this wide, in which a wrong reading shows sooner.
 _CALMING = 1.0  # [s] for which an unproven link counts as ringing after a swing that grew.
 _GROWING = 1.3  # Two swings in a row that grow by this factor suspend a proof.
 _SURPRISE = 0.04  # [rad] So does this much error as a motion sets off,
@@ -52,7 +54,7 @@ class Standing:
     def __init__(self, error: float, resolution: float) -> None:
         self.verdict = Trust.UNKNOWN
         self._swings = Swings(error, resolution)
-        self._calming = self._usual = self._on_track = self._way = 0.0
+        self._calming = self._usual = self._on_track = self._way = self._start = 0.0
         self._suspended = False
 
     @property
@@ -60,19 +62,27 @@ class Standing:
         ringing = self._calming > 0.0 and self.verdict is not Trust.SUSPECT
         return Trust.RINGING if ringing else self.verdict
 
-    def update(self, error: float, speed: float, dt: float) -> bool:
-        """Take in the error and the reference's speed. Whether a proof has just been suspended."""
+    def tried(self, moved: float, span: float) -> bool:
+        """Whether a link may be proven that has `moved` for so long [s], over `span` [rad]."""
+        needed = _PROBATION / 2 if span > _WIDE else _PROBATION
+        return moved > needed and self.trust is not Trust.RINGING
+
+    def update(self, link: float, error: float, speed: float, dt: float) -> bool:
+        """`speed` is the reference's. Whether a proof has just been suspended."""
         size, (growth, last_growth) = abs(error), self._swings.update(error, dt)
         self._usual += (size - self._usual) * dt / (dt + _USUAL)
         self._on_track = (self._on_track + dt) * (size < ON_TRACK)
         settled = self._on_track > _RECOVERY
         self._way = self._way + abs(speed) * dt if speed else 0.0 if settled else _SETTING_OFF
+        self._start = self._start if self._way else link
         self._calming -= dt
         if self.verdict is not Trust.PROVEN:
             self._calming = _CALMING if growth > 1.0 else self._calming
             self.verdict = Trust.PROVEN if self._suspended and settled else self.verdict
             return False
-        surprised = 0.0 < self._way < _SETTING_OFF and size > _SURPRISE + _UNUSUAL * self._usual
+        # A link that stands is held, or its reading is frozen. The leash sees to that.
+        sets_off = self._way < _SETTING_OFF and abs(link - self._start) > ON_TRACK
+        surprised = sets_off and size > _SURPRISE + _UNUSUAL * self._usual
         self._suspended = surprised or min(growth, last_growth) > _GROWING
         self.verdict = Trust.UNKNOWN if self._suspended else self.verdict
         return self._suspended
