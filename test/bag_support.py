@@ -9,7 +9,7 @@ import numpy as np
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from flexjoint_adaptive.cli.report.decode import ARRAY, DIAGNOSTICS, JOINTS, STATE
+from flexjoint_adaptive.logs.decode import ARRAY, DIAGNOSTICS, JOINTS, STATE
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
 FIELDS = ("reference", "feedback", "error", "output")

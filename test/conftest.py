@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from flexjoint_adaptive.cli.processes import isolate
+from flexjoint_adaptive.processes import isolate
 
 sys.path.insert(0, str(Path(__file__).parent))  # For ros_support; pytest 6 has no `pythonpath`.
 

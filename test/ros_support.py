@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from flexjoint_adaptive.cli.processes import end, node_command, spawn
+from flexjoint_adaptive.processes import end, node_command, spawn
 
 PATIENCE = 30.0  # [s] Long, for busy machines; a test that passes never waits it out.
 _numbers = itertools.count()

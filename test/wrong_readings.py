@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexjoint_adaptive.cli.benchmark import machines
-from flexjoint_adaptive.cli.benchmark.machine_runs import Autopilot
+from flexjoint_adaptive.benchmark.machines import joints as machines
+from flexjoint_adaptive.benchmark.machines.runs import Autopilot
 from flexjoint_adaptive.execution.goal import Goal
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.sim.motions import Moves

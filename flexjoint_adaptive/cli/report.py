@@ -15,8 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from flexjoint_adaptive.cli.report.bag import read_bag
-    from flexjoint_adaptive.cli.report.page import render
+    from flexjoint_adaptive.logs.bag import read_bag
+    from flexjoint_adaptive.report.page import render
 
     bag = args.bag.resolve()
     bag = bag.parent if bag.name == "metadata.yaml" else bag

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from flexjoint_adaptive.cli.playback import CYCLE, Stage, play
 from flexjoint_adaptive.control.dynamics import Matrix
+from flexjoint_adaptive.demo.playback import CYCLE, Stage, play
 from flexjoint_adaptive.resources import config_path
 from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.sim.public_robots import urdf
@@ -43,7 +43,7 @@ def run(robot: str, cycles: int, output: Path) -> None:
         }
         traces = play(stages, cycles, lockstep=True)
 
-    from flexjoint_adaptive.cli.demo_arm_figure import Errors, draw  # Not while the nodes run.
+    from flexjoint_adaptive.demo.arm_figure import Errors, draw  # Not while the nodes run.
 
     errors = {}
     for law, trace in traces.items():

@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from flexjoint_adaptive.cli.pictures import check_picture
-from flexjoint_adaptive.motion.paper import PERIOD
+from flexjoint_adaptive.player.paper import PERIOD
 from flexjoint_adaptive.settings.player import PAPER_PRESETS
 from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller, shipped_simulator
 from flexjoint_adaptive.settings.simulator import build_rig

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
-from flexjoint_adaptive.cli.processes import end, isolate, node_command, spawn
-from flexjoint_adaptive.motion.paper import PERIOD
-from flexjoint_adaptive.nodes.recorder import Trace, recording
+from flexjoint_adaptive.demo.recorder import Trace, recording
 from flexjoint_adaptive.nodes.startup import on_stop_signals
+from flexjoint_adaptive.player.paper import PERIOD
+from flexjoint_adaptive.processes import end, isolate, node_command, spawn
 from flexjoint_adaptive.resources import config_path
 
 CYCLE = 2 * PERIOD  # [s]

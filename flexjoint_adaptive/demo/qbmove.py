@@ -12,10 +12,10 @@ import argparse
 from collections.abc import Mapping
 from pathlib import Path
 
-from flexjoint_adaptive.cli import demo_arm
 from flexjoint_adaptive.cli.pictures import check_picture
-from flexjoint_adaptive.cli.playback import CYCLE, Stage, play
-from flexjoint_adaptive.nodes.recorder import Trace
+from flexjoint_adaptive.demo import arm as demo_arm
+from flexjoint_adaptive.demo.playback import CYCLE, Stage, play
+from flexjoint_adaptive.demo.recorder import Trace
 from flexjoint_adaptive.settings.player import PAPER_PRESETS
 
 # Each law's title and parameter files. The law's name is also its namespace.
@@ -59,7 +59,7 @@ def _qbmove(cycles: int, output: Path) -> None:
     }
     traces = play(stages, cycles, lockstep=True)
 
-    from flexjoint_adaptive.cli.demo_figure import draw  # Not while the nodes need the CPU.
+    from flexjoint_adaptive.demo.qbmove_figure import draw  # Not while the nodes need the CPU.
 
     titled = {RUNS[law][0]: trace for law, trace in traces.items()}
     presets = [PAPER_PRESETS[cycle % len(PAPER_PRESETS)] for cycle in range(cycles)]

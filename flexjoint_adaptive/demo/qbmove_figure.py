@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 if TYPE_CHECKING:
-    from flexjoint_adaptive.nodes.recorder import Trace
+    from flexjoint_adaptive.demo.recorder import Trace
 
 ROWS = ("angle [rad]", "error [mrad]", "s [rad/s]", "k3 [Nm/rad³]", "k1 [Nm/rad]")
 COLOURS = ("tab:blue", "tab:orange", "tab:red")

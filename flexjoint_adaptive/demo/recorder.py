@@ -15,8 +15,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, Int32
 
-from flexjoint_adaptive.nodes.arguments import initialise
-from flexjoint_adaptive.nodes.runtime import make_executor
+from flexjoint_adaptive.nodes.common.arguments import initialise
+from flexjoint_adaptive.nodes.common.runtime import make_executor
 
 TELEMETRY = ("tracking_error", "sliding_error", "parameter_estimates")
 _SERIES = ("link", "motor_commands", *TELEMETRY)

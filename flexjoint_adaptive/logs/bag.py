@@ -10,8 +10,8 @@ from rosbags.interfaces import Connection
 from rosbags.rosbag2 import Reader
 from tqdm import tqdm
 
-from flexjoint_adaptive.cli.report.decode import ARRAY, DIAGNOSTICS, JOINTS, STATE, Decoder
-from flexjoint_adaptive.cli.report.recording import Recording
+from flexjoint_adaptive.logs.decode import ARRAY, DIAGNOSTICS, JOINTS, STATE, Decoder
+from flexjoint_adaptive.logs.recording import Recording
 
 _OURS = ("sliding_error", "parameter_estimates")
 _LEARNED = ("servo_lag", "friction", "stiffness", "load", "dead_time")  # Not by every law.

@@ -7,7 +7,7 @@ from typing import Any
 
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from flexjoint_adaptive.cli.report.recording import Recording, Status
+from flexjoint_adaptive.logs.recording import Recording, Status
 
 ARRAY = "std_msgs/msg/Float64MultiArray"
 STATE = "control_msgs/msg/JointTrajectoryControllerState"

@@ -1,1 +1,1 @@
-"""Thin adapters between ROS messages and the rest; the only place that imports ROS."""
+"""The nodes that users run: thin adapters between ROS messages and the rest."""

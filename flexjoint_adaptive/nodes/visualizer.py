@@ -13,8 +13,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import ColorRGBA, Float64MultiArray
 from visualization_msgs.msg import Marker, MarkerArray
 
-from flexjoint_adaptive.nodes.parameters import declare, given_parameters
-from flexjoint_adaptive.nodes.runtime import run
+from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
+from flexjoint_adaptive.nodes.common.runtime import run
 from flexjoint_adaptive.settings.parameter import ParameterError, resolve
 from flexjoint_adaptive.settings.visualizer import TABLE
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from flexjoint_adaptive.cli.report.events import Event, Events
-from flexjoint_adaptive.cli.report.joint import JointRun, TorqueCurves
-from flexjoint_adaptive.cli.report.recording import Recording
+from flexjoint_adaptive.logs.recording import Recording
+from flexjoint_adaptive.report.events import Event, Events
+from flexjoint_adaptive.report.joint import JointRun, TorqueCurves
 
 LARGE_ERROR = 0.02  # [rad] RMS in motion
 RESTLESS = 0.005  # [rad] RMS at rest: some three steps of a qbmove's encoder

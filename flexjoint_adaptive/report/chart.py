@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from flexjoint_adaptive.cli.report.recording import Signal, Values
+from flexjoint_adaptive.logs.recording import Signal, Values
 
 WIDE, NARROW, HEIGHT = 960, 464, 190
 LEFT, RIGHT, TOP, BOTTOM = 60, 14, 8, 24

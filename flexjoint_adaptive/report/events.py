@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexjoint_adaptive.cli.report.recording import Recording, Signal, Status
+from flexjoint_adaptive.logs.recording import Recording, Signal, Status
 
 _WARN, _ERROR = 1, 2
 _LONGEST = 1.0  # [s] for which one status is taken to hold

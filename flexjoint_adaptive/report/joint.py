@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from flexjoint_adaptive.cli.report.recording import Recording, Signal, Values, at, rms
+from flexjoint_adaptive.logs.recording import Recording, Signal, Values, at, rms
 
 _MOVING = 0.01  # [rad/s] of the reference
 _SETTLED = 1.0  # [s] after a motion, from when the link counts as resting

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from flexjoint_adaptive.cli.report import chart as geometry
-from flexjoint_adaptive.cli.report.advice import advise
-from flexjoint_adaptive.cli.report.chart import NARROW, Chart, chart
-from flexjoint_adaptive.cli.report.events import Events
-from flexjoint_adaptive.cli.report.joint import JointRun, TorqueCurves
-from flexjoint_adaptive.cli.report.recording import Recording
+from flexjoint_adaptive.logs.recording import Recording
+from flexjoint_adaptive.report import chart as geometry
+from flexjoint_adaptive.report.advice import advise
+from flexjoint_adaptive.report.chart import NARROW, Chart, chart
+from flexjoint_adaptive.report.events import Events
+from flexjoint_adaptive.report.joint import JointRun, TorqueCurves
 
 CLOSE_UP = 6.0  # [s] around the largest error
 Span = tuple[float, float]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flexjoint_adaptive.control.law import Reference
-from flexjoint_adaptive.motion.paper import FADE, fade_in, paper_motion
+from flexjoint_adaptive.player.paper import FADE, fade_in, paper_motion
 
 Sample = tuple[list[float], list[float], list[float]]
 Wave = tuple[float, float, float]  # Amplitude [rad], frequency [rad/s] and phase [rad].

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from flexjoint_adaptive.cli.benchmark import tracking_cases as cases
-from flexjoint_adaptive.cli.benchmark.tracking_demo import LONGEST_LATENCY, demo_trial
+from flexjoint_adaptive.benchmark.tracking import cases
+from flexjoint_adaptive.benchmark.tracking.baselines import PaperLaws, Pids, race
+from flexjoint_adaptive.benchmark.tracking.demo import LONGEST_LATENCY, demo_trial
+from flexjoint_adaptive.benchmark.tracking.search import MOST_CHATTER, Search, tune, tune_for
+from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, draw_trials
 from flexjoint_adaptive.cli.main import main
 from flexjoint_adaptive.settings.shipped import shipped_controller
-from flexjoint_adaptive.sim.baselines import PaperLaws, Pids, race
-from flexjoint_adaptive.sim.search import MOST_CHATTER, Search, tune, tune_for
-from flexjoint_adaptive.sim.trials import SETTLING, draw_trials
 
 
 @pytest.mark.parametrize("start", [[], [5.0, 4.0]])

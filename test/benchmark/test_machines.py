@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flexjoint_adaptive.cli.benchmark.machine_runs import Autopilot, compare
-from flexjoint_adaptive.cli.benchmark.machine_table import draw, kinds
+from flexjoint_adaptive.benchmark.machines.runs import Autopilot, compare
+from flexjoint_adaptive.benchmark.machines.table import draw, kinds
 from flexjoint_adaptive.execution import estimates
 from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller
 from flexjoint_adaptive.sim.motions import Moves, Waves

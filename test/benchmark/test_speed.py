@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from flexjoint_adaptive.cli.benchmark.speed_cases import Case, TimedLaw
+from flexjoint_adaptive.benchmark.speed.cases import Case, TimedLaw
 
 pytest.importorskip("mujoco")
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flexjoint_adaptive.cli.benchmark import tracking_cases as cases
+from flexjoint_adaptive.benchmark.tracking import cases
+from flexjoint_adaptive.benchmark.tracking.trials import draw_trials
 from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller
 from flexjoint_adaptive.sim.motions import Moves, Waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
@@ -13,7 +14,6 @@ from flexjoint_adaptive.sim.rig import QbmoveRig
 from flexjoint_adaptive.sim.run import Loop
 from flexjoint_adaptive.sim.servo import ServoFigures
 from flexjoint_adaptive.sim.signals import ENCODER_STEP
-from flexjoint_adaptive.sim.trials import draw_trials
 
 TRIALS = draw_trials(7, 9)[::4]  # Each kind of servo and of motion.
 SWING = Waves([[(0.9, 4.0, 0.0), (0.6, 1.0, 0.0)]])

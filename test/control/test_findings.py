@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from flexjoint_adaptive.cli import experiment
 from flexjoint_adaptive.cli.main import main
+from flexjoint_adaptive.demo import experiment
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header, Int32
 
 from flexjoint_adaptive.cli.main import main
-from flexjoint_adaptive.nodes.recorder import Trace
+from flexjoint_adaptive.demo.recorder import Trace
 
 DEMO = [sys.executable, "-m", "flexjoint_adaptive.cli", "demo"]
 

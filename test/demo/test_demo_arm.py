@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from flexjoint_adaptive.cli.demo_arm import motion
-from flexjoint_adaptive.cli.playback import CYCLE
+from flexjoint_adaptive.demo.arm import motion
+from flexjoint_adaptive.demo.playback import CYCLE
 
 DEMO = [sys.executable, "-m", "flexjoint_adaptive.cli", "demo", "--robot", "so101"]
 

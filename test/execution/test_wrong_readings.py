@@ -8,7 +8,7 @@ from random import Random
 import pytest
 from wrong_readings import GOAL, draw, run
 
-from flexjoint_adaptive.cli.benchmark import machines
+from flexjoint_adaptive.benchmark.machines import joints as machines
 from flexjoint_adaptive.sim.plant import Plant
 from flexjoint_adaptive.sim.rig import QbmoveRig
 from flexjoint_adaptive.sim.sensors import Misreading, SensorFigures

@@ -6,8 +6,8 @@ from motion_support import Watched, limits, request
 
 from flexjoint_adaptive.motion.curve import Curve, finish, rest
 from flexjoint_adaptive.motion.limits import MotionLimits, extremes
-from flexjoint_adaptive.motion.paper import PERIOD, paper_motion
 from flexjoint_adaptive.motion.spline import complete
+from flexjoint_adaptive.player.paper import PERIOD, paper_motion
 
 STILL = rest([0.0])
 

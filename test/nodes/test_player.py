@@ -11,8 +11,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, Int32
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from flexjoint_adaptive.nodes.runtime import StartupError
-from flexjoint_adaptive.nodes.trajectory_player import TrajectoryPlayer
+from flexjoint_adaptive.nodes.common.runtime import StartupError
+from flexjoint_adaptive.nodes.player.node import TrajectoryPlayer
 from flexjoint_adaptive.resources import config_path
 
 FILES = [config_path("qbmove")]

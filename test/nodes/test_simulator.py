@@ -52,8 +52,8 @@ def test_a_tilted_arm_sags_under_a_payload(probe):
 
 def test_the_composite_law_tracks_a_benchmark_plant_over_dds(probe):
     script = (
-        "from flexjoint_adaptive.cli.benchmark.tracking_dds import measure\n"
-        "from flexjoint_adaptive.sim.trials import draw_trials\n"
+        "from flexjoint_adaptive.benchmark.tracking.dds import measure\n"
+        "from flexjoint_adaptive.benchmark.tracking.trials import draw_trials\n"
         "print(*measure(draw_trials(7, 2)[1], lockstep=True, cycles=1))"
     )
     run = probe.run([sys.executable, "-c", script])

@@ -9,8 +9,8 @@ import subprocess
 
 import pytest
 
-from flexjoint_adaptive.cli.report.bag import read_bag
-from flexjoint_adaptive.cli.report.page import render
+from flexjoint_adaptive.logs.bag import read_bag
+from flexjoint_adaptive.report.page import render
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
 FLAGS = [

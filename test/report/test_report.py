@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 
 from flexjoint_adaptive.cli.main import main
-from flexjoint_adaptive.cli.report.advice import advise
-from flexjoint_adaptive.cli.report.bag import read_bag
-from flexjoint_adaptive.cli.report.chart import envelope
-from flexjoint_adaptive.cli.report.events import Events
-from flexjoint_adaptive.cli.report.joint import JointRun
-from flexjoint_adaptive.cli.report.page import render
-from flexjoint_adaptive.cli.report.recording import Recording, Series, Status
 from flexjoint_adaptive.control.composite.watchdog import Watchdog, complaints
+from flexjoint_adaptive.logs.bag import read_bag
+from flexjoint_adaptive.logs.recording import Recording, Series, Status
+from flexjoint_adaptive.report.advice import advise
+from flexjoint_adaptive.report.chart import envelope
+from flexjoint_adaptive.report.events import Events
+from flexjoint_adaptive.report.joint import JointRun
+from flexjoint_adaptive.report.page import render
 
 
 def findings(recording):

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from flexjoint_adaptive.benchmark.tracking.baselines import Pids, race
+from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, draw_trials
 from flexjoint_adaptive.control.law import Measurement
 from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller
-from flexjoint_adaptive.sim.baselines import Pids, race
 from flexjoint_adaptive.sim.motions import Waves
-from flexjoint_adaptive.sim.trials import SETTLING, draw_trials
 
 
 def test_the_direct_law_sends_the_reference_and_is_the_benchmarks_direct():

@@ -15,7 +15,7 @@ from rclpy.time import Time
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from flexjoint_adaptive.nodes.runtime import make_executor, serve
+from flexjoint_adaptive.nodes.common.runtime import make_executor, serve
 
 N = TypeVar("N", bound=Node)
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from flexjoint_adaptive.cli.processes import end, isolate, node_command, spawn
+from flexjoint_adaptive.processes import end, isolate, node_command, spawn
 from flexjoint_adaptive.resources import config_path
 from flexjoint_adaptive.settings.driver import MOST_DEVICES
 
@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _gaps(devices: int, reply_time: float, rate: float, seconds: float) -> np.ndarray:
     """The times [s] between the readings of the device that was read least often."""
-    from flexjoint_adaptive.nodes.bus_load import BusLoad, record
+    from flexjoint_adaptive.benchmark.bus.load import BusLoad, record
 
     joints = [f"qbmove{number}_shaft_joint" for number in range(1, devices + 1)]
     nodes = {"qbmove_driver": {"joints": joints, "rate": rate}}
@@ -85,7 +85,7 @@ def _gaps(devices: int, reply_time: float, rate: float, seconds: float) -> np.nd
 
 
 def _report_tracking(rate: float) -> None:
-    from flexjoint_adaptive.nodes.bus_load import ErrorLog, record
+    from flexjoint_adaptive.benchmark.bus.load import ErrorLog, record
 
     nodes: Nodes = {
         "qbmove_driver": {"rate": rate},

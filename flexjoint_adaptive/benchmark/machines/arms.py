@@ -7,7 +7,7 @@ from functools import partial
 from random import Random
 from typing import Any
 
-from flexjoint_adaptive.cli.benchmark.machines import PICKS, log_uniform
+from flexjoint_adaptive.benchmark.machines.joints import PICKS, log_uniform
 from flexjoint_adaptive.sim.arm import ArmFigures, ArmRig
 from flexjoint_adaptive.sim.machine import Machine
 from flexjoint_adaptive.sim.motions import Waves, random_waves

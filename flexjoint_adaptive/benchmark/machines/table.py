@@ -12,10 +12,10 @@ from random import Random
 
 import numpy as np
 
-from flexjoint_adaptive.cli.benchmark import machines
-from flexjoint_adaptive.cli.benchmark.machine_runs import Result, compare
+from flexjoint_adaptive.benchmark.machines import joints as machines
+from flexjoint_adaptive.benchmark.machines.runs import Result, compare
+from flexjoint_adaptive.benchmark.tracking.search import Mapper
 from flexjoint_adaptive.sim.machine import Machine
-from flexjoint_adaptive.sim.search import Mapper
 from flexjoint_adaptive.sim.signals import ENCODER_STEP
 
 _DRAWN = 40  # Machines of the first kind.
@@ -42,7 +42,7 @@ def kinds() -> dict[str, Callable[[Random], Machine]]:
         "qbmove, dry friction": partial(machines.qbmove, coulomb=0.12),
     }
     if find_spec("mujoco") and any(distributions(name="example-robot-data")):
-        from flexjoint_adaptive.cli.benchmark import machine_arms as arms
+        from flexjoint_adaptive.benchmark.machines import arms
 
         found["Baxter, pick and place"] = partial(arms.baxter, payload=2.2)
         found["Baxter, tilted"] = partial(arms.baxter, tilt=math.radians(20.0))

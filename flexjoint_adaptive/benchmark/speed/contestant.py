@@ -11,12 +11,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from flexjoint_adaptive.cli.benchmark.speed_cases import Case, swing, waypoints
-from flexjoint_adaptive.cli.processes import end, node_command, spawn
+from flexjoint_adaptive.benchmark.speed.cases import Case, swing, waypoints
+from flexjoint_adaptive.processes import end, node_command, spawn
 from flexjoint_adaptive.resources import config_path
 
 if TYPE_CHECKING:
-    from flexjoint_adaptive.nodes.stopwatch import Stopwatch
+    from flexjoint_adaptive.benchmark.speed.stopwatch import Stopwatch
 
 WARM_UP = 0.5  # s
 _numbers = count()
@@ -75,7 +75,7 @@ class Contestant:
 @contextmanager
 def started(node: str, case: Case) -> Iterator[Contestant]:
     """`echo` or `adaptive_controller` in a namespace of its own, once it answers."""
-    from flexjoint_adaptive.nodes.stopwatch import Stopwatch
+    from flexjoint_adaptive.benchmark.speed.stopwatch import Stopwatch
 
     given, namespace = case.given(), f"/speed_{os.getpid()}_{next(_numbers)}"
     joints = given["joints"]

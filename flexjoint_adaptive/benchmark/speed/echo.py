@@ -7,7 +7,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from flexjoint_adaptive.nodes.runtime import run
+from flexjoint_adaptive.nodes.common.runtime import run
 
 
 class Echo(Node):

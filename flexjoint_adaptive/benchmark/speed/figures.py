@@ -11,9 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 from tqdm import tqdm
 
-from flexjoint_adaptive.cli.benchmark.speed_cases import Case, TimedLaw
-from flexjoint_adaptive.cli.benchmark.speed_nodes import Contestant, started
-from flexjoint_adaptive.cli.processes import isolate
+from flexjoint_adaptive.benchmark.speed.cases import Case, TimedLaw
+from flexjoint_adaptive.benchmark.speed.contestant import Contestant, started
+from flexjoint_adaptive.processes import isolate
 
 CASES = {
     "one": Case("1 joint", "qbmove"),
@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
         goals += _law_alone(args.seconds)
     if set(args.only) - {"law"}:
         isolate()
-        from flexjoint_adaptive.nodes.stopwatch import timing
+        from flexjoint_adaptive.benchmark.speed.stopwatch import timing
 
         with timing():
             goals += _round_trips([name for name in CASES if name in args.only], args.seconds)

@@ -17,7 +17,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from flexjoint_adaptive.nodes.runtime import make_executor
+from flexjoint_adaptive.nodes.common.runtime import make_executor
 from flexjoint_adaptive.sim.rig import Rig
 
 PRESET = 0.5  # rad

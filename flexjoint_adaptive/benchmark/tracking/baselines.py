@@ -7,12 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
+from flexjoint_adaptive.benchmark.tracking.trials import DURATION, SETTLING, Trial
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.sim.maths import ARRAY
 from flexjoint_adaptive.sim.plant import Plant
 from flexjoint_adaptive.sim.run import Schedule
-from flexjoint_adaptive.sim.trials import DURATION, SETTLING, Trial
 
 Desired = tuple[float, float, float]
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from flexjoint_adaptive.cli.playback import Stage, play
-from flexjoint_adaptive.cli.processes import end, spawn
+from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, Trial
+from flexjoint_adaptive.demo.playback import Stage, play
+from flexjoint_adaptive.processes import end, spawn
 from flexjoint_adaptive.settings.simulator import TABLE
-from flexjoint_adaptive.sim.trials import SETTLING, Trial
 
 
 def report(trials: Sequence[Trial]) -> None:

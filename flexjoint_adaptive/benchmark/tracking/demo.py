@@ -6,14 +6,14 @@ import argparse
 
 import yaml
 
-from flexjoint_adaptive.cli.benchmark import tracking_cases as cases
+from flexjoint_adaptive.benchmark.tracking import cases
+from flexjoint_adaptive.benchmark.tracking.search import Mapper, tune_for
+from flexjoint_adaptive.benchmark.tracking.trials import CYCLE, Trial
 from flexjoint_adaptive.settings.player import PAPER_PRESETS
 from flexjoint_adaptive.settings.shipped import shipped_controller, shipped_simulator
 from flexjoint_adaptive.settings.simulator import plant_figures
 from flexjoint_adaptive.sim.motions import PaperMotion
 from flexjoint_adaptive.sim.run import Timing
-from flexjoint_adaptive.sim.search import Mapper, tune_for
-from flexjoint_adaptive.sim.trials import CYCLE, Trial
 
 LONGEST_LATENCY = 0.005  # [s] One period: the most that the demo's lockstep lets an answer take.
 _MARGIN = 0.001  # [s] more in the search, whose best gains swing at any more latency than they met

@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from flexjoint_adaptive.cli.benchmark import tracking_cases as cases
+from flexjoint_adaptive.benchmark.tracking import cases
+from flexjoint_adaptive.benchmark.tracking.search import MOST_CHATTER, Mapper, cost, tune_for
+from flexjoint_adaptive.benchmark.tracking.trials import Trial, draw_trials
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.settings.shipped import shipped_controller
-from flexjoint_adaptive.sim.search import MOST_CHATTER, Mapper, cost, tune_for
-from flexjoint_adaptive.sim.trials import Trial, draw_trials
 
 LAWS = ("direct", "PID, tuned per plant", "paper's, tuned per plant", "composite law")
 

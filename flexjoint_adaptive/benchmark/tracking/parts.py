@@ -13,17 +13,15 @@ from pathlib import Path
 
 import numpy as np
 
-from flexjoint_adaptive.cli.benchmark import (
-    machine_table,
-    tracking_demo,
-    tracking_laws,
-    tracking_tail,
-)
-from flexjoint_adaptive.cli.benchmark import tracking_cases as cases
-from flexjoint_adaptive.cli.benchmark.workers import parallel_map
+from flexjoint_adaptive.benchmark.machines import table as machine_table
+from flexjoint_adaptive.benchmark.tracking import cases
+from flexjoint_adaptive.benchmark.tracking import demo as tracking_demo
+from flexjoint_adaptive.benchmark.tracking import laws as tracking_laws
+from flexjoint_adaptive.benchmark.tracking import tail as tracking_tail
+from flexjoint_adaptive.benchmark.tracking.search import Mapper
+from flexjoint_adaptive.benchmark.tracking.trials import Trial, draw_trials
+from flexjoint_adaptive.benchmark.tracking.workers import parallel_map
 from flexjoint_adaptive.cli.pictures import check_picture
-from flexjoint_adaptive.sim.search import Mapper
-from flexjoint_adaptive.sim.trials import Trial, draw_trials
 
 _FEW = 3  # Plants for the long parts: one of each kind of servo.
 _REST = 600.0  # [s]
@@ -96,7 +94,7 @@ def _rest(args: argparse.Namespace, mapper: Mapper) -> None:
 
 
 def _dds(args: argparse.Namespace, mapper: Mapper) -> None:
-    from flexjoint_adaptive.cli.benchmark.tracking_dds import report  # It alone needs ROS.
+    from flexjoint_adaptive.benchmark.tracking.dds import report  # It alone needs ROS.
 
     report(_few(args))
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive.benchmark.tracking.baselines import PaperLaws, Pids, race
+from flexjoint_adaptive.benchmark.tracking.trials import Trial
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.robot import Robot
-from flexjoint_adaptive.sim.baselines import PaperLaws, Pids, race
-from flexjoint_adaptive.sim.trials import Trial
 
 MOST_CHATTER = 0.02  # [rad]
 CANDIDATES = 240

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive.benchmark.tracking.search import Mapper
+from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, Trial, draw_trials
 from flexjoint_adaptive.control.controller import Controller, Measurement, Reference
 from flexjoint_adaptive.control.law import Law
 from flexjoint_adaptive.settings.shipped import shipped_controller
-from flexjoint_adaptive.sim.search import Mapper
-from flexjoint_adaptive.sim.trials import SETTLING, Trial, draw_trials
 
 # Of the counted samples, so 0.5 s in all. With jitter alone, the speed limit trims about 1 %.
 BINDING_SHARE = 0.02

@@ -22,7 +22,7 @@ from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.subscription import Subscription
 
-from flexjoint_adaptive.nodes.arguments import initialise
+from flexjoint_adaptive.nodes.common.arguments import initialise
 from flexjoint_adaptive.nodes.startup import StartupError, on_stop_signals
 from flexjoint_adaptive.settings.parameter import ParameterError
 

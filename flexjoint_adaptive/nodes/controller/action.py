@@ -16,8 +16,8 @@ from flexjoint_adaptive.execution.goal import Goal, Outcome
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.execution.timebase import Thinner
 from flexjoint_adaptive.execution.tolerances import Tolerances
-from flexjoint_adaptive.nodes.controller_state import fill_points
-from flexjoint_adaptive.nodes.trajectory_input import read_message, seconds
+from flexjoint_adaptive.nodes.controller.controller_state import fill_points
+from flexjoint_adaptive.nodes.controller.trajectory_input import read_message, seconds
 
 Result = FollowJointTrajectory.Result
 RESULT_KEPT = 60  # s. Every status message lists the goals that are kept.

@@ -21,15 +21,15 @@ from flexjoint_adaptive.execution.goal import Goal
 from flexjoint_adaptive.execution.overload import Overload
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.request import Refusal
-from flexjoint_adaptive.nodes.estimate_services import EstimateServices
-from flexjoint_adaptive.nodes.live_parameters import LiveParameters
-from flexjoint_adaptive.nodes.parameters import declare, given_parameters
-from flexjoint_adaptive.nodes.runtime import run
-from flexjoint_adaptive.nodes.state_loop import HEAD_START, STATES_QOS, StateLoop
-from flexjoint_adaptive.nodes.status import Status
-from flexjoint_adaptive.nodes.telemetry import Telemetry
-from flexjoint_adaptive.nodes.trajectory_input import SerialisedTrajectory
-from flexjoint_adaptive.nodes.trajectory_topic import TrajectoryTopic
+from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
+from flexjoint_adaptive.nodes.common.runtime import run
+from flexjoint_adaptive.nodes.controller.estimate_services import EstimateServices
+from flexjoint_adaptive.nodes.controller.live_parameters import LiveParameters
+from flexjoint_adaptive.nodes.controller.state_loop import HEAD_START, STATES_QOS, StateLoop
+from flexjoint_adaptive.nodes.controller.status import Status
+from flexjoint_adaptive.nodes.controller.telemetry import Telemetry
+from flexjoint_adaptive.nodes.controller.trajectory_input import SerialisedTrajectory
+from flexjoint_adaptive.nodes.controller.trajectory_topic import TrajectoryTopic
 from flexjoint_adaptive.settings import controller as law_settings
 from flexjoint_adaptive.settings import execution as execution_settings
 
@@ -104,7 +104,7 @@ class AdaptiveController(LifecycleNode):
             return None, None
         from control_msgs.msg import JointTrajectoryControllerState
 
-        from flexjoint_adaptive.nodes.action import TrajectoryAction
+        from flexjoint_adaptive.nodes.controller.action import TrajectoryAction
 
         action = TrajectoryAction(self, self.supervisor, lambda: self._tolerances, rate)
         return action, JointTrajectoryControllerState

@@ -15,8 +15,8 @@ from std_msgs.msg import Float64MultiArray
 
 from flexjoint_adaptive.execution.overload import LONGEST_BUNCH, Overload, State, answer_newest
 from flexjoint_adaptive.execution.supervisor import Supervisor
-from flexjoint_adaptive.nodes.runtime import after_waiting_callbacks, take_waiting
-from flexjoint_adaptive.nodes.state_input import StateReader, stamp_evenly
+from flexjoint_adaptive.nodes.common.runtime import after_waiting_callbacks, take_waiting
+from flexjoint_adaptive.nodes.controller.state_input import StateReader, stamp_evenly
 
 # Deep enough for a bunch of states, or one from each of many publishers.
 STATES_QOS = QoSProfile(depth=LONGEST_BUNCH, reliability=ReliabilityPolicy.BEST_EFFORT)

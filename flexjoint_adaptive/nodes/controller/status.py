@@ -12,7 +12,7 @@ from rclpy.node import Node
 from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.execution.overload import Overload
 from flexjoint_adaptive.execution.supervisor import Supervisor
-from flexjoint_adaptive.nodes.diagnostics import ERROR, OK, TOPIC, WARN, diagnostics
+from flexjoint_adaptive.nodes.common.diagnostics import ERROR, OK, TOPIC, WARN, diagnostics
 
 PERIOD = 0.5  # s
 

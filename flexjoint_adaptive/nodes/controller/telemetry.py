@@ -14,7 +14,7 @@ from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.execution.timebase import Thinner
-from flexjoint_adaptive.nodes.controller_state import fill_points
+from flexjoint_adaptive.nodes.controller.controller_state import fill_points
 
 RATE = 60.0  # Hz. rqt_plot drops samples above some 300 a second in all.
 SLOW_RATE = 25.0  # Hz. The law fits its model no more often, and two such plots stay within that.

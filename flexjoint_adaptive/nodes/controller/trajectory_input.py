@@ -13,7 +13,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from flexjoint_adaptive.execution.goal import Reading
 from flexjoint_adaptive.motion.request import Refusal, Request, check_size
-from flexjoint_adaptive.nodes.state_input import PLAIN_CDR
+from flexjoint_adaptive.nodes.controller.state_input import PLAIN_CDR
 
 POINTS_A_SLICE = 50
 

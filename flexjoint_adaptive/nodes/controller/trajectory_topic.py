@@ -13,7 +13,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from trajectory_msgs.msg import JointTrajectory
 
-from flexjoint_adaptive.nodes.runtime import take_waiting
+from flexjoint_adaptive.nodes.common.runtime import take_waiting
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks

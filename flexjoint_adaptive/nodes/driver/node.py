@@ -14,10 +14,10 @@ from rclpy.time import Time
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from flexjoint_adaptive.nodes import diagnostics
-from flexjoint_adaptive.nodes.motor_service import MotorService
-from flexjoint_adaptive.nodes.parameters import declare, given_parameters
-from flexjoint_adaptive.nodes.runtime import StartupError, run
+from flexjoint_adaptive.nodes.common import diagnostics
+from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
+from flexjoint_adaptive.nodes.common.runtime import StartupError, run
+from flexjoint_adaptive.nodes.driver.motor_service import MotorService
 from flexjoint_adaptive.qbmove.chain import Chain, Readings
 from flexjoint_adaptive.qbmove.errors import DeviceError, PortError
 from flexjoint_adaptive.qbmove.health import Health, Monitor

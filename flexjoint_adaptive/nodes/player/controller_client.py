@@ -19,7 +19,7 @@ from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
 from flexjoint_adaptive.motion.limits import MotionLimits
-from flexjoint_adaptive.nodes.diagnostics import TOPIC
+from flexjoint_adaptive.nodes.common.diagnostics import TOPIC
 
 _LIMITS = ("lower", "upper", "velocity", "acceleration")
 _RETRY = 2.0  # [s] A request that is sent while discovery is under way may be lost.

@@ -13,9 +13,9 @@ from rclpy.time import Time
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from flexjoint_adaptive.nodes.lockstep import Lockstep
-from flexjoint_adaptive.nodes.parameters import declare, given_parameters, live_changes
-from flexjoint_adaptive.nodes.runtime import run
+from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters, live_changes
+from flexjoint_adaptive.nodes.common.runtime import run
+from flexjoint_adaptive.nodes.simulator.lockstep import Lockstep
 from flexjoint_adaptive.settings.parameter import ParameterError, resolve
 from flexjoint_adaptive.settings.simulator import MOST_PRESET, TABLE, build_rig, sensor_figures
 from flexjoint_adaptive.sim.rig import QbmoveRig

@@ -5,8 +5,8 @@ from rclpy.task import Future
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
-from flexjoint_adaptive.nodes.parameters import declare, given_parameters
-from flexjoint_adaptive.nodes.runtime import run
+from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
+from flexjoint_adaptive.nodes.common.runtime import run
 from flexjoint_adaptive.settings.parameter import Parameter, resolve
 
 TABLE = [

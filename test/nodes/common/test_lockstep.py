@@ -3,7 +3,7 @@ from itertools import pairwise
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from flexjoint_adaptive.nodes import lockstep
+from flexjoint_adaptive.nodes.simulator import lockstep
 
 
 def test_time_stands_until_a_step_is_answered(probe, monkeypatch):

@@ -20,9 +20,9 @@ from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
 from flexjoint_adaptive.execution.overload import LONGEST_BUNCH, Overload, answer_newest
-from flexjoint_adaptive.nodes.adaptive_controller import AdaptiveController
-from flexjoint_adaptive.nodes.runtime import make_executor, serve
-from flexjoint_adaptive.nodes.state_input import stamp_evenly
+from flexjoint_adaptive.nodes.common.runtime import make_executor, serve
+from flexjoint_adaptive.nodes.controller.node import AdaptiveController
+from flexjoint_adaptive.nodes.controller.state_input import stamp_evenly
 
 SPEED = 1e-3  # [rad/s] The links creep, so an angle tells which state was answered.
 GIVEN = {"joints": ["a", "b"], "law": "direct", "state_timeout": 5.0}

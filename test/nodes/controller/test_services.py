@@ -14,8 +14,8 @@ from robot_link import NODE, RobotLink, trajectory
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
-from flexjoint_adaptive.cli.processes import node_command
-from flexjoint_adaptive.nodes.adaptive_controller import AdaptiveController
+from flexjoint_adaptive.nodes.controller.node import AdaptiveController
+from flexjoint_adaptive.processes import node_command
 from flexjoint_adaptive.resources import config_path
 from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.settings.parameter import ParameterError

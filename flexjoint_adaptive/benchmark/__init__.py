@@ -1,0 +1,1 @@
+"""The benchmarks, with their baselines and their fixture nodes."""

@@ -1,0 +1,1 @@
+"""The machines that people own, each beside direct."""

@@ -1,0 +1,1 @@
+"""Round trips, CPU and memory, beside a node that only echoes."""

@@ -1,0 +1,1 @@
+"""Link errors on seeded qbmoves, beside tuned baselines."""

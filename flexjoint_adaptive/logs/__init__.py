@@ -1,0 +1,1 @@
+"""Tables and bags in, named columns out."""

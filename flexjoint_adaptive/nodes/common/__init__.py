@@ -1,0 +1,1 @@
+"""What all nodes share: start-up, parameters, the executor and diagnostics."""

@@ -1,0 +1,1 @@
+"""The `qbmove_driver` node."""

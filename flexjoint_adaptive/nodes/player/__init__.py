@@ -1,0 +1,1 @@
+"""The `trajectory_player` node."""

@@ -1,0 +1,1 @@
+"""Motions to play: the paper's, and tables of angles."""
