@@ -5,8 +5,8 @@ READY := .venv/.ready
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PACKAGE := --editable '.[ros,test,lint]'
 # These tests wait for no clock, so they may share the cores.
-OFFLINE := test/control test/execution test/motion test/settings \
-	$(addprefix test/sim/test_,baselines.py plant.py public_robots.py tail.py)
+OFFLINE := test/control test/execution test/motion test/settings test/sim test/report \
+	test/player test/test_tracker.py $(addprefix test/benchmark/test_,baselines.py machines.py tail.py)
 
 # A sourced ROS installation would mix its libraries with the wheels'.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION
@@ -31,6 +31,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 reference: $(READY)
 	$(BIN)/flexjoint reference --output docs/parameters.md

@@ -36,7 +36,7 @@ setup(
         "benchmark": ARMS,
         "report": REPORT,
         "test": ["hypothesis", "pytest", "pytest-xdist", *ARMS, *REPORT],
-        "lint": ["mypy", "ruff", "types-pyserial", "types-pyyaml", "types-tqdm"],
+        "lint": ["import-linter", "mypy", "ruff", "types-pyserial", "types-pyyaml", "types-tqdm"],
     },
     entry_points={
         "console_scripts": [

@@ -10,7 +10,8 @@ import signal
 import socket
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -117,3 +118,43 @@ def end(processes: Sequence[subprocess.Popen[bytes]], patience: float = 5.0) -> 
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
+
+
+class Children:
+    """Named child processes, with their logs in a `folder`. All end with the `with` block."""
+
+    def __init__(self) -> None:
+        self._folder = tempfile.TemporaryDirectory()
+        self.folder = Path(self._folder.name)
+        self._started: dict[str, tuple[subprocess.Popen[bytes], Path]] = {}
+
+    def __enter__(self) -> Children:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        end([process for process, _ in reversed(self._started.values())])
+        self._folder.cleanup()
+
+    @property
+    def any_ended(self) -> bool:
+        return any(process.poll() is not None for process, _ in self._started.values())
+
+    def start(self, name: str, command: Sequence[str | Path]) -> int:
+        """Returns its process id."""
+        log = self.folder / f"{len(self._started)}.log"
+        process = spawn(command, log, env={**os.environ, "ROS_LOG_DIR": str(self.folder)})
+        self._started[name] = process, log
+        return process.pid
+
+    def log(self, name: str) -> list[str]:
+        return self._started[name][1].read_text(errors="replace").splitlines()
+
+    def check(self, finite: Container[str] = ()) -> None:
+        """Raise if one has ended, unless it is among the `finite` ones and has succeeded."""
+        for name, (process, _) in self._started.items():
+            if (code := process.poll()) or (code == 0 and name not in finite):
+                raise self.failure(name, f"ended with code {code}")
+
+    def failure(self, name: str, what: str) -> ChildProcessError:
+        """The error to raise, with its last words."""
+        return ChildProcessError(" ".join([f"{name} {what}.", *self.log(name)[-1:]]))

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -50,3 +51,14 @@ def module_probe(ros, tmp_path_factory):
 
     with Probe(tmp_path_factory.mktemp("logs")) as node:
         yield node
+
+
+@pytest.fixture
+def bench(tmp_path):
+    """Emulated devices, and the host's side opened on them."""
+    from devices import Bench
+
+    with ExitStack() as stack:
+        made = Bench(tmp_path, stack)
+        yield made
+    assert not any(device.destructive for device in getattr(made, "devices", []))

@@ -63,6 +63,7 @@ class RobotLink:
         )
         probe.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
         probe.wait_for(self._connected, "the controller")
+        probe.discover(NODE)
 
     def publish(self, angles, stamp, **fields):
         names = self.names or list(angles)

@@ -14,6 +14,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from flexjoint_adaptive.processes import end, node_command, spawn
 
 PATIENCE = 30.0  # [s] Long, for busy machines; a test that passes never waits it out.
+PING_PERIOD = 0.2  # [s] A server waits half of this for a client, and then drops its answer.
 _numbers = itertools.count()
 
 
@@ -74,6 +75,7 @@ class Probe(Node):
         self.spinner = SingleThreadedExecutor()
         self.spinner.add_node(self)
         self._clients_by_name = {}
+        self._discovered = set()  # The services whose present servers know their clients.
 
     def __enter__(self):
         return self
@@ -93,6 +95,7 @@ class Probe(Node):
 
     def run(self, command, **options):
         """Start any command; `options` go to Popen."""
+        self._discovered.clear()
         self.processes.append(Process(command, self.folder / f"{next(_numbers)}.log", **options))
         return self.processes[-1]
 
@@ -128,18 +131,37 @@ class Probe(Node):
         self.wait_for(future.done, "an answer", timeout)
         return future.result()
 
+    def discover(self, node):
+        """Wait until `node` knows every subscription and client that the probe has made so far.
+
+        Discovery runs both ways, and the probe sees only its own. A server that has yet to match
+        a client drops its answer. But a node learns of readers in the order of their making, so
+        an answer to a new client shows that it knows all older ones.
+        """
+        client = self.create_client(GetParameters, f"{node}/get_parameters")
+        self.wait_for(client.service_is_ready, f"the node {node}")
+        pings, due = [], 0.0
+
+        def answered():
+            nonlocal due
+            if time.monotonic() > due:
+                due = time.monotonic() + PING_PERIOD
+                pings.append(client.call_async(GetParameters.Request()))
+            return any(ping.done() for ping in pings)
+
+        self.wait_for(answered, f"{node} to discover the probe")
+        self.destroy_client(client)
+
     def call(self, service_type, name, request=None):
+        """`name` is that of a node, a slash, and the service's."""
         if name not in self._clients_by_name:
             self._clients_by_name[name] = self.create_client(service_type, name)
         client = self._clients_by_name[name]
         self.wait_for(client.service_is_ready, f"the service {name}")
-        # DDS can lose the first exchange with a server that has yet to match this client.
-        future = client.call_async(request or service_type.Request())
-        deadline = time.monotonic() + PATIENCE / 3
-        self.wait_for(lambda: future.done() or time.monotonic() > deadline)
-        if not future.done():
-            future = client.call_async(request or service_type.Request())
-        return self.result(future)
+        if name not in self._discovered:
+            self.discover(name.rpartition("/")[0])
+            self._discovered.add(name)
+        return self.result(client.call_async(request or service_type.Request()))
 
     def set_remote(self, node, values):
         """Set another node's parameters at once; the result has `successful` and `reason`."""

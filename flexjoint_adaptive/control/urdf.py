@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import copy
-import os
-import sys
-import tempfile
 from collections.abc import Sequence
 from typing import Any
 from xml.etree import ElementTree
@@ -14,6 +11,7 @@ import numpy as np
 import pinocchio
 
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.stderr import captured_stderr
 
 
 class UrdfLinks:
@@ -123,19 +121,12 @@ def _parse(urdf: str) -> Any:
         ElementTree.fromstring(urdf.strip())
     except ElementTree.ParseError as error:
         raise ValueError(f"it is not XML ({error})") from None
-    sys.stderr.flush()
-    with tempfile.TemporaryFile() as said:
-        kept = os.dup(2)
-        os.dup2(said.fileno(), 2)
+    with captured_stderr() as said:
         try:
             return pinocchio.buildModelFromXML(urdf.strip())
         except (ValueError, RuntimeError) as error:
-            said.seek(0)
-            reason = said.readline().decode(errors="replace").removeprefix("Error:").strip()
+            reason = said().partition("\n")[0].removeprefix("Error:").strip()
             raise ValueError(f"it is not a valid URDF ({reason or error})") from None
-        finally:
-            os.dup2(kept, 2)
-            os.close(kept)
 
 
 def _check_joints(urdf: str, joints: Sequence[str]) -> None:

@@ -1,15 +1,13 @@
-"""Repeat the paper's experiment offline: five cycles of the adaptive law and both baselines."""
+"""The paper's experiment, offline: its runs, their table and their picture."""
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from flexjoint_adaptive.cli.pictures import check_picture
 from flexjoint_adaptive.player.paper import PERIOD
 from flexjoint_adaptive.settings.player import PAPER_PRESETS
 from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller, shipped_simulator
@@ -27,22 +25,13 @@ LAWS = {
 }
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--output", type=Path, default=Path("out/experiment.png"), help="default: %(default)s"
-    )
-
-
-def run(args: argparse.Namespace) -> int:
-    check_picture(args.output)
+def show(output: Path) -> None:
     records = {name: simulate(name) for name in LAWS}
     print("Norm of s per cycle, √∫s² dt (simulated)")
     print(f"{'preset [rad]':14}" + "".join(f"{_preset(n * CYCLE):7g}" for n in range(CYCLES)))
     for name, record in records.items():
         print(f"{name:14}" + "".join(f"{cycle.sliding_norm():7.2f}" for cycle in cycles(record)))
-    _draw(records).savefig(args.output, dpi=100)
-    print(f"Wrote {args.output}")
-    return 0
+    _draw(records).savefig(output, dpi=100)
 
 
 def simulate(name: str) -> Record:

@@ -4,11 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
-import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
-from subprocess import Popen
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -17,14 +14,14 @@ from tqdm import tqdm
 from flexjoint_adaptive.demo.recorder import Trace, recording
 from flexjoint_adaptive.nodes.startup import on_stop_signals
 from flexjoint_adaptive.player.paper import PERIOD
-from flexjoint_adaptive.processes import end, isolate, node_command, spawn
+from flexjoint_adaptive.processes import Children, isolate, node_command
 from flexjoint_adaptive.resources import config_path
 
 CYCLE = 2 * PERIOD  # [s]
 PATIENCE = 60.0  # [s] without progress; a slow computer may need that to start the nodes
 STALL = 2.0  # [s] A busy computer may stall the simulator this long; no robot is at stake.
 
-Processes = dict[Path, "Popen[bytes]"]  # By their logs.
+Processes = Children  # Its released name.
 
 
 class Stage(NamedTuple):
@@ -44,50 +41,41 @@ def play(stages: Mapping[str, Stage], cycles: int, lockstep: bool) -> dict[str, 
     isolate()
     domain = os.environ["ROS_DOMAIN_ID"]
     print(f"Starting the nodes on this computer only, in ROS domain {domain}", flush=True)
-    with _nodes(stages) as (processes, start), recording(list(stages), CYCLE) as (traces, spin):
-        start("simulator", lockstep=lockstep)
-        start("adaptive_controller", use_sim_time=lockstep, state_timeout=STALL)
-        _listen(traces, spin, processes, lambda: bool(signals))
-        if not signals:
-            start("trajectory_player", use_sim_time=lockstep, cycles=cycles)
-            _follow(traces, spin, processes, cycles * CYCLE, lambda: bool(signals))
+    with Children() as children:
+        os.environ["ROS_LOG_DIR"] = str(children.folder)
+        start = partial(_start, children, stages)
+        with recording(list(stages), CYCLE) as (traces, spin):
+            start("simulator", lockstep=lockstep)
+            start("adaptive_controller", use_sim_time=lockstep, state_timeout=STALL)
+            _listen(traces, spin, children, lambda: bool(signals))
+            if not signals:
+                start("trajectory_player", use_sim_time=lockstep, cycles=cycles)
+                _follow(traces, spin, children, cycles * CYCLE, lambda: bool(signals))
     if signals:
         print("Stopped; all nodes have ended.")
         raise SystemExit(128 + signals[0])
     return traces
 
 
-@contextmanager
-def _nodes(stages: Mapping[str, Stage]) -> Iterator[tuple[Processes, Callable[..., None]]]:
-    """The processes, and a function that starts a node of some kind on each stage."""
-    processes: Processes = {}
-
-    def start(node: str, **parameters: object) -> None:
-        for name, stage in stages.items():
-            given = {**parameters, **stage.parameters.get(node, {})}
-            command = node_command(node, map(config_path, stage.files), given, name)
-            log = Path(folder, f"{name}.{node}")
-            processes[log] = spawn([*command, "-r", "/clock:=clock"], log)
-
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["ROS_LOG_DIR"] = folder
-        try:
-            yield processes, start
-        finally:
-            end(list(processes.values()))
+def _start(children: Children, stages: Mapping[str, Stage], node: str, **parameters: Any) -> None:
+    """Start a node of this kind on each stage."""
+    for name, stage in stages.items():
+        given = {**parameters, **stage.parameters.get(node, {})}
+        command = node_command(node, map(config_path, stage.files), given, name)
+        children.start(f"/{name}/{node}", [*command, "-r", "/clock:=clock"])
 
 
 def _listen(
     traces: Mapping[str, Trace],
     spin: Callable[[], None],
-    processes: Processes,
+    children: Children,
     stopped: Callable[[], bool],
 ) -> None:
     """Wait for every topic, or the figures would miss the first and worst second."""
     deadline = monotonic() + PATIENCE
     while not (stopped() or all(trace.complete for trace in traces.values())):
         spin()
-        _check_nodes(processes, overdue=False)
+        children.check()
         if monotonic() > deadline:
             raise TimeoutError(f"the nodes were not heard in {PATIENCE:g} s; is loopback blocked?")
 
@@ -95,11 +83,12 @@ def _listen(
 def _follow(
     traces: Mapping[str, Trace],
     spin: Callable[[], None],
-    processes: Processes,
+    children: Children,
     duration: float,
     stopped: Callable[[], bool],
 ) -> None:
     deadline, due = monotonic() + PATIENCE, 0.0
+    players = {name: f"/{name}/trajectory_player" for name in traces}
     bar = tqdm(
         total=duration,
         bar_format="{desc}{percentage:3.0f}% |{bar}| {n:.0f} of {total:.0f} s",
@@ -112,21 +101,14 @@ def _follow(
             if (now := monotonic()) < due:
                 continue
             due = now + 0.1
-            slowest = min(traces.values(), key=lambda trace: trace.elapsed)
+            name, slowest = min(traces.items(), key=lambda pair: pair[1].elapsed)
             deadline = now + PATIENCE if slowest.elapsed > bar.n else deadline
-            _check_nodes(processes, overdue=now > deadline)
+            children.check(finite=players.values())
+            if now > deadline:
+                raise children.failure(players[name], "is overdue")
             stage = f"cycle {slowest.cycles}" if slowest.cycles else "starting"
             bar.set_description(stage, refresh=False)
             bar.n = slowest.elapsed
             bar.update(0)
         if not stopped():
             bar.n = duration
-
-
-def _check_nodes(processes: Processes, overdue: bool) -> None:
-    for log, process in processes.items():
-        code, is_player = process.poll(), log.suffix == ".trajectory_player"
-        if code or (code == 0 and not is_player) or (overdue and is_player):
-            what = "is overdue" if code is None else f"ended with code {code}"
-            last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
-            raise ChildProcessError(f"/{log.name.replace('.', '/')} {what}. {last_words}")

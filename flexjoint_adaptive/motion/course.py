@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .curve import Array, Curve, Work, blank, chunks, rest
-from .limits import MotionLimits, extremes
-from .moves import SHORTEST, brake
-from .points import GAP, SAME_TIME, Points
-from .request import Refusal
-from .smoothing import SPACINGS, is_rough, smooth
-from .spline import beside, calmed, complete
+from flexjoint_adaptive.motion.curve import Array, Curve, Work, blank, chunks, rest
+from flexjoint_adaptive.motion.limits import MotionLimits, extremes
+from flexjoint_adaptive.motion.moves import SHORTEST, brake
+from flexjoint_adaptive.motion.points import GAP, SAME_TIME, Points
+from flexjoint_adaptive.motion.request import Refusal
+from flexjoint_adaptive.motion.smoothing import SPACINGS, is_rough, smooth
+from flexjoint_adaptive.motion.spline import beside, calmed, complete
 
 DENSE = 0.099
 """Points closer than this [s] are samples of a motion, which may start or end at speed."""

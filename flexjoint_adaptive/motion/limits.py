@@ -6,8 +6,8 @@ from math import comb
 
 import numpy as np
 
-from .curve import POWERS, Array, Curve, shifts
-from .request import Refusal
+from flexjoint_adaptive.motion.curve import POWERS, Array, Curve, shifts
+from flexjoint_adaptive.motion.request import Refusal
 
 JERK_TIME = 0.15
 """Blends and brakes aim for the jerk that reaches the acceleration limit in this time [s]."""

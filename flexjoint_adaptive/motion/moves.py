@@ -5,8 +5,8 @@ from math import copysign, sqrt
 
 import numpy as np
 
-from .curve import Array, Curve, rest, shifts
-from .limits import MotionLimits
+from flexjoint_adaptive.motion.curve import Array, Curve, rest, shifts
+from flexjoint_adaptive.motion.limits import MotionLimits
 
 SHORTEST = 1e-3
 """No quintic is fitted into less time [s]: rounding would swamp its acceleration."""

@@ -6,15 +6,15 @@ from math import isfinite
 
 import numpy as np
 
-from .course import Course, plan_course
-from .curve import Array, Curve, Work, finish
-from .join import LATENCY, Joiner
-from .limits import MotionLimits
-from .moves import brake, then_move
-from .points import LONGEST, Points, read_points
-from .request import Refusal, Request
-from .single import OPENING, SinglePoints, is_one_sample
-from .timeline import Piece, Sample, Timeline
+from flexjoint_adaptive.motion.course import Course, plan_course
+from flexjoint_adaptive.motion.curve import Array, Curve, Work, finish
+from flexjoint_adaptive.motion.join import LATENCY, Joiner
+from flexjoint_adaptive.motion.limits import MotionLimits
+from flexjoint_adaptive.motion.moves import brake, then_move
+from flexjoint_adaptive.motion.points import LONGEST, Points, read_points
+from flexjoint_adaptive.motion.request import Refusal, Request
+from flexjoint_adaptive.motion.single import OPENING, SinglePoints, is_one_sample
+from flexjoint_adaptive.motion.timeline import Piece, Sample, Timeline
 
 MOST_WAITING = 1000
 """Bounds the memory that a stream takes when its sender's clock is far ahead."""

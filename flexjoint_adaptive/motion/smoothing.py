@@ -10,9 +10,9 @@ from math import ceil
 
 import numpy as np
 
-from .curve import Array, Curve, Work, blank, chunks
-from .limits import MotionLimits
-from .spline import cubic_accelerations
+from flexjoint_adaptive.motion.curve import Array, Curve, Work, blank, chunks
+from flexjoint_adaptive.motion.limits import MotionLimits
+from flexjoint_adaptive.motion.spline import cubic_accelerations
 
 SPACINGS = (0.02, 0.04, 0.08)
 """Times between control points [s], tried in turn."""

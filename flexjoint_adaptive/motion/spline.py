@@ -8,7 +8,7 @@ quintics are those cubics.
 import numpy as np
 from scipy.linalg import solve_banded
 
-from .curve import Array, Work, blank, chunks
+from flexjoint_adaptive.motion.curve import Array, Work, blank, chunks
 
 DWELL = 0.3
 """A joint that is given the same position twice, at least this far apart [s], stands still."""

@@ -6,10 +6,10 @@ sum is a moving average of the targets: it cannot overshoot them, and it rests o
 
 import numpy as np
 
-from .curve import Array, Curve
-from .limits import MotionLimits
-from .moves import step, then_move
-from .points import GAP
+from flexjoint_adaptive.motion.curve import Array, Curve
+from flexjoint_adaptive.motion.limits import MotionLimits
+from flexjoint_adaptive.motion.moves import step, then_move
+from flexjoint_adaptive.motion.points import GAP
 
 TIMEOUT = 0.5
 """A point that comes this long [s] after the last one starts afresh."""

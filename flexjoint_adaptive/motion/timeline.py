@@ -6,7 +6,7 @@ from struct import Struct
 
 import numpy as np
 
-from .curve import Array, Curve, rest
+from flexjoint_adaptive.motion.curve import Array, Curve, rest
 
 Sample = tuple[list[float], list[float], list[float]]
 HISTORY = 0.5

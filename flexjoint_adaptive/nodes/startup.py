@@ -12,6 +12,12 @@ from typing import Any
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 ROS_ADVICE = "source your ROS 2 installation, or install this package with its 'ros' extra"
+_MODULES = {
+    "adaptive_controller": "nodes.controller.node",
+    "qbmove_driver": "nodes.driver.node",
+    "simulator": "nodes.simulator.node",
+    "trajectory_player": "nodes.player.node",
+}
 
 
 class StartupError(RuntimeError):
@@ -24,11 +30,11 @@ def on_stop_signals(handler: Callable[[int, Any], Any] | signal.Handlers) -> Non
 
 
 def start(name: str) -> None:
-    """Import the module nodes/<name>.py and call its `main`."""
+    """Import the node's module and call its `main`."""
     on_stop_signals(lambda *_: os._exit(0))  # Nothing is open yet, so nothing needs closing.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # On small matrices, threads only spin.
     try:
-        module = import_module(f"{__package__}.{name}")
+        module = import_module(f"flexjoint_adaptive.{_MODULES.get(name, f'nodes.{name}')}")
     except ModuleNotFoundError as error:
         if error.name != "rclpy":
             raise

@@ -6,12 +6,12 @@ from itertools import count, islice
 
 import numpy as np
 
-from .curve import Array
-from .limits import MotionLimits
-from .paper import PERIOD, paper_motion
-from .reference import Reference
-from .request import Refusal, Request
-from .table import Table
+from flexjoint_adaptive.motion.curve import Array
+from flexjoint_adaptive.motion.limits import MotionLimits
+from flexjoint_adaptive.motion.reference import Reference
+from flexjoint_adaptive.motion.request import Refusal, Request
+from flexjoint_adaptive.player.paper import PERIOD, paper_motion
+from flexjoint_adaptive.player.table import Table
 
 Point = tuple[float, Array]
 """A time [s] and the state then."""

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .cells import Numbers, Row, is_number, read_rows
-from .curve import Array
+from flexjoint_adaptive.logs.cells import Numbers, Row, is_number, read_rows
+from flexjoint_adaptive.motion.curve import Array
 
 TIME = ""
 """Stands for the time column among joint names."""

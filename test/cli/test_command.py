@@ -30,7 +30,7 @@ def test_a_file_error_is_one_line(tmp_path, capsys):
 
 def test_a_missing_library_is_named(monkeypatch, capsys):
     for name in list(sys.modules):
-        if name.startswith(("flexjoint_adaptive.cli.report", "rosbags")):
+        if name.startswith(("flexjoint_adaptive.logs", "rosbags")):
             monkeypatch.delitem(sys.modules, name)
     monkeypatch.setitem(sys.modules, "rosbags", None)
     assert main(["report", str(REPOSITORY / "README.md")]) == 1

@@ -89,9 +89,10 @@ def test_the_paper_motion_starts_stiff_and_is_braked_by_a_signal(rig, start):
 
 
 def send_stop(rig):
-    """Again and again until the player gives up, as subscribers match one by one."""
     publisher = rig.connect(JointTrajectory, "adaptive_controller/joint_trajectory")
-    rig.wait_for(lambda: publisher.publish(JointTrajectory()), "the player to give up")
+    topic = publisher.topic_name
+    rig.wait_for(lambda: publisher.get_subscription_count() == rig.count_subscribers(topic))
+    publisher.publish(JointTrajectory())
 
 
 def send_goal(rig):
@@ -100,6 +101,7 @@ def send_goal(rig):
     point = JointTrajectoryPoint(positions=[0.0], time_from_start=Duration(sec=1))
     motion = JointTrajectory(joint_names=["qbmove1_shaft_joint"], points=[point])
     rig.wait_for(client.server_is_ready)
+    rig.discover("adaptive_controller")
     client.send_goal_async(action.Goal(trajectory=motion))
 
 

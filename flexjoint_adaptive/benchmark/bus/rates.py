@@ -1,73 +1,37 @@
-"""Measure the rate at which the driver serves emulated qbmoves, while setpoints stream to all."""
+"""The driver behind emulated devices: the rate of its readings, and the error of a link."""
 
 from __future__ import annotations
 
-import argparse
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from subprocess import Popen
 from typing import Any
 
 import numpy as np
 
-from flexjoint_adaptive.processes import end, isolate, node_command, spawn
+from flexjoint_adaptive.processes import Children, node_command
 from flexjoint_adaptive.resources import config_path
-from flexjoint_adaptive.settings.driver import MOST_DEVICES
 
 Nodes = Mapping[str, Mapping[str, Any]]  # Each node's parameters, by its name.
 
 _PATIENCE = 30.0  # [s] for the processes to start.
-_FLEXJOINT = "from flexjoint_adaptive.cli.main import main; raise SystemExit(main())"
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--devices",
-        type=int,
-        nargs="+",
-        choices=range(1, MOST_DEVICES + 1),
-        default=[1, MOST_DEVICES],
-        help="devices on the port, one run each (1 5)",
-    )
-    parser.add_argument(
-        "--reply-times",
-        type=float,
-        nargs="+",
-        default=[0.0, 0.0005, 0.001],
-        metavar="SECONDS",
-        help="the time that an emulated reply takes, one run each (0 0.0005 0.001)",
-    )
-    parser.add_argument("--rate", type=float, default=200.0, help="the driver's rate [Hz] (200)")
-    parser.add_argument("--seconds", type=float, default=5.0, help="the length of a run (5)")
-    parser.add_argument(
-        "--tracking",
-        action="store_true",
-        help="instead, track the paper's motion through one device for 26 s, and report the error",
-    )
-
-
-def run(args: argparse.Namespace) -> int:
-    if not 0.5 <= args.seconds <= 3600:
-        raise ValueError(f"--seconds takes 0.5 to 3600, not {args.seconds}")
-    isolate()
-    if args.tracking:
-        _report_tracking(args.rate)
-        return 0
+def report_rates(
+    counts: Sequence[int], reply_times: Sequence[float], wanted: float, seconds: float
+) -> None:
     print("devices  reply [ms]  rate [Hz]  of set rate  99% of gaps under [periods]", flush=True)
-    for devices in args.devices:
-        for reply_time in args.reply_times:
-            gaps = _gaps(devices, reply_time, args.rate, args.seconds)
+    for devices in counts:
+        for reply_time in reply_times:
+            gaps = _gaps(devices, reply_time, wanted, seconds)
             rate = 1 / gaps.mean()
             print(
-                f"{devices:7}  {reply_time * 1000:10.1f}  {rate:9.1f}  {rate / args.rate:11.3f}  "
-                f"{np.percentile(gaps, 99) * args.rate:27.2f}",
+                f"{devices:7}  {reply_time * 1000:10.1f}  {rate:9.1f}  {rate / wanted:11.3f}  "
+                f"{np.percentile(gaps, 99) * wanted:27.2f}",
                 flush=True,
             )
-    return 0
 
 
 def _gaps(devices: int, reply_time: float, rate: float, seconds: float) -> np.ndarray:
@@ -84,7 +48,7 @@ def _gaps(devices: int, reply_time: float, rate: float, seconds: float) -> np.nd
     return np.diff(fewest)
 
 
-def _report_tracking(rate: float) -> None:
+def report_tracking(rate: float) -> None:
     from flexjoint_adaptive.benchmark.bus.load import ErrorLog, record
 
     nodes: Nodes = {
@@ -108,26 +72,18 @@ def _running(
 ) -> Iterator[Callable[[], bool]]:
     """The emulator and the nodes as processes. Yields a test for whether the run has ended."""
     deadline = time.monotonic() + _PATIENCE + seconds
-    processes: dict[Path, Popen[bytes]] = {}
+    with Children() as children:
 
-    def ended() -> bool:
-        return time.monotonic() > deadline or any(p.poll() is not None for p in processes.values())
+        def ended() -> bool:
+            return time.monotonic() > deadline or children.any_ended
 
-    with tempfile.TemporaryDirectory() as folder:
-        port, log = Path(folder, "port"), Path(folder, "emulator.log")
-        ids = map(str, range(1, devices + 1))
+        port, ids = children.folder / "port", map(str, range(1, devices + 1))
         emulate = ["emulate", "--link", str(port), f"--reply-time={reply_time}", "--ids", *ids]
-        try:
-            processes[log] = spawn([sys.executable, "-c", _FLEXJOINT, *emulate], log)
-            while not (port.exists() or ended()):
-                time.sleep(0.01)
-            for name, given in nodes.items():
-                parameters = {**given, "port": port} if name == "qbmove_driver" else given
-                log = Path(folder, f"{name}.log")
-                processes[log] = spawn(node_command(name, files, parameters), log)
-            yield ended
-            for log, process in processes.items():
-                if process.poll():
-                    raise OSError(f"the run failed: {log.read_text()}")
-        finally:
-            end(list(processes.values())[::-1])
+        children.start("emulator", [sys.executable, "-m", "flexjoint_adaptive.cli", *emulate])
+        while not (port.exists() or ended()):
+            time.sleep(0.01)
+        for name, given in nodes.items():
+            parameters = {**given, "port": port} if name == "qbmove_driver" else given
+            children.start(name, node_command(name, files, parameters))
+        yield ended
+        children.check(finite=["trajectory_player"])

@@ -14,7 +14,7 @@ import numpy as np
 
 from flexjoint_adaptive.benchmark.machines import joints as machines
 from flexjoint_adaptive.benchmark.machines.runs import Result, compare
-from flexjoint_adaptive.benchmark.tracking.search import Mapper
+from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.sim.machine import Machine
 from flexjoint_adaptive.sim.signals import ENCODER_STEP
 

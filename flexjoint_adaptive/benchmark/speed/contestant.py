@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from itertools import count, pairwise
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from flexjoint_adaptive.benchmark.speed.cases import Case, swing, waypoints
-from flexjoint_adaptive.processes import end, node_command, spawn
+from flexjoint_adaptive.processes import Children, node_command
 from flexjoint_adaptive.resources import config_path
 
 if TYPE_CHECKING:
@@ -86,16 +85,11 @@ def started(node: str, case: Case) -> Iterator[Contestant]:
         parameters = {"rate": case.rate, "state_timeout": 60.0}
         command = node_command(node, [config_path(case.config)], parameters, namespace)
     stopwatch = Stopwatch(namespace, joints, motors, case.rig(), case.rate)
-    with TemporaryDirectory() as folder:
-        log = Path(folder, "log")
-        process = spawn(command, log)
-        try:
-            if not stopwatch.connect(lambda: process.poll() is None):
-                raise OSError(f"{node} does not answer: {log.read_text()[-500:]}")
-            yield Contestant(process.pid, stopwatch, len(joints))
-        finally:
-            end([process])
-            stopwatch.close()
-        lines = log.read_text().splitlines()
+    with Children() as children, closing(stopwatch):
+        pid = children.start(node, command)
+        if not stopwatch.connect(lambda: not children.any_ended):
+            raise children.failure(node, "does not answer")
+        yield Contestant(pid, stopwatch, len(joints))
+        lines = children.log(node)
         if trouble := [line for line in lines if "[ERROR]" in line or "refused" in line]:
             raise OSError(f"{node} did not run cleanly, so its figures are void: {trouble[0]}")

@@ -1,12 +1,11 @@
-"""Time the controller from state to setpoint, beside a bare node that only echoes."""
+"""The speed benchmark's figures, and the goals that they are held against."""
 
 from __future__ import annotations
 
-import argparse
 import math
 import os
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from tqdm import tqdm
@@ -27,36 +26,22 @@ FLAT = 1.0  # MB
 Goal = tuple[str, float, float]  # what, the figure, the most that it should be
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--seconds", type=_positive, default=20.0, help="per node and case (default: %(default)g)"
-    )
-    parser.add_argument(
-        "--minutes",
-        type=_positive,
-        default=10.0,
-        help="of the states' clock, for memory (default: %(default)g)",
-    )
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run")
-
-
-def run(args: argparse.Namespace) -> int:
+def report(only: Sequence[str], seconds: float, minutes: float) -> None:
     print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}")
     goals: list[Goal] = []
-    if "law" in args.only:
-        goals += _law_alone(args.seconds)
-    if set(args.only) - {"law"}:
+    if "law" in only:
+        goals += _law_alone(seconds)
+    if set(only) - {"law"}:
         isolate()
         from flexjoint_adaptive.benchmark.speed.stopwatch import timing
 
         with timing():
-            goals += _round_trips([name for name in CASES if name in args.only], args.seconds)
-            if "memory" in args.only:
-                goals += _memory(args.minutes)
+            goals += _round_trips([name for name in CASES if name in only], seconds)
+            if "memory" in only:
+                goals += _memory(minutes)
     print(f"\n{'Goal':<52}{'figure':>8}{'at most':>9}")
     for what, figure, most in goals:
         print(f"{what:<52}{figure:8.2f}{most:9.2f}  {'met' if figure <= most else 'MISSED'}")
-    return 0
 
 
 def _law_alone(seconds: float) -> list[Goal]:
@@ -119,9 +104,3 @@ def _memory(minutes: float) -> list[Goal]:
 def _rounds(seconds: float, title: str) -> Iterator[float]:
     count = math.ceil(seconds / ROUND)
     yield from tqdm([seconds / count] * count, title, leave=False, disable=None)
-
-
-def _positive(text: str) -> float:
-    if not 0.02 <= float(text) <= 1000.0:
-        raise argparse.ArgumentTypeError(f"takes a number from 0.02 to 1000, not {text}")
-    return float(text)

@@ -6,24 +6,21 @@ import os
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 
 from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, Trial
 from flexjoint_adaptive.demo.playback import Stage, play
-from flexjoint_adaptive.processes import end, spawn
+from flexjoint_adaptive.processes import Children
 from flexjoint_adaptive.settings.simulator import TABLE
 
 
 def report(trials: Sequence[Trial]) -> None:
     """Run each beside an endless loop for every core."""
-    burn = [sys.executable, "-c", "while True: pass"]
-    burners = [spawn(burn, Path(os.devnull)) for _ in range(os.cpu_count() or 1)]
-    try:
+    with Children() as children:
+        for core in range(os.cpu_count() or 1):
+            children.start(f"loop {core}", [sys.executable, "-c", "while True: pass"])
         rows = [(trial.figures.servo.kind, *measure(trial, lockstep=False)) for trial in trials]
-    finally:
-        end(burners)
     print("\nOver DDS, in real time, beside a busy loop on every core")
     for kind, error, chatter in rows:
         print(f"{kind:14}{1e3 * error:.2f} mrad RMS, chatter {chatter:.4f} rad")

@@ -7,8 +7,9 @@ import argparse
 import yaml
 
 from flexjoint_adaptive.benchmark.tracking import cases
-from flexjoint_adaptive.benchmark.tracking.search import Mapper, tune_for
+from flexjoint_adaptive.benchmark.tracking.search import tune_for
 from flexjoint_adaptive.benchmark.tracking.trials import CYCLE, Trial
+from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.settings.player import PAPER_PRESETS
 from flexjoint_adaptive.settings.shipped import shipped_controller, shipped_simulator
 from flexjoint_adaptive.settings.simulator import plant_figures

@@ -10,8 +10,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from flexjoint_adaptive.benchmark.tracking import cases
-from flexjoint_adaptive.benchmark.tracking.search import MOST_CHATTER, Mapper, cost, tune_for
+from flexjoint_adaptive.benchmark.tracking.search import MOST_CHATTER, cost, tune_for
 from flexjoint_adaptive.benchmark.tracking.trials import Trial, draw_trials
+from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.settings.shipped import shipped_controller
 

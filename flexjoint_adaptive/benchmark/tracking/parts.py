@@ -1,7 +1,4 @@
-"""The link error of the composite law and three baselines, on seeded plants with hardware's faults.
-
-All of it is simulated. Most of the time goes into tuning the baselines.
-"""
+"""The parts of the tracking benchmark. Each prints its figures."""
 
 from __future__ import annotations
 
@@ -9,54 +6,16 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 
-from flexjoint_adaptive.benchmark.machines import table as machine_table
-from flexjoint_adaptive.benchmark.tracking import cases
-from flexjoint_adaptive.benchmark.tracking import demo as tracking_demo
-from flexjoint_adaptive.benchmark.tracking import laws as tracking_laws
-from flexjoint_adaptive.benchmark.tracking import tail as tracking_tail
-from flexjoint_adaptive.benchmark.tracking.search import Mapper
+from flexjoint_adaptive.benchmark.machines import table
+from flexjoint_adaptive.benchmark.tracking import cases, demo, laws, tail
 from flexjoint_adaptive.benchmark.tracking.trials import Trial, draw_trials
-from flexjoint_adaptive.benchmark.tracking.workers import parallel_map
-from flexjoint_adaptive.cli.pictures import check_picture
+from flexjoint_adaptive.benchmark.workers import Mapper
 
 _FEW = 3  # Plants for the long parts: one of each kind of servo.
 _REST = 600.0  # [s]
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=1, help="default: 1")
-    parser.add_argument("--plants", type=int, default=30, help="of a seed (default: 30)")
-    parser.add_argument("--rounds", type=int, default=8, help="of the search (default: 8)")
-    parser.add_argument(
-        "--seeds", type=int, default=10, help="for the tail, from --seed on (default: 10)"
-    )
-    parser.add_argument(
-        "--parts",
-        nargs="+",
-        choices=PARTS,
-        default=[name for name in PARTS if name not in ON_REQUEST],
-        help="default: all but "
-        + "; ".join(f"{name}, which {what}" for name, what in ON_REQUEST.items()),
-    )
-    parser.add_argument(
-        "--output", type=Path, default=Path("out/tracking.png"), help="default: %(default)s"
-    )
-
-
-def run(args: argparse.Namespace) -> int:
-    for name in ("plants", "rounds", "seeds"):
-        if not 1 <= getattr(args, name) <= 1000:
-            raise ValueError(f"--{name} takes 1 to 1000, not {getattr(args, name)}")
-    if "laws" in args.parts:
-        check_picture(args.output)
-    for name, part in PARTS.items():
-        if name in args.parts:
-            part(args, parallel_map)
-    return 0
 
 
 def _arms(args: argparse.Namespace, mapper: Mapper) -> None:
@@ -105,13 +64,13 @@ def _few(args: argparse.Namespace) -> list[Trial]:
 
 # A part prints its figures, given the options and a `map` that uses every core. They run in turn.
 PARTS: dict[str, Callable[[argparse.Namespace, Mapper], None]] = {
-    "laws": tracking_laws.report,
-    "machines": machine_table.report,
+    "laws": laws.report,
+    "machines": table.report,
     "arms": _arms,
     "curves": _curves,
     "rest": _rest,
-    "tail": tracking_tail.report,
-    "demo": tracking_demo.report,
+    "tail": tail.report,
+    "demo": demo.report,
     "dds": _dds,
 }
 ON_REQUEST = {

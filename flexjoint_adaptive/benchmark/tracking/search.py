@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from flexjoint_adaptive.benchmark.tracking.baselines import PaperLaws, Pids, race
 from flexjoint_adaptive.benchmark.tracking.trials import Trial
+from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.robot import Robot
 
@@ -28,8 +29,6 @@ _OWN_PAPER_RANGE = (
 _COARSE_STEP = 0.0025  # [s] of physics before the last round: enough to rank gains, and faster
 _FINE_STEP = 0.001  # [s] in the last, as in every other run
 _FINALISTS = 4  # The best gains are barely stable, so the real controller may rank them anew.
-
-Mapper = Callable[..., Iterable]
 
 
 class Tuned(NamedTuple):

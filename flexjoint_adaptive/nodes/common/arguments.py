@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import re
 import sys
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import pairwise
 
 import rclpy
@@ -15,6 +12,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from flexjoint_adaptive.nodes.startup import StartupError
 from flexjoint_adaptive.settings.files import read_parameters
+from flexjoint_adaptive.stderr import captured_stderr
 
 USAGE = "--ros-args --params-file FILE -p name:=value"
 
@@ -27,10 +25,12 @@ def initialise(arguments: Sequence[str]) -> None:
     if len(arguments) > 1 and arguments[1] != "--ros-args":  # rcl would pass over it in silence.
         raise StartupError(f"'{arguments[1]}' must come after --ros-args, as in: {USAGE}")
     try:
-        with _stderr_unless_failed():
+        with captured_stderr() as said:
             rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
+            warnings = said()
     except RuntimeError as error:
         raise StartupError(_cause(error, arguments)) from None
+    sys.stderr.write(warnings)
 
 
 def _cause(error: RuntimeError, arguments: Sequence[str]) -> str:
@@ -47,17 +47,3 @@ def _cause(error: RuntimeError, arguments: Sequence[str]) -> str:
             except ValueError as fault:
                 return str(fault)
     return f"ROS cannot start: {said}"
-
-
-@contextmanager
-def _stderr_unless_failed() -> Iterator[None]:
-    with tempfile.TemporaryFile() as held:
-        stderr = os.dup(2)
-        os.dup2(held.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(stderr, 2)
-            os.close(stderr)
-        held.seek(0)
-        sys.stderr.write(held.read().decode(errors="replace"))

@@ -25,6 +25,7 @@ class Client:
         name = f"{NODE}/follow_joint_trajectory"
         self.client = ActionClient(link.probe, actions.FollowJointTrajectory, name)
         link.until(self.client.server_is_ready)
+        link.probe.discover(NODE)
 
     def send(self, motion, **fields):
         goal = actions.FollowJointTrajectory.Goal(trajectory=motion, **fields)

@@ -1,7 +1,6 @@
 """Emulated devices on a pseudo-terminal, and the host's side opened on it."""
 
 import time
-from contextlib import ExitStack
 
 import pytest
 
@@ -73,11 +72,3 @@ class Bench:
             )
             for b in bodies
         ]
-
-
-@pytest.fixture
-def bench(tmp_path):
-    with ExitStack() as stack:
-        made = Bench(tmp_path, stack)
-        yield made
-    assert not any(device.destructive for device in getattr(made, "devices", []))

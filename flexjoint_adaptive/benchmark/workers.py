@@ -9,6 +9,8 @@ from typing import Any
 
 from tqdm import tqdm
 
+Mapper = Callable[..., Iterable]
+
 
 def parallel_map(function: Callable[..., Any], *columns: Iterable[Any]) -> list[Any]:
     """Like `map`, on every core, with a progress bar."""

@@ -1,0 +1,131 @@
+"""The controller for a plain Python loop: the node's supervisor, with every guard and no ROS."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from flexjoint_adaptive.execution import estimates
+from flexjoint_adaptive.execution.goal import Goal, Outcome, Reading
+from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
+from flexjoint_adaptive.motion.request import Request, Rows
+from flexjoint_adaptive.resources import find_config
+from flexjoint_adaptive.settings import controller, execution
+from flexjoint_adaptive.settings.files import read_parameters
+
+_EPOCH = 1000.0  # [s] The first stamp. One of zero would mean that there is none.
+
+
+class Tracker:
+    """Call `step` with each reading, from one thread, and send what it returns to the motors.
+
+    `file` is a parameter file, or the name of a shipped one. `parameters` win over it, or stand in
+    for it. Faults and refusals go to the `logging` module, and into a goal's `reason`.
+    """
+
+    def __init__(
+        self, file: str | Path | None = None, parameters: Mapping[str, Any] | None = None
+    ) -> None:
+        given = read_parameters(find_config(str(file)), "adaptive_controller") if file else {}
+        values = controller.complete({**given, **(parameters or {})}, execution.TABLE)
+        self.joints: list[str] = values["joints"]
+        self.controller = controller.build_controller(values)
+        self.supervisor = Supervisor(self.controller, values["state_timeout"], _log, "`step`")
+        self._tolerances = execution.tolerances(values)
+        self._file = values["estimates_file"]
+        self._origin: float | None = None
+        self._now = self._watched = _EPOCH
+        self._early: Goal | None = None
+        if self._file and (path := Path(self._file).expanduser()).exists():
+            estimates.load(path, self.controller)
+        self.supervisor.activate()
+
+    @property
+    def state(self) -> str:
+        """One of waiting, holding, tracking and fault."""
+        return self.supervisor.state
+
+    @property
+    def cause(self) -> str:
+        """Why the state is waiting or fault."""
+        return self.supervisor.cause
+
+    def step(self, time: float, angles: Mapping[str, float]) -> dict[str, float]:
+        """Each joint's motor setpoint, for the links' and motors' `angles` by name at `time` [s].
+
+        It is empty if nothing is to be sent: at the start, in some faults, or beyond `rate`.
+        """
+        if not math.isfinite(time):
+            raise ValueError(f"the time must be a finite number of seconds, not {time}")
+        self._origin = time if self._origin is None else self._origin
+        now = self._now = _EPOCH + time - self._origin
+        supervisor = self.supervisor
+        setpoints = supervisor.receive(
+            list(angles), list(map(float, angles.values())), (), now, now
+        )
+        if setpoints is not None:
+            supervisor.follow_up()
+        if abs(now - self._watched) >= WATCH_PERIOD:
+            supervisor.watch(abs(now - self._watched))
+            self._watched = now
+        if self._early and self.state != "waiting":
+            goal, self._early = self._early, None
+            self._submit(goal)
+        return dict(zip(self.joints, setpoints or (), strict=False))
+
+    def follow(
+        self,
+        times: Sequence[float],
+        positions: Rows,
+        velocities: Rows | None = None,
+        accelerations: Rows | None = None,
+    ) -> Goal:
+        """Pass through a row of `positions`, in the order of `joints`, at each of `times` from now.
+
+        The goal's `outcome` is None until it has ended. Before control has started, it waits.
+        """
+        request = Request(self.joints, times, positions, velocities, accelerations)
+        return self._submit(Goal(_at_once(request), self._tolerances, awaited=True))
+
+    def move_to(self, target: Mapping[str, float], duration: float = 0.0) -> Goal:
+        """Move the named joints. With no `duration` [s], go within the limits, as for a stream."""
+        request = Request(list(target), [duration], [list(target.values())])
+        return self._submit(Goal(_at_once(request), self._tolerances, awaited=bool(duration)))
+
+    def stop(self) -> None:
+        """Brake and hold."""
+        if self._early:
+            self.supervisor.goals.refuse(self._early, "it was stopped before control had started")
+        self._early = None
+        self.supervisor.stop()
+
+    def save_estimates(self) -> None:
+        """Write what has been learned to `estimates_file`, from which the next start reads it."""
+        if not self._file:
+            raise ValueError("set the parameter 'estimates_file' first")
+        content = estimates.snapshot(self.controller)
+        estimates.save(Path(self._file).expanduser(), content, self.controller.joints)
+
+    def _submit(self, goal: Goal) -> Goal:
+        if self.state == "waiting":
+            if self._early:
+                self._early.end(Outcome.INTERRUPTED, "pre-empted before control had started")
+            self._early = goal
+        else:
+            goal.received = self._now
+            self.supervisor.submit(goal)
+            while self.supervisor.goals.work():
+                pass
+        return goal
+
+
+def _at_once(request: Request) -> Reading:
+    yield from ()
+    return request
+
+
+def _log(level: str, text: str) -> None:
+    getattr(logging.getLogger(__package__), level)(text)
