@@ -8,15 +8,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from flexjoint_adaptive.execution import estimates
 from flexjoint_adaptive.execution.goal import Goal, Outcome, Reading
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
+from flexjoint_adaptive.motion.points import GAP
 from flexjoint_adaptive.motion.request import Request, Rows
 from flexjoint_adaptive.resources import find_config
 from flexjoint_adaptive.settings import controller, execution
 from flexjoint_adaptive.settings.files import read_parameters
 
 _EPOCH = 1000.0  # [s] The first stamp. One of zero would mean that there is none.
+_UNHURRIED = 2.0  # Times the shortest time for a move.
 
 
 class Tracker:
@@ -92,7 +96,8 @@ class Tracker:
 
     def move_to(self, target: Mapping[str, float], duration: float = 0.0) -> Goal:
         """Move the named joints. With no `duration` [s], go within the limits, as for a stream."""
-        request = Request(list(target), [duration], [list(target.values())])
+        time = duration or self._time_for(target)
+        request = Request(list(target), [time], [list(target.values())])
         return self._submit(Goal(_at_once(request), self._tolerances, awaited=bool(duration)))
 
     def stop(self) -> None:
@@ -108,6 +113,13 @@ class Tracker:
             raise ValueError("set the parameter 'estimates_file' first")
         content = estimates.snapshot(self.controller)
         estimates.save(Path(self._file).expanduser(), content, self.controller.joints)
+
+    def _time_for(self, target: Mapping[str, float]) -> float:
+        """Zero for a target near the last one, as a stream's is."""
+        reference = self.supervisor.reference
+        last = reference.sample(reference.end_time)[0]
+        way = np.subtract([target.get(*pair) for pair in zip(self.joints, last, strict=True)], last)
+        return _UNHURRIED * reference.limits.move_time(way) if abs(way).max() > GAP else 0.0
 
     def _submit(self, goal: Goal) -> Goal:
         if self.state == "waiting":
