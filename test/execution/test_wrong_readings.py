@@ -5,10 +5,13 @@ import re
 from dataclasses import replace
 from random import Random
 
+import numpy as np
 import pytest
 from wrong_readings import GOAL, draw, run
 
 from flexjoint_adaptive.benchmark.machines import joints as machines
+from flexjoint_adaptive.execution.consistency import causes
+from flexjoint_adaptive.execution.consistency.response import response
 from flexjoint_adaptive.sim.plant import Plant
 from flexjoint_adaptive.sim.rig import QbmoveRig
 from flexjoint_adaptive.sim.sensors import Misreading, SensorFigures
@@ -81,3 +84,8 @@ def test_encoders_that_wrap_are_unwrapped():
     moved = run(replace(machine, build=lambda: rig, sensors=sensors), goal=True)
     assert (moved.fault, moved.end) == ("", pytest.approx(start + GOAL, abs=0.005))
     assert moved.speed < 1.0
+
+
+def test_a_reading_that_never_moves_is_not_taken_for_a_late_one():
+    setpoints = np.maximum(np.arange(-30, 25), 0) ** 2 / 1000
+    assert not causes.is_late(response(setpoints, 0.0 * setpoints, 25))
