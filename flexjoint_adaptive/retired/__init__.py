@@ -1,0 +1,1 @@
+"""Released modules that the package no longer uses. They stay for programs that import them."""
