@@ -45,6 +45,8 @@ class Law:
         self.sliding_error = [0.0] * len(robot.joints)
         self.velocity = [0.0] * len(robot.joints)
         self.lag = [0.0] * len(robot.joints)
+        self.look_ahead = 0.0
+        """How far ahead [s] it has acted on the reference. Changes are made beyond that."""
         self.held = [False] * len(robot.joints)
         """Whether something holds the link back."""
         self.strained = [False] * len(robot.joints)

@@ -145,10 +145,10 @@ class Goals:
         request = yield from goal.reading
         request = replace(request, start=start, streamed=not goal.awaited)
         try:
-            plan = yield from self.reference.prepare(request, self.time)
+            plan = yield from self.reference.prepare(request, self.time + age * (start is None))
             if start is None and age:
                 plan.start = self.time + age
-            goal.end_time = self.reference.splice(plan, self.time, self.position)
+            self.reference.splice(plan, self.time, self.position)
         except Refusal as refusal:
             if refusal.kind != "stamp":
                 raise
@@ -156,6 +156,7 @@ class Goals:
                 f"the stamp {goal.stamp:.3f} s is too far from now, {goal.received:.3f} s, for a "
                 f"trajectory of {request.times[-1]:g} s; send stamp 0 to start now"
             ) from None
+        goal.end_time = self.reference.arrival
         if (goal.awaited or len(request.times) > 1) and self.reference.delay > DELAY_TOLD:
             late = f"to keep the limits, the trajectory ends {self.reference.delay:.3f} s late"
             self._log("warning", "delay", late)

@@ -131,7 +131,7 @@ class Supervisor:
             self._fail(cause)
             return
         self.controller.learn(self.reference)
-        goals = self.goals
+        goals, self.reference.look_ahead = self.goals, self.controller.law.look_ahead
         if violation := goals.judge(self.controller.velocity):
             self.controller.law.give_way()
             self._report(violation)

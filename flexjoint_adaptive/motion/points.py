@@ -19,6 +19,7 @@ RESIDUE = 0.02
 """A final speed below this counts as rest [rad/s]."""
 LONGEST = 1e7
 """The latest time of a point [s]."""
+_PADDING, _SOON = 100, 0.1  # The most copies of a jog's point, and the latest that it is due [s].
 _FIELDS = (("position", "rad"), ("velocity", "rad/s"), ("acceleration", "rad/s²"))
 
 
@@ -36,6 +37,18 @@ class Points:
     def ends_moving(self) -> bool:
         """Whether the last point asks for a velocity."""
         return bool((abs(self.states[-1, 1]) > 0.0).any())
+
+    def without_copies(self) -> "Points":
+        """Only the first point, if the others repeat it soon after. Servo pads for Gazebo so."""
+        padded = len(self.times) <= _PADDING and 0.0 < self.times[0] < _SOON
+        if padded and (self.states[:, 0] == self.states[0, 0]).all():
+            return Points(self.times[:1], self.states[:1], self.named)
+        return self
+
+    def after(self, time: float, state: Array) -> "Points":
+        """These points behind one more."""
+        states = np.concatenate([state[None], self.states])
+        return Points(np.append(time, self.times), states, self.named)
 
 
 def columns_of(names: Sequence[str], joints: Sequence[str]) -> list[int]:

@@ -1,33 +1,52 @@
-"""The desired link motion: continuous up to acceleration, and always within the limits."""
+"""The desired link motion: smooth up to its fourth derivative, and always within the limits.
+
+Every change is made in one way. An aim says where the links should be, a fade takes up its
+mismatch with the motion under way, pursuit keeps the limits, and the outline's filter smooths it.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite
 
 import numpy as np
 
-from flexjoint_adaptive.motion.course import Course, plan_course
-from flexjoint_adaptive.motion.curve import Array, Curve, Work, finish
-from flexjoint_adaptive.motion.join import LATENCY, Joiner
+from flexjoint_adaptive.motion.curve import Array, Work, finish
+from flexjoint_adaptive.motion.feasibility import LATENCY, check_gap, check_points
+from flexjoint_adaptive.motion.interpolant import DENSE
 from flexjoint_adaptive.motion.limits import MotionLimits
-from flexjoint_adaptive.motion.moves import brake, then_move
-from flexjoint_adaptive.motion.points import LONGEST, Points, read_points
+from flexjoint_adaptive.motion.outline import (
+    DELAY,
+    SETTLING,
+    STEP,
+    Outline,
+    Piece,
+    Sample,
+    first_free,
+)
+from flexjoint_adaptive.motion.points import GAP, LONGEST, Points, read_points
 from flexjoint_adaptive.motion.request import Refusal, Request
-from flexjoint_adaptive.motion.single import OPENING, SinglePoints, is_one_sample
-from flexjoint_adaptive.motion.timeline import Piece, Sample, Timeline
+from flexjoint_adaptive.motion.route import Route, plan_route
+from flexjoint_adaptive.motion.seam import Seam
+from flexjoint_adaptive.motion.targets import TIMEOUT, Targets
 
 MOST_WAITING = 1000
 """Bounds the memory that a stream takes when its sender's clock is far ahead."""
+_LONGEST_STEP = 10.0  # [s] A target is added only to a motion that ends within this.
+_IMPERCEPTIBLE = 0.005  # [s] for which the filter lets next to nothing of a change through.
+_GIVING_WAY = 1.5  # Times the time of a fade.
+_APPROACH = (
+    3.0  # Times the shortest time, for the way to a first point that a stamp leaves room for.
+)
 
 
 @dataclass
 class Plan:
-    """A checked request, ready for `Reference.splice`. Without points it is a brake."""
+    """A checked request, ready for `Reference.splice`: a course, one target, or a brake."""
 
     start: float | None
     streamed: bool
     points: Points | None = None
-    course: Course | None = None
+    course: Route | None = None
 
 
 class Reference:
@@ -42,41 +61,43 @@ class Reference:
         self.joint_names, self.limits = list(joint_names), limits
         self.delay = 0.0
         """How much later than asked the last request's final point is reached [s]."""
-        self._singles = SinglePoints(self.joint_names)
+        self.look_ahead = 0.0
+        """A change leaves the reference as it is for this long [s], because a law has read it."""
         self.reset(position)
 
     @property
     def end_time(self) -> float:
-        """From this time on the reference is at rest."""
-        return self._timeline.end
+        """From this time on the reference is at rest. It settles for 0.1 s after its `arrival`."""
+        return self._outline.end
 
     def sample(self, time: float) -> Sample:
         """Position, velocity and acceleration at `time`, as new lists."""
-        return self._timeline.sample(time)
+        return self._outline.sample(time)
 
     def knots(self, start: float) -> Array:
         """Times from `start` on whose states describe the motion: a quintic joins each two."""
-        knots = self._timeline.knots()
-        return np.append(start, knots[knots > start])
+        end = round(max(self.end_time, start) / STEP)
+        return np.append(start, STEP * np.arange(first_free(start + 1e-9), end + 1))
 
     def reset(self, position: Sequence[float]) -> None:
         """Stand at `position`, at all times."""
-        self._timeline = Timeline(self._position(position))
-        self._singles.forget()
+        self._outline, self.arrival = Outline(self._position(position)), -np.inf
+        self._followed: Targets | None = None
+        self._refused: Targets | None = None
+        self._braking = False
 
     def brake(self, now: float) -> float:
         """Come to rest; returns when."""
-        state = self._timeline.state(now)
-        self._singles.forget()
-        return self._run(brake(state, self._limits_at(state)), now, now)
+        if not self._braking:
+            seam = self._seam(now)
+            self._change(now, [seam.piece(seam.stop)])
+        self._braking = True
+        return self.end_time
 
     def move_to(self, position: Sequence[float], now: float) -> float:
-        """Come to rest, then move gently to `position` or the limit before it; returns the end."""
-        state = self._timeline.state(now)
-        limits = self._limits_at(state)
-        way = then_move(brake(state, limits), limits.clip(self._position(position)), limits, 3.0)
-        self._singles.forget()
-        return self._run(way, now, now)
+        """Move gently to `position`, or the limit before it; returns the end."""
+        seam = self._seam(now)
+        return self._change(now, [seam.towards(self._position(position), _GIVING_WAY)])
 
     def follow(
         self, request: Request, now: float, measured: Sequence[float] | None = None
@@ -89,24 +110,34 @@ class Reference:
 
         Give `now` so that the fit starts from the motion under way, not from where that ends.
         """
-        start = request.start
+        start, streamed = request.start, request.streamed
         if not len(request.times):
             return Plan(None, False)
         if start is not None and not (isfinite(start) and (now is None or start - now < LONGEST)):
             raise Refusal(
                 f"the stamp is {start:g} s, far from now; send stamp 0 to start now", "stamp"
             )
-        now = self.end_time if now is None else now
-        state = self._timeline.state(now)
-        points = yield from read_points(request, self.joint_names, self.limits, state[0])
-        if len(points.times) == 1 or (request.streamed and is_one_sample(points, self.limits)):
-            last = Points(points.times[-1:], points.states[-1:], points.named)
-            return Plan(start, request.streamed, last)
-        yield
-        anchor = self._timeline.state(now if start is None else max(now, start))
-        course = yield from plan_course(points, anchor, self._limits_at(state), self.joint_names)
-        yield
-        return Plan(start, request.streamed, points, course)
+        now = max(self.end_time, 0.0) if now is None else now
+        origin = now if start is None else start
+        position = np.array(self.sample(now)[0])
+        # A jog tool's window holds whatever accelerations its differences give.
+        window = streamed and len(request.times) > 1 and origin + request.times[-1] < now + TIMEOUT
+        request = replace(request, accelerations=None) if window else request
+        points = yield from read_points(request, self.joint_names, self.limits, position)
+        points = points.without_copies() if streamed else points
+        ends = origin + float(points.times[-1])
+        _check_stamp(origin, ends, now, streamed)
+        at = max(now, origin)
+        continues = streamed and bool(self._stream(at, points, ends - at))
+        if ends - at < DENSE or (continues and len(points.times) == 1):
+            return Plan(start, streamed, points)
+        rolling = window and (continues or origin < now - LATENCY / 2)
+        try:
+            route = yield from self._route(points, origin, now, rolling)
+        except Refusal:
+            self._note_refusal(at, points, streamed)
+            raise
+        return Plan(start, streamed, points, route)
 
     def splice(self, plan: Plan, now: float, measured: Sequence[float] | None = None) -> float:
         """Change over to `plan`; returns when the reference will be at rest.
@@ -114,64 +145,113 @@ class Reference:
         A first point may lie near the `measured` links instead of near the reference.
         After a Refusal the motion goes on as before.
         """
-        if plan.points is None:
+        points, route = plan.points, plan.course
+        if points is None:
             self.delay = 0.0
             return self.brake(now)
-        start = now if plan.start is None else plan.start
-        due = start + float(plan.points.times[-1])
-        if now - due > (LATENCY if plan.streamed and plan.course is None else 0.0):
+        origin = now if plan.start is None else plan.start
+        ends, at = origin + float(points.times[-1]), max(now, origin)
+        _check_stamp(origin, ends, now, plan.streamed)
+        if origin > now and self._outline.waiting(now) > MOST_WAITING:
             raise Refusal(
-                f"the trajectory is stamped {start:.3f} s and ended at {due:.3f} s, but it is "
-                f"{now:.3f} s now; send stamp 0 to start now",
-                "stamp",
+                f"too many trajectories wait for stamps up to {origin - now:.1f} s ahead; "
+                "send stamp 0 to start now"
             )
-        if start > now + (OPENING if plan.course is None else 0.0):
-            if self._timeline.waiting(now, start) > MOST_WAITING:
-                raise Refusal(
-                    f"too many trajectories wait for stamps up to {start - now:.1f} s ahead; "
-                    "send stamp 0 to start now"
-                )
-            try:  # The old motion runs until the stamp, unless that leaves too little time.
-                return self._change(plan, plan.points, start, now, start, None)
+        links = np.array(measured if measured is not None else [np.nan], dtype=float)
+        known = links if np.isfinite(links).all() and origin < now + LATENCY else None
+        stream = self._stream(at, points, ends - at) if plan.streamed else None
+        if route is None:
+            self._aim_at(points, now, at, ends - at, known, stream, plan.streamed)
+        else:
+            seam = self._seam(now, origin + route.lead - DELAY)
+            if not (stream and route.rolling):
+                state = np.array(self.sample(max(now, origin + route.lead)))
+                check_gap(route, points.named, now - origin, state, known, self.joint_names)
+            pieces, late = seam.onto(route, points.named, origin, max(now - origin, 0.0))
+            self._change(now, pieces)
+            if plan.streamed and (len(points.times) == 1 or ends - at < TIMEOUT):
+                self._open_stream(at, points, seam)
+            if not points.ends_moving:
+                self.arrival = max(origin + route.duration + late, self.end_time - SETTLING)
+        self.delay = 0.0 if points.ends_moving else max(self.arrival - ends, 0.0)
+        return self.end_time
+
+    def _route(self, points: Points, origin: float, now: float, rolling: bool) -> Work[Route]:
+        """The way to a first point starts with the stamp, or sooner if it needs the time."""
+        first, at = origin + float(points.times[0]), max(now, origin)
+        way = (points.states[0, 0] - self.sample(at)[0]) * points.named
+        unhurried = max(now, first - max(_APPROACH * self.limits.move_time(way), DENSE))
+        if first - at >= DENSE:
+            starts = [at, unhurried][: 1 + (unhurried < at)]
+        else:
+            starts = [unhurried if abs(way).max() > GAP and first - now >= DENSE else first]
+        for start in starts:
+            state = np.array(self.sample(max(start, now))) * points.named
+            led = points.after(start - origin, state) if start < first else points
+            limits = self.limits.including(state[0])
+            try:
+                yield from check_points(led, limits, self.joint_names, rolling)
+                break
             except Refusal:
-                pass
-        links = None if measured is None else np.array(measured, dtype=float)
-        usable = links is not None and np.isfinite(links).all()
-        return self._change(plan, plan.points, start, now, now, links if usable else None)
+                if start == starts[-1]:
+                    raise
+        return (yield from plan_route(led, state, origin, limits, rolling))
 
-    def _change(
-        self, plan: Plan, points: Points, start: float, now: float, time: float, links: Array | None
-    ) -> float:
-        """Leave the present motion at `time` for `plan`, whose time 0 is `start`."""
-        state = self._timeline.state(time)
-        limits, course = self._limits_at(state), plan.course
-        if course is None:
-            due = start + float(points.times[0])
-            way = self._singles.plan(points, self._timeline, time, due, limits, plan.streamed)
-            self.delay = 0.0 if points.ends_moving else max(way.end - (due - time), 0.0)
-            return self._run(way, now, time)
-        joiner = Joiner(course, points.named, state, time - start, limits)
-        join = joiner.join(links)
-        if join is None:
-            raise joiner.refusal(links, self.joint_names)
-        origin, joined = start + join.delay, join.head.end - join.delay
-        pieces = [Piece(join.head, start)]
-        for curve, end in ((course.body, course.ending.start), (course.ending, course.ending.end)):
-            if joined < end:
-                pieces.append(Piece(curve, origin, max(joined, curve.start), join.offset))
-        final = course.ending.state(course.ending.end)[0] + join.offset
-        self._timeline.replace(now, time, pieces, final.round(12))
-        self._singles.forget()
-        self.delay = max(course.delay + join.delay + max(joined - course.ending.end, 0.0), 0.0)
+    def _aim_at(
+        self,
+        points: Points,
+        now: float,
+        at: float,
+        due: float,
+        links: Array | None,
+        stream: Targets | None,
+        streamed: bool,
+    ) -> None:
+        """Make for the last of `points`, which comes `at` that time and is `due` so much later."""
+        seam, state = self._seam(at), points.states[-1].copy()
+        state[0] = _target(points, stream.target if stream else seam.stop[-1])
+        if stream and stream is self._followed:
+            self._change(now, [stream.advance(at, state, due, links, seam)])
+            self._followed = stream
+            return
+        try:
+            if stream is None:
+                seam.check_reach(state[0], due, self.joint_names)
+        except Refusal:
+            self._note_refusal(at, points, streamed)
+            raise
+        self._change(now, [seam.towards(state[0])])
+        if streamed:
+            self._open_stream(at, points, seam)
+
+    def _open_stream(self, at: float, points: Points, seam: Seam) -> None:
+        if self.end_time - at < _LONGEST_STEP:
+            self._followed = Targets(at, _target(points, self._outline.final))
+            self._followed.aim = seam.first, self._outline.ahead(seam.first - 1)
+
+    def _stream(self, at: float, points: Points, due: float) -> Targets | None:
+        """The stream that the last of `points` continues. Two refused targets begin one."""
+        if due > _LONGEST_STEP:
+            return None
+        for stream in filter(None, (self._followed, self._refused)):
+            if stream.continued_by(at, _target(points, stream.target), due, self.limits):
+                return stream
+        return None
+
+    def _note_refusal(self, at: float, points: Points, streamed: bool) -> None:
+        if streamed and len(points.times) == 1:
+            self._refused = Targets(at, _target(points, self._outline.final))
+
+    def _seam(self, now: float, earliest: float = -np.inf) -> Seam:
+        wait = max(self.look_ahead - _IMPERCEPTIBLE, 0.0)
+        first = first_free(max(now + wait, earliest))
+        return Seam(first, self._outline.rows(first - 1), self.limits, wait)
+
+    def _change(self, now: float, pieces: list[Piece]) -> float:
+        self._outline.replace(now, pieces)
+        self._followed, self._refused, self._braking = None, None, False
+        self.arrival = self.end_time
         return self.end_time
-
-    def _run(self, curve: Curve, now: float, time: float) -> float:
-        final = curve.state(curve.end)[0].round(12)
-        self._timeline.replace(now, time, [Piece(curve, time)], final)
-        return self.end_time
-
-    def _limits_at(self, state: Array) -> MotionLimits:
-        return self.limits.including(state[0])
 
     def _position(self, position: Sequence[float]) -> Array:
         array = np.array(position, dtype=float)
@@ -180,3 +260,18 @@ class Reference:
                 f"expected a finite position for each of {self.joint_names}: {position}"
             )
         return array
+
+
+def _target(points: Points, others: Array) -> Array:
+    """The last point, with `others` for the joints that it leaves out."""
+    return np.where(points.named, points.states[-1, 0], others)
+
+
+def _check_stamp(origin: float, ends: float, now: float, streamed: bool) -> None:
+    """A stream's point may be a little overdue, as its way here takes time."""
+    if now - ends > (LATENCY if streamed and ends - origin < TIMEOUT else 0.0):
+        raise Refusal(
+            f"the trajectory is stamped {origin:.3f} s and ended at {ends:.3f} s, but it is "
+            f"{now:.3f} s now; send stamp 0 to start now",
+            "stamp",
+        )

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexjoint_adaptive.motion.course import SPARSE, Course
 from flexjoint_adaptive.motion.curve import Array, Curve, rest
 from flexjoint_adaptive.motion.limits import MotionLimits
-from flexjoint_adaptive.motion.moves import SHORTEST, brake, lead_in, then_move
 from flexjoint_adaptive.motion.points import GAP
 from flexjoint_adaptive.motion.request import Refusal
+from flexjoint_adaptive.retired.course import SPARSE, Course
+from flexjoint_adaptive.retired.moves import SHORTEST, brake, lead_in, then_move
 
 LATENCY = 0.1
 """A moving reference may have run on for this long [s] since the client looked at it."""

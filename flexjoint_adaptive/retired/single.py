@@ -5,15 +5,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from flexjoint_adaptive.motion.course import no_room_to_stop
 from flexjoint_adaptive.motion.curve import Array, Curve, rest
-from flexjoint_adaptive.motion.join import gap_refusal
 from flexjoint_adaptive.motion.limits import MotionLimits
-from flexjoint_adaptive.motion.moves import SHORTEST, brake, lead_in, then_move
 from flexjoint_adaptive.motion.points import GAP, ROUNDING, Points
 from flexjoint_adaptive.motion.request import Refusal
-from flexjoint_adaptive.motion.stream import SMOOTHING, Stream
-from flexjoint_adaptive.motion.timeline import Timeline
+from flexjoint_adaptive.retired.course import no_room_to_stop
+from flexjoint_adaptive.retired.join import gap_refusal
+from flexjoint_adaptive.retired.moves import SHORTEST, brake, lead_in, then_move
+from flexjoint_adaptive.retired.stream import SMOOTHING, Stream
+from flexjoint_adaptive.retired.timeline import Timeline
 
 OPENING = 0.2
 """A point due within this time [s] may open a stream, if it is at most `SMOOTHING` too early."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from flexjoint_adaptive.motion.curve import Array, Curve
 from flexjoint_adaptive.motion.limits import MotionLimits
-from flexjoint_adaptive.motion.moves import step, then_move
 from flexjoint_adaptive.motion.points import GAP
+from flexjoint_adaptive.retired.moves import step, then_move
 
 TIMEOUT = 0.5
 """A point that comes this long [s] after the last one starts afresh."""

@@ -155,6 +155,7 @@ class CompositeLaw(Law):
         loop.replan(model, reference, loop.belief.time)
         self.estimates = model.springs
         self.lag = (model.lag + model.dead_time + self._period / 2).tolist()
+        self.look_ahead = float(model.dead_time.max()) + self._period / 2
 
     def _compare(self, loop: Loop, setpoint: Vector) -> None:
         errors, leads = (

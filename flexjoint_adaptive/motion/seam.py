@@ -1,0 +1,107 @@
+"""The place where the motion under way gives way to another."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from flexjoint_adaptive.motion.curve import Array, finish
+from flexjoint_adaptive.motion.feasibility import LATENCY, gap_refusal, least_time
+from flexjoint_adaptive.motion.limits import MotionLimits
+from flexjoint_adaptive.motion.outline import STEP, WINDOW, Piece
+from flexjoint_adaptive.motion.points import GAP
+from flexjoint_adaptive.motion.pursuit import braking, fade, fade_time, preview, pursue, sum_of
+from flexjoint_adaptive.motion.request import Refusal
+from flexjoint_adaptive.motion.route import Route
+
+_PUT_OFF = 3  # Rows by which an abrupt start is delayed at a time,
+_HIDDEN = 13  # until the filter reads all of it ahead,
+_MOST_PUT_OFF = 35  # or further, with the time for a gap.
+_HELD_BACK = 0.005  # [rad] If the limits cost more than this, a later start is better.
+_CATCHING_UP = 100  # Rows beyond a fade's end by which the outline must be on its route.
+
+
+class Seam:
+    """Rows from number `first` on are free. `past` is the window before them.
+
+    It lies `wait` [s] after the moment of a change.
+    """
+
+    def __init__(self, first: int, past: Array, limits: MotionLimits, wait: float) -> None:
+        self.wait = wait
+        self.first, self._past, self.limits = first, past, limits.including(past[-1])
+        self._position, self._speed = past[-1], (past[-1] - past[-2]) / STEP
+
+    @cached_property
+    def stop(self) -> Array:
+        """The aim of a brake."""
+        return self.limits.clip(braking(self._position, self._speed, self.limits))
+
+    def piece(self, aim: Array, aimed: Array | None = None) -> Piece:
+        """The outline for an `aim` whose first row is number `first`, and was `aimed` before."""
+        rows = np.concatenate([self._past[-2:], self.limits.clip(aim)])
+        return Piece(
+            self.first, np.concatenate([self._past[1:-2], finish(pursue(rows, self.limits, aimed))])
+        )
+
+    def towards(self, target: Array, slowness: float = 1.0) -> Piece:
+        """Brake, and on top of that go to `target`."""
+        gap, still = self.stop[-1] - self.limits.clip(target), 0.0 * target
+        left = fade(gap, still, slowness * fade_time(gap, still, self.limits))
+        return self.piece(sum_of(self.stop - gap, np.vstack([left, still])))
+
+    def check_reach(self, target: Array, due: float, names: Sequence[str]) -> None:
+        """Refuse a `target` that the limits keep out of reach when it is `due`, and soon after."""
+        way = abs(target - self._position)
+        far = (way > GAP) * least_time(way, self.limits) > max(2 * due, 0.0) + LATENCY * (
+            due > 0.005
+        )
+        for joint in np.flatnonzero(far)[:1]:
+            raise gap_refusal(names[joint], target[joint], self._position[joint])
+
+    def onto(
+        self, route: Route, named: Array, origin: float, age: float
+    ) -> tuple[list[Piece], float]:
+        """Pieces that lead onto `route`, which starts at `origin`, and the delay [s] that needs.
+
+        Joints that are not `named` brake. A route that is `age` [s] old is joined where it is.
+        """
+        start = self.first - route.first - round((origin - route.origin) / STEP)
+        gap, speed = (self._position - route.rows[0]) * named, self._speed * named
+        time = fade_time(gap, speed, self.limits)
+        hidden = _HIDDEN + int(self.wait / STEP)
+        delays = [*range(0, hidden, _PUT_OFF), min(hidden + int(time / STEP), _MOST_PUT_OFF)]
+        may_wait = route.from_rest and age < LATENCY and not route.rolling
+        for delay in delays if may_wait else ():
+            if pieces := self._join(route, named, start - delay, _HELD_BACK):
+                return pieces, delay * STEP
+        for delay in (0, delays[-1])[: 1 + may_wait]:
+            if pieces := self._join(route, named, start - delay, np.inf):
+                return pieces, delay * STEP
+        if age > LATENCY:
+            late = f"the stamp is {age:.3f} s old, too old to catch up with within the limits"
+            raise Refusal(f"{late}; send stamp 0 to start now", "stamp")
+        raise Refusal("the limits leave no way onto the trajectory from the present motion")
+
+    def _join(self, route: Route, named: Array, start: int, most: float) -> list[Piece]:
+        """From the route's row `start` on; nothing if the limits hold it back by over `most`."""
+        before, last = route.rows.take([start - 2, start - 1], axis=0, mode="clip")
+        gap, speed = (self._position - last) * named, (self._speed - (last - before) / STEP) * named
+        fading = fade(gap, speed, fade_time(gap, speed, self.limits))
+        margin = max(preview(self.limits)) + 2
+        count = max(len(fading), len(self.stop), -start) + _CATCHING_UP + WINDOW + margin
+        whole = start + count + margin >= len(route.rows)
+        count = max(len(route.rows) - start, 1) if whole else count
+        wanted = route.rows.take(
+            np.arange(start, start + count + margin * (not whole)), 0, mode="clip"
+        )
+        wanted = sum_of(wanted * named, self.stop * ~named)
+        wanted = self.limits.clip(sum_of(wanted, np.vstack([fading, 0.0 * gap])))
+        head = self.piece(wanted)
+        miss = abs(sum_of(head.rows[WINDOW - 1 :], -wanted)).max(axis=1)[: None if whole else count]
+        if miss.max() > most or not (whole or miss[-WINDOW:].max() < 1e-10):
+            return []
+        if whole:
+            return [head]
+        rest = route.rows[start + count - WINDOW + 1 :]
+        return [head, Piece(self.first + count, rest, self.stop[-1] * ~named)]
