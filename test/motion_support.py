@@ -1,6 +1,7 @@
-"""Checks and planner-like inputs for the tests of the reference."""
+"""Checks for the tests of the reference."""
 
 import numpy as np
+import pytest
 
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.reference import Reference
@@ -36,7 +37,9 @@ class Watched(Reference):
         return np.array(self.sample(time))
 
     def send(self, message, measured=None):
-        return self.change(lambda: self.follow(message, self.now, measured))
+        """Returns when the last point is reached."""
+        self.change(lambda: self.follow(message, self.now, measured))
+        return self.arrival
 
     def stop(self):
         return self.change(lambda: self.brake(self.now))
@@ -71,18 +74,6 @@ class Watched(Reference):
         return times, *states[:, :, 0].T
 
 
-def time_optimal(waypoints, spacing, speed=SPEED, push=PUSH):
-    """Samples of full-acceleration moves between waypoints, the last whenever the motion ends."""
-    phases, time = [], 0.0
-    for start, end in zip(waypoints, waypoints[1:], strict=False):
-        sign, distance = np.sign(end - start), abs(end - start)
-        peak = min(speed, (distance * push) ** 0.5)
-        ramp, position, velocity = peak / push, start, 0.0
-        for length, a in ((ramp, sign * push), (distance / peak - ramp, 0.0), (ramp, -sign * push)):
-            phases.append((time, position, velocity, a))
-            position += length * (velocity + 0.5 * a * length)
-            velocity, time = velocity + a * length, time + max(length, 0.0)
-    table, times = np.array(phases), np.append(np.arange(0.0, time, spacing), time)
-    begin, p, v, a = table[table[:, 0].searchsorted(times, side="right") - 1].T
-    t = times - begin
-    return times, p + t * (v + 0.5 * a * t), v + a * t, a
+def near(expected):
+    """The filter rounds a corner of the acceleration by less than this."""
+    return pytest.approx(expected, abs=1e-4)

@@ -38,7 +38,7 @@ class Goals:
     @property
     def moving(self) -> bool:
         """Whether the reference has yet to come to rest."""
-        return self.time < self.reference.end_time
+        return self.time < self.reference.arrival
 
     @property
     def pending(self) -> bool:

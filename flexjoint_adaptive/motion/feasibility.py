@@ -10,9 +10,11 @@ from flexjoint_adaptive.motion.outline import STEP
 from flexjoint_adaptive.motion.points import GAP, ROUNDING, Points
 from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.motion.route import Route
+from flexjoint_adaptive.motion.spline import DWELL
 
 LATENCY = 0.1  # [s] A moving reference may have run on for this long since a client looked at it.
 _SPEED_SLACK, _PUSH_SLACK = 1.02, 1.1  # Planners round, and some iterate only to near their limits.
+_BRIEF = 0.15  # [s] The filter spreads any move over this long, so a quicker one is never refused.
 _NOISE = 3 * ROUNDING  # [rad] in a measured position.
 _COARSE = 0.08  # [s] Points this far apart show an excess that noise hides between closer ones.
 
@@ -27,8 +29,9 @@ def check_points(
     points: Points, limits: MotionLimits, names: Sequence[str], rolling: bool
 ) -> Work[None]:
     """Of a `rolling` window, which the next one corrects, only the speeds count."""
-    if not rolling:
-        _check_move(points, limits, names)
+    if not rolling and len(points.times) == 2:
+        ways = np.diff(points.states[:, 0], axis=0)
+        _check_moves(points.times, ways, np.nan_to_num(points.states[:, 1]), limits, names)
     yield from _check_legs(points, limits, names, np.inf if rolling else _PUSH_SLACK)
     if not rolling:
         _check_stop(points, limits, names)
@@ -76,24 +79,28 @@ def _check_legs(
             most = slack * limits.acceleration + 2 * _NOISE / (h[:-1] * h[1:])
             limit = "acceleration", "rad/s²", limits.acceleration
             _check(pushes, most, times[chosen], names, limit)
+        ways = np.diff(positions[every], axis=0)
+        pauses = (ways == 0.0) & (np.diff(times[every]) >= DWELL)[:, None]
+        between = ways[1:-1] * pauses[:-2] * pauses[2:]
+        _check_moves(times[every][1:-1], between, np.zeros((2, len(names))), limits, names)
         yield
 
 
-def _check_move(points: Points, limits: MotionLimits, names: Sequence[str]) -> None:
-    """One leg that starts and ends at rest needs time to speed up and to slow down."""
-    if len(points.times) > 2:
-        return
-    (start, end), (left, right) = points.times, points.states
-    needed = least_time(right[0] - left[0], limits) * ~(abs(points.states[:, 1]) > 0.0).any(axis=0)
-    joint = int((needed * (abs(right[0] - left[0]) > GAP)).argmax())
-    if abs(right - left)[0, joint] > GAP and needed[joint] > _PUSH_SLACK * (end - start):
+def _check_moves(
+    times: Array, ways: Array, speeds: Array, limits: MotionLimits, names: Sequence[str]
+) -> None:
+    """Legs with these first and last `speeds` need time to speed up and to slow down."""
+    ramps = speeds[:, None] * np.sign(ways) / limits.acceleration
+    between_rests = abs(ways) + (ramps**2).sum(axis=0) * limits.acceleration / 2
+    needed, given = least_time(between_rests, limits) - ramps.sum(axis=0), np.diff(times)
+    allowed = np.maximum(_PUSH_SLACK * given, _BRIEF)[:, None]
+    for leg, joint in np.argwhere((abs(ways) > GAP) & (needed > allowed))[:1]:
         raise Refusal(
-            f"{names[joint]} cannot move by {right[0, joint] - left[0, joint]:.4g} rad in "
-            f"{end - start:.3f} s: its velocity limit is {limits.velocity[joint]:g} rad/s and its "
-            f"acceleration limit is {limits.acceleration[joint]:g} rad/s², so from rest this move "
-            f"needs {needed[joint]:.2f} s",
+            f"{names[joint]} cannot move by {ways[leg, joint]:.4g} rad in {given[leg]:.3f} s: its "
+            f"velocity limit is {limits.velocity[joint]:g} rad/s and its acceleration limit is "
+            f"{limits.acceleration[joint]:g} rad/s², so this move needs {needed[leg, joint]:.2f} s",
             joint=names[joint],
-            time=float(end),
+            time=float(times[leg + 1]),
         )
 
 

@@ -39,7 +39,7 @@ def _legs(times: Array, states: Array, guessed: Array, limits: MotionLimits) -> 
         strays = _strays(np.diff(times)[:, None], states, guessed, low, high)
         if not strays.any():
             break
-        states = calmed(times, np.full_like(states, np.nan), states, beside(strays))
+        states = calmed(times, states * [[1.0], [np.nan], [np.nan]], states, beside(strays))
     quintics = Curve.through(times, states)
     lowest, highest, speed, push = extremes(quintics)
     near = np.maximum(low - lowest, highest - high) <= ROUNDING + _BULGE * (high - low)

@@ -20,6 +20,7 @@ _CATCHING_UP = 0.5  # The share of the acceleration limit with which a gap is cl
 _BRAKE = 0.35  # [s] Most of a slow spring's period. A shorter stop makes the motor back up.
 _GENTLE = 0.25  # The share of the acceleration limit, and
 _UNHURRIED = 0.5  # that of the speed limit, at which a mismatch fades.
+_LINGER = 0.6  # [s] A speed that faded for longer would carry the link further than a brake does.
 
 
 def preview(limits: MotionLimits) -> list[int]:
@@ -27,6 +28,13 @@ def preview(limits: MotionLimits) -> list[int]:
     return (
         np.minimum(limits.velocity / limits.acceleration / STEP + 2, _FURTHEST).astype(int).tolist()
     )
+
+
+def beyond_limits(rows: Array, speed: Array | float, acceleration: Array | float) -> Array:
+    """Which of `rows`, from the third on, are reached too fast or too abruptly."""
+    steps = np.diff(rows, axis=0)
+    abrupt = abs(np.diff(steps, axis=0)) > acceleration * STEP**2 + SAME
+    return abrupt | (abs(steps[1:]) > speed * STEP + SAME)
 
 
 def pursue(rows: Array, limits: MotionLimits, aimed: Array | None = None) -> Work[Array]:
@@ -58,8 +66,7 @@ def _pursue_joint(
     tail: list[float] = []
     while start < len(column) or abs(p - final) > SAME or abs(v) > push:
         ahead = np.append(column[start : start + _SKIPPED + preview], [final] * 2)
-        steps = np.diff(np.concatenate([[p - v, p], ahead]))
-        beyond = (abs(steps[1:]) > speed + SAME) | (abs(np.diff(steps)) > push + SAME)
+        beyond = beyond_limits(np.concatenate([[p - v, p], ahead]), speed / STEP, push / STEP**2)
         last = len(ahead) - 2 <= _SKIPPED
         trouble = np.flatnonzero(beyond[: None if last else _SKIPPED + preview])
         free = max(trouble[0] - preview, 0) if len(trouble) else min(len(ahead) - 2, _SKIPPED)
@@ -113,7 +120,9 @@ def fade_time(gap: Array, speed: Array, limits: MotionLimits) -> float:
     """The time [s] in which a `gap` [rad] and a difference in `speed` [rad/s] fade gently."""
     push = _GENTLE * limits.acceleration
     by_speed = 1.5 * abs(gap) / (_UNHURRIED * limits.velocity)
-    return float(np.max([np.sqrt(6.0 * abs(gap) / push), 4.0 * abs(speed) / push, by_speed]))
+    hardest = 4.0 * abs(speed) / limits.acceleration
+    slowing = np.minimum(hardest / _GENTLE, np.maximum(hardest, _LINGER))
+    return float(np.max([np.sqrt(6.0 * abs(gap) / push), slowing, by_speed]))
 
 
 def fade(gap: Array, speed: Array, time: float) -> Array:

@@ -34,9 +34,7 @@ MOST_WAITING = 1000
 _LONGEST_STEP = 10.0  # [s] A target is added only to a motion that ends within this.
 _IMPERCEPTIBLE = 0.005  # [s] for which the filter lets next to nothing of a change through.
 _GIVING_WAY = 1.5  # Times the time of a fade.
-_APPROACH = (
-    3.0  # Times the shortest time, for the way to a first point that a stamp leaves room for.
-)
+_APPROACH = 3.0  # Times the shortest time to a first point, if its stamp leaves room for that.
 
 
 @dataclass
@@ -164,7 +162,7 @@ class Reference:
             self._aim_at(points, now, at, ends - at, known, stream, plan.streamed)
         else:
             seam = self._seam(now, origin + route.lead - DELAY)
-            if not (stream and route.rolling):
+            if route.lead == points.times[0] and not (stream and route.rolling):
                 state = np.array(self.sample(max(now, origin + route.lead)))
                 check_gap(route, points.named, now - origin, state, known, self.joint_names)
             pieces, late = seam.onto(route, points.named, origin, max(now - origin, 0.0))

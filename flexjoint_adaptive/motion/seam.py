@@ -10,14 +10,23 @@ from flexjoint_adaptive.motion.feasibility import LATENCY, gap_refusal, least_ti
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.outline import STEP, WINDOW, Piece
 from flexjoint_adaptive.motion.points import GAP
-from flexjoint_adaptive.motion.pursuit import braking, fade, fade_time, preview, pursue, sum_of
+from flexjoint_adaptive.motion.pursuit import (
+    beyond_limits,
+    braking,
+    fade,
+    fade_time,
+    preview,
+    pursue,
+    sum_of,
+)
 from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.motion.route import Route
 
 _PUT_OFF = 3  # Rows by which an abrupt start is delayed at a time,
 _HIDDEN = 13  # until the filter reads all of it ahead,
 _MOST_PUT_OFF = 35  # or further, with the time for a gap.
-_HELD_BACK = 0.005  # [rad] If the limits cost more than this, a later start is better.
+_SLIGHT = 0.002  # [rad] A larger fade must leave the route within the limits, or it starts later.
+_OVERTIME = 10  # Rows by which a fade may outlast its route, unless there is no other way.
 _CATCHING_UP = 100  # Rows beyond a fade's end by which the outline must be on its route.
 
 
@@ -52,10 +61,9 @@ class Seam:
 
     def check_reach(self, target: Array, due: float, names: Sequence[str]) -> None:
         """Refuse a `target` that the limits keep out of reach when it is `due`, and soon after."""
-        way = abs(target - self._position)
-        far = (way > GAP) * least_time(way, self.limits) > max(2 * due, 0.0) + LATENCY * (
-            due > 0.005
-        )
+        way = np.minimum(abs(target - self._position), abs(target - self.stop[-1]))
+        allowed = 2 * due + LATENCY if due > STEP / 2 else 0.0
+        far = (way > GAP) & (least_time(way, self.limits) > allowed)
         for joint in np.flatnonzero(far)[:1]:
             raise gap_refusal(names[joint], target[joint], self._position[joint])
 
@@ -71,23 +79,22 @@ class Seam:
         time = fade_time(gap, speed, self.limits)
         hidden = _HIDDEN + int(self.wait / STEP)
         delays = [*range(0, hidden, _PUT_OFF), min(hidden + int(time / STEP), _MOST_PUT_OFF)]
-        may_wait = route.from_rest and age < LATENCY and not route.rolling
-        for delay in delays if may_wait else ():
-            if pieces := self._join(route, named, start - delay, _HELD_BACK):
-                return pieces, delay * STEP
-        for delay in (0, delays[-1])[: 1 + may_wait]:
-            if pieces := self._join(route, named, start - delay, np.inf):
+        may_wait = bool(route.from_rest and age < LATENCY and not route.rolling)
+        tries = [(delay, True) for delay in delays * may_wait]
+        for delay, punctual in [*tries, (delays[-1] * may_wait, False)]:
+            if pieces := self._join(route, named, start - delay, punctual):
                 return pieces, delay * STEP
         if age > LATENCY:
             late = f"the stamp is {age:.3f} s old, too old to catch up with within the limits"
             raise Refusal(f"{late}; send stamp 0 to start now", "stamp")
         raise Refusal("the limits leave no way onto the trajectory from the present motion")
 
-    def _join(self, route: Route, named: Array, start: int, most: float) -> list[Piece]:
-        """From the route's row `start` on; nothing if the limits hold it back by over `most`."""
+    def _join(self, route: Route, named: Array, start: int, punctual: bool) -> list[Piece]:
+        """From the route's row `start` on. A `punctual` join needs room to spare in the limits."""
         before, last = route.rows.take([start - 2, start - 1], axis=0, mode="clip")
         gap, speed = (self._position - last) * named, (self._speed - (last - before) / STEP) * named
-        fading = fade(gap, speed, fade_time(gap, speed, self.limits))
+        left = STEP * (max(len(route.rows) - start, 0) + _OVERTIME) if punctual else np.inf
+        fading = fade(gap, speed, min(fade_time(gap, speed, self.limits), left))
         margin = max(preview(self.limits)) + 2
         count = max(len(fading), len(self.stop), -start) + _CATCHING_UP + WINDOW + margin
         whole = start + count + margin >= len(route.rows)
@@ -97,11 +104,14 @@ class Seam:
         )
         wanted = sum_of(wanted * named, self.stop * ~named)
         wanted = self.limits.clip(sum_of(wanted, np.vstack([fading, 0.0 * gap])))
+        if punctual and abs(fading).max(initial=0.0) > _SLIGHT:
+            blend = np.concatenate([self._past[-2:], wanted[: len(fading)]])
+            if beyond_limits(blend, self.limits.velocity, self.limits.acceleration).any():
+                return []
         head = self.piece(wanted)
-        miss = abs(sum_of(head.rows[WINDOW - 1 :], -wanted)).max(axis=1)[: None if whole else count]
-        if miss.max() > most or not (whole or miss[-WINDOW:].max() < 1e-10):
-            return []
         if whole:
             return [head]
+        if abs(sum_of(head.rows[WINDOW - 1 :], -wanted)[count - WINDOW : count]).max() > 1e-10:
+            return []
         rest = route.rows[start + count - WINDOW + 1 :]
         return [head, Piece(self.first + count, rest, self.stop[-1] * ~named)]

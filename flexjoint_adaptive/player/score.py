@@ -1,13 +1,15 @@
 """Motions to play, of any length, cut into trajectories that a controller takes one by one."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, islice
+from math import ceil
 
 import numpy as np
 
-from flexjoint_adaptive.motion.curve import Array
+from flexjoint_adaptive.motion.curve import Array, finish
 from flexjoint_adaptive.motion.limits import MotionLimits
+from flexjoint_adaptive.motion.points import ROUNDING
 from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal, Request
 from flexjoint_adaptive.player.paper import PERIOD, paper_motion
@@ -21,8 +23,11 @@ APPROACH_SPEED = 1.0
 """The top speed on the way to a motion's start [rad/s]."""
 CLOSED = 2e-3
 """A file whose last row is this close to its first [rad] loops without a stop."""
+OVERRUN = 0.05
+"""A recording may pass a limit by this much [rad], as a link that is moved by hand does."""
 _PAPER_STEP = PERIOD / 130
 _PAPER_PEAKS = (3.03, 7.6, 24.9)
+_SPACING = 0.025  # [s] Full states this close describe a reference to a few µrad.
 _FINEST = 0.0099  # Rows closer than this [s] are more than a link behind a spring can follow.
 
 
@@ -35,6 +40,7 @@ class Score:
     period: float
     cycles: int
     title: str = "the file"
+    warnings: Sequence[str] = ()
 
 
 def approach_time(distance: Array, limits: MotionLimits) -> float:
@@ -83,55 +89,56 @@ def _thinned(times: Array, spacing: float) -> list[int]:
     return [*kept, len(times) - 1]
 
 
-def _fit(names: list[str], limits: MotionLimits, times: Array, angles: Array) -> list[Point]:
-    """The motion from rest to rest that a controller would make of these rows, knot by knot."""
+def _fit(
+    names: list[str], limits: MotionLimits, times: Array, angles: Array
+) -> tuple[Reference, float]:
+    """The reference that a controller makes of these rows, and how much it slows them down."""
     reference = Reference(names, limits, limits.clip(angles[0]).tolist())
-    reference.follow(Request(names, times.tolist(), angles.tolist(), streamed=False), 0.0)
-    knots = reference.knots(0.0)
-    return [(t, np.array(reference.sample(t))) for t in knots[_thinned(knots, 1e-3)].tolist()]
+    request = Request(names, times.tolist(), angles.tolist(), streamed=False)
+    plan = finish(reference.prepare(request, 0.0))
+    reference.splice(plan, 0.0)
+    return reference, plan.course.duration / times[-1] if plan.course else 1.0
 
 
 def _laps(
-    first: list[Point], middle: list[Point], last: list[Point], period: float, laps: int
+    reference: Reference, spans: Sequence[tuple[float, float]], period: float, laps: int
 ) -> Iterator[Point]:
+    """`spans` of the reference make the first lap, each middle one and the last."""
     for lap in range(laps) if laps else count():
-        part = first if lap == 0 else last if lap == laps - 1 else middle
-        yield from ((lap * period + time, state) for time, state in part)
+        start, end = spans[2 if lap == laps - 1 else min(lap, 1)]
+        times = np.linspace(start, end, ceil((end - start) / _SPACING) + 1).tolist()
+        for time in times if end == reference.end_time else times[:-1]:
+            yield lap * period + time - start, np.array(reference.sample(time))
 
 
 def _table_score(table: Table, limits: MotionLimits, angles: Array, cycles: int) -> Score:
     rows = _thinned(table.times, _FINEST)
     names, times, angles = table.names, table.times[rows], angles[rows]
-    once, period = _fit(names, limits, times, angles), float(times[-1])
-    if cycles == 1:
-        return Score(names, lambda: iter(once), once[-1][0], 1)
-    if abs(angles[-1] - angles[0]).max() > CLOSED:
-        period = once[-1][0] + approach_time(angles[-1] - angles[0], limits)
-        return Score(names, lambda: _laps(once, once, once, period, cycles), period, cycles)
-    # Of three laps, the second neither starts nor stops.
-    tiled = np.concatenate([times[:1], *(times[1:] + lap * period for lap in range(3))])
-    points = _fit(names, limits, tiled, np.vstack([angles[:1], *[angles[1:]] * 3]))
-    first, middle, last = (
-        [(t - start, state) for t, state in points if start - 1e-6 < t < end - 0.5 * _FINEST]
-        for start, end in ((0.0, period), (period, 2.0 * period), (2.0 * period, np.inf))
-    )
-    return Score(names, lambda: _laps(first, middle, last, period, cycles), period, cycles)
+    reference, _ = _fit(names, limits, times, angles)
+    period, spans = reference.end_time, [(0.0, reference.end_time)] * 3
+    if cycles != 1 and abs(angles[-1] - angles[0]).max() > CLOSED:
+        period += approach_time(angles[-1] - angles[0], limits)
+    elif cycles != 1:  # Of three laps, the second neither starts nor stops.
+        tiled = np.concatenate([times[:1], *(times[1:] + lap * times[-1] for lap in range(3))])
+        reference, stretch = _fit(names, limits, tiled, np.vstack([angles[:1], *[angles[1:]] * 3]))
+        period = stretch * float(times[-1])
+        spans = [(0.0, period), (period, 2.0 * period), (2.0 * period, reference.end_time)]
+    return Score(names, lambda: _laps(reference, spans, period, cycles), period, cycles)
 
 
 def table_score(table: Table, limits: MotionLimits, scale: float, cycles: int) -> Score:
     """A file's motion, rehearsed against `limits`. A ValueError gives the line and column."""
     angles = scale * table.angles
-    beyond = abs(angles - limits.clip(angles)) > 1e-3
-    if beyond.any():
-        row, k = np.argwhere(beyond)[0]
+    excess, warnings = abs(angles - limits.clip(angles)), list(table.warnings)
+    for row, k in np.argwhere(excess > OVERRUN)[:1]:
         hint = "; if it is in degrees, add (deg) to the heading" if abs(angles).max() > 7.0 else ""
-        raise ValueError(
-            f"{table.place(table.names[k], table.times[row])}: {angles[row, k]:.6g} rad is beyond "
-            f"the limits of {table.names[k]}, {limits.lower[k]:g} to {limits.upper[k]:g} rad{hint}"
-        )
+        raise ValueError(_beyond(table, limits, angles, row, k) + hint)
+    for k in np.flatnonzero(excess.max(axis=0) > ROUNDING).tolist():
+        worst = _beyond(table, limits, angles, int(excess[:, k].argmax()), k)
+        warnings.append(f"{worst}; the {np.count_nonzero(excess[:, k])} rows beyond are clipped")
     start = 0.0
     try:
-        score = _table_score(table, limits, angles, cycles)
+        score = _table_score(table, limits, limits.clip(angles), cycles)
         reference = Reference(table.names, limits, limits.clip(angles[0]).tolist())
         for start, request in islice(windows(score, 0.0), int(2.0 * score.period / WINDOW) + 2):
             reference.follow(request, start)
@@ -139,7 +146,14 @@ def table_score(table: Table, limits: MotionLimits, scale: float, cycles: int) -
         time = start + (refusal.time or 0.0)
         time -= table.times[-1] * max(np.ceil(time / table.times[-1] - 1e-9) - 1.0, 0.0)
         raise ValueError(f"{table.place(refusal.joint, time)}: {refusal}") from None
-    return score
+    return replace(score, warnings=warnings)
+
+
+def _beyond(table: Table, limits: MotionLimits, angles: Array, row: int, k: int) -> str:
+    return (
+        f"{table.place(table.names[k], table.times[row])}: {angles[row, k]:.6g} rad is beyond "
+        f"the limits of {table.names[k]}, {limits.lower[k]:g} to {limits.upper[k]:g} rad"
+    )
 
 
 def _extend(points: list[Point], source: Iterator[Point], until: float) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from math import pi
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from flexjoint_adaptive.motion.curve import Array
 TIME = ""
 """Stands for the time column among joint names."""
 _TITLE_ROWS = 3
+_ALIKE = 0.8  # A heading that shares this much with a name is a slip of the pen.
 _TIME_NAMES = ("time", "t", "times", "timestamp", "time from start", "seconds", "sec")
 _ANGLE_NAMES = ("angle", "position", "pos", "q", "theta")
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "milliseconds": 1e-3, "min": 60.0}
@@ -31,6 +33,7 @@ class Table:
     angles: Array
     lines: list[int]
     columns: list[int]
+    warnings: Sequence[str] = ()
 
     def place(self, joint: str | None, time: float | None) -> str:
         """The line and column of `joint` at or just after `time`."""
@@ -132,16 +135,33 @@ def _split(rows: list[Row], joints: Sequence[str]) -> tuple[list[Row], list[Row]
     return rows[:start], [row for row in rows[start:] if not _is_comment(row[1])]
 
 
-def _without_remarks(header: Row, data: list[Row], joints: Sequence[str]) -> None:
-    """Blank the columns that have a heading of their own and not a single number."""
+def _blank_others(header: Row, data: list[Row], joints: Sequence[str]) -> list[str]:
+    """Blank the columns that hold something else, and name those of them that have numbers.
+
+    One that may be meant for a joint without a column stays, and is then refused.
+    """
+    others, missing = [], {TIME, *joints}
     for k, heading in enumerate(header[1]):
-        column = [cells for _, cells in data if k < len(cells)]
-        if heading and not any(is_number(cells[k]) for cells in column):
-            try:
-                _heading(heading, "", joints)
-            except ValueError:
-                for cells in (header[1], *column):
-                    cells[k] = ""
+        try:
+            missing.discard(_heading(heading, "", joints)[0])
+        except ValueError:
+            others += [k] * bool(heading)
+    ignored = []
+    for k in others:
+        heading, column = header[1][k], [cells for _, cells in data if k < len(cells)]
+        if any(is_number(cells[k]) for cells in column):
+            if missing.issuperset(joints) or _resembles(heading, missing, joints):
+                continue
+            ignored.append(heading[:60])
+        for cells in (header[1], *column):
+            cells[k] = ""
+    return ignored
+
+
+def _resembles(heading: str, missing: set[str], joints: Sequence[str]) -> bool:
+    name = re.split(r"[(\[/°]| in ", _plain(heading))[0].strip()
+    misspelt = get_close_matches(name, list(map(_plain, missing)), cutoff=_ALIKE)
+    return bool(misspelt or missing.intersection(_meaning(name, joints)))
 
 
 def _parse(rows: list[Row], joints: Sequence[str]) -> Table:
@@ -151,8 +171,9 @@ def _parse(rows: list[Row], joints: Sequence[str]) -> Table:
         raise ValueError(
             f"line {line}, column 1: a motion needs two or more rows of time and angles"
         )
-    if above and _is_header(above[-1][1], joints):
-        _without_remarks(above[-1], data, joints)
+    header = next((row for row in above[:-3:-1] if _is_header(row[1], joints)), None)
+    ignored = _blank_others(header, data, joints) if header else []
+    warnings = [f"ignoring {', '.join(map(repr, ignored))}: neither the time nor a joint"]
     columns = _header(above, data[0], joints)
     order = sorted(columns, key=lambda k: [TIME, *joints].index(columns[k][0]))
     number, values = Numbers(), np.empty((len(data), len(order)))
@@ -174,7 +195,8 @@ def _parse(rows: list[Row], joints: Sequence[str]) -> Table:
     values[:, 0] -= values[0, 0]
     values *= [columns[k][1] for k in order]
     names, lines = [columns[k][0] for k in order[1:]], [line for line, _ in data]
-    return Table(names, values[:, 0], values[:, 1:], lines, [k + 1 for k in order[1:]])
+    places = [k + 1 for k in order[1:]]
+    return Table(names, values[:, 0], values[:, 1:], lines, places, warnings * bool(ignored))
 
 
 def read_table(path: Path, joints: Sequence[str]) -> Table:

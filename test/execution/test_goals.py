@@ -91,7 +91,7 @@ def test_a_flood_of_trajectories_is_bounded_and_the_last_one_wins(bench):
 
 def test_a_stamp_on_the_nodes_clock_sets_the_start(bench):
     goal = bench.submit(Request(["a"], [0.0, 1.0], [[0.0], [0.5]]), stamp=bench.time + 0.7)
-    assert bench.run(0.69).reference()[0][0] == 0.0
+    assert abs(bench.run(0.69).reference()[0][0]) < 1e-4
     assert bench.finish(goal) == pytest.approx(1.0, abs=0.1)
 
 

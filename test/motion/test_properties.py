@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from motion_support import Watched, time_optimal
+from clients import time_optimal
+from motion_support import Watched
 
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.request import Refusal, Request

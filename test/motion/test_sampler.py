@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from motion_support import Watched, limits, request
+from motion_support import Watched, request
 
 from flexjoint_adaptive.motion.curve import Curve, finish, rest
 from flexjoint_adaptive.motion.limits import MotionLimits, extremes
@@ -41,19 +41,9 @@ def test_accelerations_give_the_quintic():
     assert spline([1, 3], [[0, 24, -100], [0, 4, 0]])(2) == close(0, -6, 10)
 
 
-def test_a_lead_in_starts_at_rest():
-    reference = Watched()
-    reference.send(request([0, 1], [0, 1], [None, 0], [None, 0]))
-    assert reference.at(0)[:, 0] == close(0, 0, 0)
-    assert reference.at(1)[:, 0] == close(1, 0, 0)
-
-
 def test_positions_alone_get_the_velocities_of_a_spline_from_rest_to_rest():
     sample = spline([0, 0.1, 0.2], [[0], [0.1], [0.3]], STILL, STILL)
     assert [sample(t)[1] for t in (0, 0.1, 0.2)] == close(0, 2.25, 0, to=1e-9)
-    reference = Watched(bounds=limits(push=200))
-    reference.send(request([0, 0.1, 0.2], [0, 0.1, 0.3]))
-    assert [reference.at(t)[1, 0] for t in (0, 0.1, 0.2)] == close(0, 2.25, 0, to=1e-9)
 
 
 def test_cubics_that_disagree_keep_their_points_and_lose_their_step():

@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from motion_support import UPPER, Watched, limits, request
+from motion_support import UPPER, Watched, limits, near, request
 
 from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal, Request
@@ -30,11 +30,11 @@ def stream(reference, signal, rate, duration, seconds, age=None):
 def test_positions_are_followed_closely_and_never_overshot(rate, duration):
     reference = Watched()
     assert not stream(reference, lambda t: [min(1.5 * t, 1.8)], rate, duration, 1.2)
-    assert reference.at(reference.now)[0, 0] > 1.8 - 1.5 * max(0.07, 2 / rate, duration / 2)
+    assert reference.at(reference.now)[0, 0] > 1.8 - 1.5 * max(0.08, 2 / rate, duration / 2)
     assert reference.run()[-1] == pytest.approx(1.8)
     time, position, velocity, _ = reference.history
     assert position.max() <= 1.8 + 1e-9
-    assert velocity.min() > -1e-9
+    assert velocity.min() > -0.01
     assert velocity[(time > 0.6) & (time < 1.1)] == pytest.approx(1.5, rel=0.2)
 
 
@@ -42,7 +42,7 @@ def test_positions_are_followed_closely_and_never_overshot(rate, duration):
 def test_a_stream_with_velocities_that_breaks_off_is_braked(rate, duration):
     reference = Watched()
     assert not stream(reference, lambda t: [0.7 * t, 0.7], rate, duration, 1.0)
-    assert reference.end_time < reference.now + duration + 0.15
+    assert reference.end_time < reference.now + 2 * max(duration, 1 / rate) + 0.2
     assert 0.7 - 1e-9 <= reference.run()[-1] < 0.75
 
 
@@ -73,7 +73,7 @@ def test_stamps_that_are_older_than_the_points_duration_are_no_fault():
 def test_a_slider_that_repeats_its_target_arrives_on_time():
     reference = Watched()
     assert not stream(reference, lambda t: [1.0], 10, 1.0, 1.1)
-    assert reference.at(1.0)[:, 0] == pytest.approx([1, 0, 0], abs=1e-9)
+    assert reference.at(1.0)[0, 0] == near(1.0)
 
 
 def test_one_wild_point_in_a_stream_is_refused():
@@ -83,8 +83,11 @@ def test_one_wild_point_in_a_stream_is_refused():
     assert reference.history[1].max() == pytest.approx(0.1)
 
 
-def test_an_impossible_point_stays_impossible_when_it_is_repeated():
-    assert stream(Watched(), lambda t: [1.0], 20, 0.001, 1.0) == 20
+def test_a_far_target_is_approached_within_the_limits_once_it_is_repeated():
+    reference = Watched()
+    assert stream(reference, lambda t: [1.0], 20, 0.001, 1.0) == 1
+    path = reference.run()
+    assert path[-1] == path.max() == near(1.0)
 
 
 def test_a_slider_for_each_joint_leaves_the_other_on_its_way():

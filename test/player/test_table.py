@@ -59,6 +59,14 @@ def test_degrees_and_a_plain_heading_for_the_only_joint(tmp_path, heading):
     assert table.angles[:, 0] == pytest.approx([0, np.pi / 2])
 
 
+def test_other_columns_are_ignored_and_named(tmp_path):
+    content = "frame,time,shoulder,shoulder (Nm),gripper\n-,s,rad,-,rad\n0,0,0,3,1\n1,1,0.5,4,1\n"
+    table = read(tmp_path, content)
+    assert (table.names, table.angles.tolist()) == (["shoulder"], [[0.0], [0.5]])
+    assert "ignoring 'frame', 'shoulder (Nm)', 'gripper'" in table.warnings[0]
+    assert not read(tmp_path, CLEAN).warnings
+
+
 def test_a_joint_may_be_left_out(tmp_path):
     assert read(tmp_path, "time,elbow_joint\n0,0\n1,1\n").names == ["elbow_joint"]
 
@@ -75,6 +83,7 @@ def test_a_joint_may_be_left_out(tmp_path):
         (CLEAN.replace("shoulder", "angle"), "line 1, column 2: 'angle' could be several"),
         (CLEAN.replace("shoulder", "shoulder (mm)"), "line 1, column 2: .* is in 'mm'"),
         ("shoulder,elbow_joint\n0,0\n1,1\n", "line 1, column 1: no column is headed 'time'"),
+        ("time,knee\n0,0\n1,1\n", "line 1, column 2: 'knee' is neither"),
         ("0,0\n1,1\n", "line 1, column 3: without a header"),
         (CLEAN.replace("-0.25", "NaN"), "line 3, column 2: 'NaN' is not a plain number"),
         (CLEAN.replace("-0.25", ""), "line 3, column 2: the cell is empty"),

@@ -120,6 +120,8 @@ class TrajectoryPlayer(Node):
             next(score.points())[1][0] - links, self._controller.limits(score.names)
         )
         self._controller.ignore_states()
+        for warning in score.warnings:
+            self.get_logger().warning(f"{self._path}: {warning}")
         self.get_logger().info(f"playing {score.title}; moving to its start in {lead:.1f} s")
         self._sent = self._now()
         self._origin = self._sent + lead
