@@ -99,6 +99,13 @@ def leader(time, offset=0.0):
     return Request(["a"], [0.0], [[offset + 0.0015 * round(leader_angle(time) / 0.0015)]])
 
 
+def trailing(times, link, angle):
+    """The delay [s] that best explains the `link` from 1 s on, and the RMS error that is left."""
+    delays, counted = np.arange(0.0, 0.3, 0.001), times > 1.0
+    errors = [np.sqrt(np.mean((link - angle(times - delay))[counted] ** 2)) for delay in delays]
+    return delays[np.argmin(errors)], min(errors)
+
+
 def humble_jog(link, speed, with_velocity, period=0.034):
     """MoveIt Servo on Humble: the measured angle plus one period of the jog."""
     return Request(["a"], [period], [[link + period * speed]], [[speed]] if with_velocity else None)

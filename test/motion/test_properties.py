@@ -1,8 +1,10 @@
 """Whatever is sent, the reference has no step, keeps its limits and rests where it was told to."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from clients import time_optimal
+from clients import PLANNERS, as_request, time_optimal
 from motion_support import Watched
 
 from flexjoint_adaptive.motion.limits import MotionLimits
@@ -74,3 +76,44 @@ def offer(reference, message):
         columns = [reference.joint_names.index(name) for name in message.joint_names]
         assert reference.at(end)[0, columns] == pytest.approx(message.positions[-1], abs=0.011)
     return True
+
+
+def random_plan(random, reference):
+    """A planner's straight line at the limits, from where the reference will rest."""
+    bounds, here = reference.limits, reference.at(reference.end_time)[0]
+    way = (random.uniform(bounds.lower, bounds.upper) - here) * random.choice([0.05, 1.0])
+    speed, push = ((limit / abs(way)).min() for limit in (bounds.velocity, bounds.acceleration))
+    planner, spacing = random.choice(PLANNERS), random.choice([0.01, 0.1])
+    plan = planner([0.0, 1.0], spacing, speed, push)
+    message = as_request(plan, reference.joint_names, way, random.integers(1, 4), streamed=False)
+    return replace(message, positions=(here + message.positions).tolist())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_plans_are_followed_near_their_points_and_in_time(seed):
+    random = np.random.default_rng(seed)
+    upper, speed, push = random.uniform([[1], [1], [3]], [[3], [6], [40]], (3, 3))
+    reference = Watched([0.0] * 3, MotionLimits(-upper, upper, speed, push))
+    reference.look_ahead = random.uniform(0.02, 0.1)
+    for _ in range(8):
+        message, start = random_plan(random, reference), reference.now
+        assert reference.send(message) - start < 1.1 * message.times[-1] + 0.4
+        path = [reference.sample(t)[0] for t in np.arange(start, reference.end_time, 0.002)]
+        misses = abs(np.array(path)[:, None] - message.positions).max(axis=2).min(axis=0)
+        assert misses.max() < 0.025
+        reference.run()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_fourth_derivative_has_no_step_through_streams_replacements_and_brakes(seed):
+    random, reference = np.random.default_rng(seed), Watched()
+    for _ in range(40):
+        if random.random() < 0.2:
+            reference.stop()
+        else:
+            offer(reference, random_request(random, reference))
+        knot = reference.knots(reference.now)[1:2].sum()
+        sides = [knot + side * np.linspace(0.001, 0.009, 4) for side in (-1, 1)]
+        pushes = [np.polyfit(t - knot, [reference.at(x)[2, 0] for x in t], 3) for t in sides]
+        assert pushes[0][1:] == pytest.approx(pushes[1][1:], rel=1e-4, abs=1e-2)
+        reference.run(random.choice([0.005, 0.02, 0.3]))

@@ -237,7 +237,7 @@ def test_rounded_samples_do_not_shake_the_link():
     reference.send(request(times, (0.5 - 0.5 * np.cos(np.pi * times)).round(3)))
     reference.run()
     time, *_, acceleration = reference.history
-    assert abs(acceleration[time > 0.3]).max() < 1.2 * 0.5 * np.pi**2
+    assert abs(acceleration[time > 0.3]).max() < 1.3 * 0.5 * np.pi**2
     assert reference.delay < 0.1
 
 

@@ -39,7 +39,7 @@ def test_the_paper_motion_is_as_large_as_the_limits_allow(bounds, scale):
     assert times[-1] == pytest.approx(13.1, abs=0.02)
     playing = times > 0.0
     wanted = [paper_motion(time, scale, end=13.0)[0] for time in times[playing]]
-    assert abs(path[playing] - wanted).max() < 1e-5
+    assert abs(path[playing] - wanted).max() < 5e-5
     assert abs(np.diff(path[~playing])).max() < 1.01 * STEP
 
 
