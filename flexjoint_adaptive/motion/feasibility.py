@@ -25,16 +25,13 @@ def least_time(distance: Array, limits: MotionLimits) -> Array:
     return abs(distance) / np.maximum(peak, 1e-12) + peak / limits.acceleration
 
 
-def check_points(
-    points: Points, limits: MotionLimits, names: Sequence[str], rolling: bool
-) -> Work[None]:
-    """Of a `rolling` window, which the next one corrects, only the speeds count."""
-    if not rolling and len(points.times) == 2:
+def check_points(points: Points, limits: MotionLimits, names: Sequence[str]) -> Work[None]:
+    """Raises a Refusal with the point and the limit."""
+    if len(points.times) == 2:
         ways = np.diff(points.states[:, 0], axis=0)
         _check_moves(points.times, ways, np.nan_to_num(points.states[:, 1]), limits, names)
-    yield from _check_legs(points, limits, names, np.inf if rolling else _PUSH_SLACK)
-    if not rolling:
-        _check_stop(points, limits, names)
+    yield from _check_legs(points, limits, names)
+    _check_stop(points, limits, names)
 
 
 def check_gap(
@@ -62,9 +59,7 @@ def gap_refusal(name: str, first: float, position: float) -> Refusal:
     )
 
 
-def _check_legs(
-    points: Points, limits: MotionLimits, names: Sequence[str], slack: float
-) -> Work[None]:
+def _check_legs(points: Points, limits: MotionLimits, names: Sequence[str]) -> Work[None]:
     """A leg's mean speed, and its change to the next leg, are what some moment must reach."""
     times, positions = points.times, points.states[:, 0]
     for first, last in chunks(len(times) - 1, len(names) // 4 + 1):
@@ -76,7 +71,7 @@ def _check_legs(
             pushes = 2 * np.diff(speeds, axis=0) / (h[:-1] + h[1:])
             most = _SPEED_SLACK * limits.velocity + _NOISE / h
             _check(speeds, most, times[chosen], names, ("velocity", "rad/s", limits.velocity))
-            most = slack * limits.acceleration + 2 * _NOISE / (h[:-1] * h[1:])
+            most = _PUSH_SLACK * limits.acceleration + 2 * _NOISE / (h[:-1] * h[1:])
             limit = "acceleration", "rad/s²", limits.acceleration
             _check(pushes, most, times[chosen], names, limit)
         ways = np.diff(positions[every], axis=0)

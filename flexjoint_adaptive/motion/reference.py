@@ -118,7 +118,7 @@ class Reference:
         now = max(self.end_time, 0.0) if now is None else now
         origin = now if start is None else start
         position = np.array(self.sample(now)[0])
-        # A jog tool's window holds whatever accelerations its differences give.
+        # Of a jog tool's window, which the next one soon replaces, only the last point counts.
         window = streamed and len(request.times) > 1 and origin + request.times[-1] < now + TIMEOUT
         request = replace(request, accelerations=None) if window else request
         points = yield from read_points(request, self.joint_names, self.limits, position)
@@ -126,14 +126,14 @@ class Reference:
         ends = origin + float(points.times[-1])
         _check_stamp(origin, ends, now, streamed)
         at = max(now, origin)
-        continues = streamed and bool(self._stream(at, points, ends - at))
-        if ends - at < DENSE or (continues and len(points.times) == 1):
+        stream = self._stream(at, points, ends - at) if streamed else None
+        rolling = origin < now - LATENCY / 2 or (stream and at - stream.time < (ends - at) / 2)
+        if ends - at < DENSE or (window and rolling) or (stream and len(points.times) == 1):
             return Plan(start, streamed, points)
-        rolling = window and (continues or origin < now - LATENCY / 2)
         try:
-            route = yield from self._route(points, origin, now, rolling)
+            route = yield from self._route(points, origin, now)
         except Refusal:
-            self._note_refusal(at, points, streamed)
+            self._note_refusal(at, points, ends - at, streamed)
             raise
         return Plan(start, streamed, points, route)
 
@@ -157,12 +157,11 @@ class Reference:
             )
         links = np.array(measured if measured is not None else [np.nan], dtype=float)
         known = links if np.isfinite(links).all() and origin < now + LATENCY else None
-        stream = self._stream(at, points, ends - at) if plan.streamed else None
         if route is None:
-            self._aim_at(points, now, at, ends - at, known, stream, plan.streamed)
+            self._aim_at(points, now, at, ends - at, known, plan.streamed)
         else:
             seam = self._seam(now, origin + route.lead - DELAY)
-            if route.lead == points.times[0] and not (stream and route.rolling):
+            if route.lead == points.times[0]:
                 state = np.array(self.sample(max(now, origin + route.lead)))
                 check_gap(route, points.named, now - origin, state, known, self.joint_names)
             pieces, late = seam.onto(route, points.named, origin, max(now - origin, 0.0))
@@ -174,7 +173,7 @@ class Reference:
         self.delay = 0.0 if points.ends_moving else max(self.arrival - ends, 0.0)
         return self.end_time
 
-    def _route(self, points: Points, origin: float, now: float, rolling: bool) -> Work[Route]:
+    def _route(self, points: Points, origin: float, now: float) -> Work[Route]:
         """The way to a first point starts with the stamp, or sooner if it needs the time."""
         first, at = origin + float(points.times[0]), max(now, origin)
         way = (points.states[0, 0] - self.sample(at)[0]) * points.named
@@ -188,24 +187,18 @@ class Reference:
             led = points.after(start - origin, state) if start < first else points
             limits = self.limits.including(state[0])
             try:
-                yield from check_points(led, limits, self.joint_names, rolling)
+                yield from check_points(led, limits, self.joint_names)
                 break
             except Refusal:
                 if start == starts[-1]:
                     raise
-        return (yield from plan_route(led, state, origin, limits, rolling))
+        return (yield from plan_route(led, state, origin, limits))
 
     def _aim_at(
-        self,
-        points: Points,
-        now: float,
-        at: float,
-        due: float,
-        links: Array | None,
-        stream: Targets | None,
-        streamed: bool,
+        self, points: Points, now: float, at: float, due: float, links: Array | None, streamed: bool
     ) -> None:
         """Make for the last of `points`, which comes `at` that time and is `due` so much later."""
+        stream = self._stream(at, points, due) if streamed else None
         seam, state = self._seam(at), points.states[-1].copy()
         state[0] = _target(points, stream.target if stream else seam.stop[-1])
         if stream and stream is self._followed:
@@ -216,7 +209,7 @@ class Reference:
             if stream is None:
                 seam.check_reach(state[0], due, self.joint_names)
         except Refusal:
-            self._note_refusal(at, points, streamed)
+            self._note_refusal(at, points, due, streamed)
             raise
         self._change(now, [seam.towards(state[0])])
         if streamed:
@@ -236,8 +229,8 @@ class Reference:
                 return stream
         return None
 
-    def _note_refusal(self, at: float, points: Points, streamed: bool) -> None:
-        if streamed and len(points.times) == 1:
+    def _note_refusal(self, at: float, points: Points, due: float, streamed: bool) -> None:
+        if streamed and (len(points.times) == 1 or due < TIMEOUT):
             self._refused = Targets(at, _target(points, self._outline.final))
 
     def _seam(self, now: float, earliest: float = -np.inf) -> Seam:

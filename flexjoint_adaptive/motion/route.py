@@ -35,8 +35,6 @@ class Route:
     lead: float
     duration: float
     from_rest: bool
-    rolling: bool = False
-    """Whether it is one window of a jog tool's stream."""
 
     def at(self, times: Array) -> Array:
         """The outline at `times` [s] from the start."""
@@ -45,12 +43,10 @@ class Route:
         return before + share[:, None] * (after - before)
 
 
-def plan_route(
-    points: Points, state: Array, origin: float, limits: MotionLimits, rolling: bool
-) -> Work[Route]:
+def plan_route(points: Points, state: Array, origin: float, limits: MotionLimits) -> Work[Route]:
     """The route of two or more `points`, for a reference that is about in `state` at the first.
 
-    Unless it is a `rolling` window, it is slowed down as far as the limits call for.
+    It is slowed down as far as the limits call for.
     """
     begin, end = points.times[[0, -1]].tolist()
     if (end - begin) / STEP * len(state[0]) > MOST_CELLS:
@@ -62,9 +58,8 @@ def plan_route(
     for share in _SLOWER:
         stretch = 1.0 + share * (_LATE_SHARE + _LATE / (end - begin))
         route = yield from _sampled(curve, points.ends_moving, origin, stretch, limits)
-        route.rolling = rolling
         route.rows = yield from pursue(route.rows, limits)
-        if rolling or (yield from _is_near(route, points, stretch, limits)):
+        if (yield from _is_near(route, points, stretch, limits)):
             break
     return route
 

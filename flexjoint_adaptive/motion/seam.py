@@ -79,7 +79,7 @@ class Seam:
         time = fade_time(gap, speed, self.limits)
         hidden = _HIDDEN + int(self.wait / STEP)
         delays = [*range(0, hidden, _PUT_OFF), min(hidden + int(time / STEP), _MOST_PUT_OFF)]
-        may_wait = bool(route.from_rest and age < LATENCY and not route.rolling)
+        may_wait = bool(route.from_rest and age < LATENCY)
         tries = [(delay, True) for delay in delays * may_wait]
         for delay, punctual in [*tries, (delays[-1] * may_wait, False)]:
             if pieces := self._join(route, named, start - delay, punctual):

@@ -45,11 +45,12 @@ def refusals(bench):
 
 
 @pytest.mark.parametrize("planner", PLANNERS)
-def test_a_plan_at_the_limits_succeeds_within_moveits_allowance(bench, planner):
-    plan = planner([0.0, 1.5], 0.1, 5.5, 40.0)
-    goal = bench.submit(as_request(plan))
-    assert bench.finish(goal) < 1.1 * plan[0][-1] + 0.5
-    assert goal.outcome is Outcome.SUCCEEDED
+def test_plans_at_the_limits_succeed_within_moveits_allowance(bench, planner):
+    for ends in ([0.0, 1.5], [1.5, 1.3]):
+        plan = planner(ends, 0.1, 5.5, 40.0)
+        goal = bench.run(0.3).submit(as_request(plan))
+        assert bench.finish(goal) < 1.1 * plan[0][-1] + 0.5
+        assert goal.outcome is Outcome.SUCCEEDED
 
 
 def test_the_link_rests_in_a_pause_between_two_plans(bench):

@@ -67,7 +67,7 @@ class JointCheck:
         """
         (angle, speed, acceleration), (_, next_speed, next_acceleration) = desired
         self.error = abs(link - angle)
-        if self._standing.update(link, link - angle, speed, dt):
+        if self._standing.update(link, link - angle, speed, abs(acceleration), dt):
             self._history, self._ticks = deque(list(self._history)[-_LEAD_UP:], _HISTORY), 0
         trust, hardest = self._standing.trust, max(abs(acceleration), abs(next_acceleration))
         if abs(setpoint - link) > _OVERLOAD * self._joint.limits.deflection + _LEAD * abs(speed):

@@ -21,6 +21,7 @@ _SURPRISE = 0.04  # [rad] So does this much error as a motion sets off,
 _SETTING_OFF = 0.3  # [rad] that is, over this much of its way,
 _UNUSUAL = 2.0  # beyond this many times the mean error
 _USUAL = 2.0  # [s] over this time.
+_OUTRUN = 0.004  # [s²] A hard start outruns the motor: this times its acceleration comes on top.
 _RECOVERY = 0.3  # [s] on track that restore a suspended proof.
 
 
@@ -55,6 +56,7 @@ class Standing:
         self.verdict = Trust.UNKNOWN
         self._swings = Swings(error, resolution)
         self._calming = self._usual = self._on_track = self._way = self._start = 0.0
+        self._hardest = 0.0
         self._suspended = False
 
     @property
@@ -67,14 +69,15 @@ class Standing:
         needed = _PROBATION / 2 if span > _WIDE else _PROBATION
         return moved > needed and self.trust is not Trust.RINGING
 
-    def update(self, link: float, error: float, speed: float, dt: float) -> bool:
-        """`speed` is the reference's. Whether a proof has just been suspended."""
+    def update(self, link: float, error: float, speed: float, push: float, dt: float) -> bool:
+        """`speed` and `push` [rad/s²] are the reference's. Whether a proof has just been suspended."""
         size, (growth, last_growth) = abs(error), self._swings.update(error, dt)
         self._usual += (size - self._usual) * dt / (dt + _USUAL)
         self._on_track = (self._on_track + dt) * (size < ON_TRACK)
         settled = self._on_track > _RECOVERY
         self._way = self._way + abs(speed) * dt if speed else 0.0 if settled else _SETTING_OFF
         self._start = self._start if self._way else link
+        self._hardest = max(self._hardest, push) if speed else 0.0
         self._calming -= dt
         if self.verdict is not Trust.PROVEN:
             self._calming = _CALMING if growth > 1.0 else self._calming
@@ -82,7 +85,7 @@ class Standing:
             return False
         # A link that stands is held, or its reading is frozen. The leash sees to that.
         sets_off = self._way < _SETTING_OFF and abs(link - self._start) > ON_TRACK
-        surprised = sets_off and size > _SURPRISE + _UNUSUAL * self._usual
+        surprised = sets_off and size > _SURPRISE + _UNUSUAL * self._usual + _OUTRUN * self._hardest
         self._suspended = surprised or min(growth, last_growth) > _GROWING
         self.verdict = Trust.UNKNOWN if self._suspended else self.verdict
         return self._suspended
