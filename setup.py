@@ -35,7 +35,7 @@ setup(
         "ros": [*ROS, *REPORT],
         "benchmark": ARMS,
         "report": REPORT,
-        "test": ["hypothesis", "pytest", "pytest-xdist", *ARMS, *REPORT],
+        "test": ["hypothesis", "pytest", "pytest-xdist", "xacro", *ARMS, *REPORT],
         "lint": ["import-linter", "mypy", "ruff", "types-pyserial", "types-pyyaml", "types-tqdm"],
     },
     entry_points={

@@ -16,7 +16,7 @@ from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.points import GAP
 from flexjoint_adaptive.motion.request import Request, Rows
 from flexjoint_adaptive.resources import find_config
-from flexjoint_adaptive.settings import controller, execution
+from flexjoint_adaptive.settings import controller, execution, foreign
 from flexjoint_adaptive.settings.files import read_parameters
 
 _EPOCH = 1000.0  # [s] The first stamp. One of zero would mean that there is none.
@@ -34,7 +34,10 @@ class Tracker:
         self, file: str | Path | None = None, parameters: Mapping[str, Any] | None = None
     ) -> None:
         given = read_parameters(find_config(str(file)), "adaptive_controller") if file else {}
-        values = controller.complete({**given, **(parameters or {})}, execution.TABLE)
+        given |= parameters or {}
+        values = controller.complete(given, execution.TABLE)
+        if warning := foreign.warning(given):
+            _log("warning", warning)
         self.joints: list[str] = values["joints"]
         self.controller = controller.build_controller(values)
         self.supervisor = Supervisor(self.controller, values["state_timeout"], _log, "`step`")
@@ -78,7 +81,7 @@ class Tracker:
         if self._early and self.state != "waiting":
             goal, self._early = self._early, None
             self._submit(goal)
-        return dict(zip(self.joints, setpoints or (), strict=False))
+        return dict(zip(supervisor.output.names, setpoints or (), strict=False))
 
     def follow(
         self,

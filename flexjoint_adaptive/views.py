@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -31,9 +32,10 @@ def view_path(name: str) -> Path:
     return share_directory() / "views" / name
 
 
-def recorded_topics(namespace: str) -> list[str]:
+def recorded_topics(namespace: str, remappings: Mapping[str, str] | None = None) -> list[str]:
     """All that `flexjoint report` reads, for every joint."""
-    relative = [*RECORDED, *(f"{CONTROLLER}/{topic}" for topic in TELEMETRY)]
+    remapped = ((remappings or {}).get(topic) or topic for topic in RECORDED)
+    relative = [*remapped, *(f"{CONTROLLER}/{topic}" for topic in TELEMETRY)]
     return ["/diagnostics", *(_absolute(namespace, topic) for topic in relative)]
 
 
@@ -83,4 +85,4 @@ class View:
 
 
 def _absolute(namespace: str, name: str) -> str:
-    return "/" + f"{namespace}/{name}".strip("/")
+    return name if name.startswith("/") else "/" + f"{namespace}/{name}".strip("/")

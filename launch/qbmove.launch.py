@@ -20,6 +20,7 @@ def nodes(context):
             name=name,
             namespace=given["namespace"],
             parameters=[find_config(given["config"]), *overrides],
+            remappings=[(topic, given[topic]) for topic in ("joint_states", "motor_commands")],
             output="screen",
             on_exit=Shutdown(),
         )

@@ -23,6 +23,7 @@ ARGUMENTS = {
 def nodes(context):
     given = context.launch_configurations
     lockstep = IfCondition(LaunchConfiguration("lockstep")).evaluate(context)
+    topics = [(topic, given[topic]) for topic in ("joint_states", "motor_commands")]
 
     def node(name, values, **options):
         """A value that is empty or false leaves the parameter file's in force."""
@@ -33,7 +34,7 @@ def nodes(context):
             name=name,
             namespace=given["namespace"],
             parameters=[find_config(given["config"]), *overrides],
-            remappings=[("/clock", "clock")] if lockstep else [],
+            remappings=topics + [("/clock", "clock")] * lockstep,
             output="screen",
             **options,
         )

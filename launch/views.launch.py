@@ -4,15 +4,13 @@ import atexit
 import tempfile
 from pathlib import Path
 
-from launch.actions import (
-    DeclareLaunchArgument,
-    ExecuteProcess,
-    OpaqueFunction,
-)
+from ament_index_python.packages import PackageNotFoundError
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction
 from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
+from launch.substitutions import LaunchConfiguration, SubstitutionFailure
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
+from launch_ros.substitutions import ExecutableInPackage
 
 from flexjoint_adaptive.resources import PACKAGE, find_config
 from flexjoint_adaptive.views import View, recorded_topics, view_path
@@ -22,6 +20,8 @@ ARGUMENTS = {
     "config": ("paper", "A parameter file, or the name of a shipped one"),
     "namespace": ("", "The namespace of the nodes"),
     "joint": ("", "The joint that the views show; by default the first"),
+    "joint_states": ("joint_states", "The topic on which the controller takes its states"),
+    "motor_commands": ("motor_commands", "The topic on which it sends its setpoints"),
     "rqt_plot": ("false", "Plot the tracking error, s, the estimates, the load and the dead time"),
     "rviz": ("false", "Show the link, its reference, the equilibrium and the stiffness"),
     "plotjuggler": ("false", "Open PlotJuggler with a layout of seven plots"),
@@ -33,6 +33,20 @@ def viewer(name, *arguments, **options):
     """At a low priority, so that drawing takes no time from the control loop."""
     options |= {"exec_name": name, "prefix": "nice", "output": "screen"}
     return Node(package=name, executable=name, arguments=list(map(str, arguments)), **options)
+
+
+def unless_over(action):
+    """For a process's end that is not the launch's."""
+    return lambda event, context: None if context.is_shutdown else [action]
+
+
+def missing(packages, context):
+    """A program that cannot be found would end the whole launch, and the robot with it."""
+    for package in packages:
+        try:
+            ExecutableInPackage(package, package).perform(context)
+        except (PackageNotFoundError, SubstitutionFailure):
+            yield package
 
 
 def temporary(name, text):
@@ -50,7 +64,7 @@ def rqt_plot(view):
     window = viewer("rqt_gui", "--perspective-file", perspective)
     topic = [f"{view.controller}/sliding_error", "std_msgs/msg/Float64MultiArray"]
     wait = ["ros2", "topic", "echo", "--once", "--no-daemon", *topic]
-    return [ExecuteProcess(cmd=wait, name="wait_for_telemetry", on_exit=[window])]
+    return [ExecuteProcess(cmd=wait, name="wait_for_telemetry", on_exit=unless_over(window))]
 
 
 def rviz(view):
@@ -87,23 +101,40 @@ def plotjuggler(view):
     return [viewer("plotjuggler", "--nosplash", "--layout", layout)]
 
 
-def record(bag, namespace):
+def record(bag, topics):
     if bag.lower() in ("", "0", "false"):
         return []
-    command = ["ros2", "bag", "record", *recorded_topics(namespace)]
+    command = ["ros2", "bag", "record", "-e", f"^({'|'.join(topics)})$"]
     if bag.lower() not in ("1", "true"):
         folder = Path(bag).expanduser()
         if folder.exists():  # The recorder would give up alone, and the run would go unrecorded.
             raise FileExistsError(f"record: {folder} exists already; name a new folder")
         command += ["--output", str(folder)]
-    return [ExecuteProcess(cmd=command, output="screen")]
+    stopped = LogInfo(msg="WARNING: the recording has stopped; the robot runs on without it")
+    return [ExecuteProcess(cmd=command, output="screen", on_exit=unless_over(stopped))]
+
+
+def remappings(context):
+    """Those of the arguments, and before them those that an including file has set."""
+    given = context.launch_configurations
+    found = {name: given[name] for name in ("joint_states", "motor_commands")}
+    return found | {old.lstrip("/"): new for old, new in reversed(given.get("ros_remaps", []))}
 
 
 def views(context):
     given = context.launch_configurations
-    actions = record(given["record"], given["namespace"])
-    for show in (rqt_plot, rviz, plotjuggler):
-        if IfCondition(LaunchConfiguration(show.__name__)).evaluate(context):
+    actions = record(given["record"], recorded_topics(given["namespace"], remappings(context)))
+    needs = {
+        rqt_plot: ["rqt_gui"],
+        rviz: ["rviz2", "robot_state_publisher"],
+        plotjuggler: ["plotjuggler"],
+    }
+    for show, packages in needs.items():
+        if not IfCondition(LaunchConfiguration(show.__name__)).evaluate(context):
+            continue
+        if absent := " and ".join(missing(packages, context)):
+            actions += [LogInfo(msg=f"WARNING: no {show.__name__}: {absent} is not installed")]
+        else:
             view = View(find_config(given["config"]), given["namespace"], given["joint"])
             actions += show(view)
     return actions

@@ -21,6 +21,7 @@ from flexjoint_adaptive.control.tuning import Tuning
 
 __all__ = ["Controller", "Measurement", "Reference"]
 
+_SAME_TIME = 1e-7  # [s]
 _LONGEST_STEP = 0.15  # [s] Filters start anew after a longer gap.
 
 
@@ -58,9 +59,9 @@ class Controller:
 
     def step(self, measurement: Measurement, reference: Reference) -> list[float]:
         """The next setpoint. A repeated or non-finite measurement leaves it as it is."""
-        if not self._usable(measurement) or measurement.time == self._time:
-            return self.setpoint
         dt = math.inf if self._time is None else measurement.time - self._time
+        if not self._usable(measurement) or abs(dt) < _SAME_TIME:
+            return self.setpoint
         if not 0.0 < dt <= _LONGEST_STEP:
             self._start(measurement, reference)
             dt = 0.0

@@ -1,4 +1,4 @@
-"""Find spring models and laws by name: ours, and those of other packages' entry points."""
+"""Find springs, laws and transmissions by name: ours, and those of other packages' entry points."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from flexjoint_adaptive.control.composite.law import CompositeLaw
 from flexjoint_adaptive.control.direct import DirectLaw
 from flexjoint_adaptive.control.law import Law
 from flexjoint_adaptive.control.paper import FixedLaw, PaperLaw
+from flexjoint_adaptive.control.transmissions import Gear, Transmission, TwistedString
 
 T = TypeVar("T")
 
@@ -27,6 +28,11 @@ LAWS: dict[str, type[Law]] = {
     "fixed": FixedLaw,
     "direct": DirectLaw,
 }
+TRANSMISSIONS: dict[str, type[Transmission]] = {"gear": Gear, "twisted_string": TwistedString}
+
+
+def find_transmission(name: str) -> type[Transmission]:
+    return _find(name, TRANSMISSIONS, "flexjoint_adaptive.transmissions", Transmission)
 
 
 def find_spring(name: str) -> type[springs.Spring]:

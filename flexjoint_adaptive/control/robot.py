@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from flexjoint_adaptive.control.dynamics import Dynamics
 from flexjoint_adaptive.control.springs import Spring
+from flexjoint_adaptive.control.transmissions import Gear, Transmission
 
 _TYPICAL_ACCELERATION = 25.0  # [rad/s²] The peak of the paper's motion.
 _TYPICAL_PRESET = 0.45  # [rad] Between the paper's two.
@@ -17,7 +18,8 @@ class Limits:
     """A joint's limits in rad, rad/s and rad/s².
 
     `lower` and `upper` bound both reference and setpoint; `velocity` and `acceleration` the
-    reference; `deflection` what the spring is asked to take; `setpoint_velocity` the setpoint.
+    reference; `deflection` what the spring is asked to take; `setpoint_velocity` the setpoint;
+    `preset` half the angle between two motors.
     """
 
     lower: float
@@ -26,20 +28,7 @@ class Limits:
     acceleration: float
     deflection: float
     setpoint_velocity: float
-
-
-@dataclass(frozen=True)
-class Gear:
-    """Between a motor's own units and angles on the link's side, as in ros2_control."""
-
-    reduction: float = 1.0
-    offset: float = 0.0
-
-    def to_link(self, reading: float) -> float:
-        return reading / self.reduction + self.offset
-
-    def to_motor(self, angle: float) -> float:
-        return (angle - self.offset) * self.reduction
+    preset: float = 0.6
 
 
 @dataclass(frozen=True)
@@ -54,7 +43,12 @@ class Joint:
     floor: tuple[float, ...]
     limits: Limits
     encoder_step: float = 0.00153
-    gear: Gear = Gear()
+    transmission: Transmission = Gear()
+    deflection_sensor: str = ""
+
+    @property
+    def has_motor_angle(self) -> bool:
+        return bool(self.motors or self.deflection_sensor)
 
     def floored(self, estimate: tuple[float, ...] | list[float]) -> list[float]:
         return [max(value, floor) for value, floor in zip(estimate, self.floor, strict=True)]
@@ -67,6 +61,7 @@ class Robot:
     joints: tuple[Joint, ...]
     dynamics: Dynamics
     rate: float = 200.0
+    commands_each_motor: bool = False
 
     def home_inertia(self) -> list[float]:
         """The diagonal of M with every joint at zero [kg m²]."""

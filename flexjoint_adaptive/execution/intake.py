@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from operator import sub
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
-from flexjoint_adaptive.control.robot import Gear
+from flexjoint_adaptive.execution.channels import Channels
 from flexjoint_adaptive.execution.jumps import JumpGate
 from flexjoint_adaptive.execution.merger import Merger
+from flexjoint_adaptive.execution.surroundings import Surroundings
 from flexjoint_adaptive.execution.timebase import Thinner, TimeBase
 from flexjoint_adaptive.execution.unwrap import Unwrapper
 
@@ -18,24 +19,13 @@ class Intake:
     """Merges, times, unwraps, screens and thins the states, and brings them to the links' side."""
 
     def __init__(self, controller: Controller, timeout: float) -> None:
-        links = [joint.name for joint in controller.joints]
-        motors: list[str] = []
-        self._gears = [Gear()] * len(links)
-        self._motor_spans = []
-        for joint in controller.joints:
-            start = len(links) + len(motors)
-            self._motor_spans.append(slice(start, start + len(joint.motors)))
-            motors += joint.motors
-            self._gears += [joint.gear] * len(joint.motors)
-        awaited = controller.needs_motors or controller.law.uses_motors
-        self.merger = Merger(links, motors, awaited, timeout)
+        self._controller, self._timeout = controller, timeout
         self.clock = TimeBase(1.0 / controller.rate)
-        speed_limit = max(joint.limits.velocity for joint in controller.joints)
-        self._gated = len(self.merger.names if controller.needs_motors else links)
-        self.gate = JumpGate(self.merger.names[: self._gated], speed_limit)
-        turns = [math.tau / abs(gear.reduction) for gear in self._gears]
-        self._unwrapper = Unwrapper(turns, self.gate.reach)
-        self.steady = [True] * len(links)
+        self.surroundings = Surroundings(controller.law.robot.dynamics)
+        self._has_sensors = any(joint.deflection_sensor for joint in controller.joints)
+        self._heard: dict[str, float] = {}
+        self._listen(Channels(controller.joints), 0.0)
+        self.steady = [True] * len(controller.joints)
         """Whether each joint's motors are where the frame before had them."""
         self._readings: list[float] = []
         self.newest: Measurement | None = None  # the latest sound one, thinned or not
@@ -63,6 +53,10 @@ class Intake:
         arrival: float,
     ) -> Measurement | None:
         """The measurement to act on, if this message brings one."""
+        if self.surroundings.names and self.surroundings.add(names, position, stamp, arrival):
+            self._controller.restart()
+        if self._has_sensors:
+            self._choose_channels(names, position)
         frame = self.merger.add(names, position, velocity, stamp)
         clock = self.clock
         if frame is None:
@@ -74,16 +68,41 @@ class Intake:
         time, before, self._readings = clock.time, self._angles, frame.angles
         # Without stamps, frames that were lost show only as lateness.
         slack = 0.0 if clock.uses_stamps else max(clock.lateness, clock.period)
-        angles = list(map(Gear.to_link, self._gears, frame.angles))
-        angles = self._angles = self._unwrapper.apply(angles, time, slack)
+        channels = self._channels
+        angles = self._angles = self._unwrapper.apply(channels.to_links(frame.angles), time, slack)
+        channels.complete(angles)
         moves, reach = list(map(abs, map(sub, angles, before))), self.gate.reach(step + slack)
-        self.steady = [max(moves[span], default=0.0) <= reach for span in self._motor_spans]
+        self.steady = [max(moves[span], default=0.0) <= reach for span in channels.spans]
         if not self.gate.passes(angles[: self._gated], time, slack):
             return None
         links = self.merger.links
-        motors = [angles[span] for span in self._motor_spans] if len(angles) > links else None
-        self.newest = Measurement(time, angles[:links], frame.velocity, motors)
+        motors = [angles[span] for span in channels.spans] if len(angles) > links else None
+        speeds = None if channels.uses_sensors else frame.velocity
+        self.newest = Measurement(time, angles[:links], speeds, motors)
         return self.newest if self._thinner.passes(time, clock.period) else None
+
+    def _listen(self, channels: Channels, now: float) -> None:
+        controller, self._channels = self._controller, channels
+        awaited = controller.needs_motors or controller.law.uses_motors or channels.uses_sensors
+        awaited |= controller.law.robot.commands_each_motor
+        self.merger = Merger(channels.links, channels.motors, awaited, self._timeout)
+        self.merger.now = now
+        self._gated = len(self.merger.names if controller.needs_motors else channels.links)
+        speed_limit = max(joint.limits.velocity for joint in controller.joints)
+        self.gate = JumpGate(self.merger.names[: self._gated], speed_limit)
+        self._unwrapper = Unwrapper(channels.periods, self.gate.reach)
+
+    def _choose_channels(self, names: list[str], position: Sequence[float]) -> None:
+        """Only while some channel is silent, so never under a running law."""
+        now = self.merger.now
+        if not self.merger.silent():
+            return
+        usable = (name for name, x in zip(names, position, strict=False) if math.isfinite(x))
+        lately = {name: time for name, time in self._heard.items() if time >= now - self._timeout}
+        self._heard = lately | dict.fromkeys(usable, now)
+        channels = Channels(self._controller.joints, self._heard)
+        if [*channels.links, *channels.motors] != self.merger.names:
+            self._listen(channels, now)
 
     def _repeats(self, readings: list[float]) -> bool:
         return readings == self._readings and self.gate.repeats(self._angles[: self._gated])
@@ -99,8 +118,9 @@ class Intake:
             return f"the position of {_listed(unfit)} is NaN or missing in the states"
         if silent[0] not in merger.names[: merger.links]:
             return (
-                f"no state of the motors {_listed(silent)}; check `motors.<joint>`, "
-                "or leave it out to run from the links alone"
+                f"no state of the motors {_listed(silent)}; check `motors.<joint>`, or leave it "
+                "out to run from the links alone. joint_state_broadcaster drops joints that the "
+                "URDF lacks, unless its `use_urdf_to_filter` is false"
             )
         seen = f" (other states name {_listed(merger.foreign)})" if merger.foreign else ""
         return f"no state of {_listed(silent)}{seen}"

@@ -63,7 +63,7 @@ def _setpoint_fits(controller: Controller, before: Measurement, now: Measurement
     for index, (joint, setpoint) in enumerate(
         zip(controller.joints, controller.setpoint, strict=True)
     ):
-        if now.motors and before.motors and joint.motors:
+        if now.motors and before.motors and joint.has_motor_angle:
             old, new = (sum(m[index]) / len(m[index]) for m in (before.motors, now.motors))
             fits = min(old, setpoint) - NEAR <= new <= max(old, setpoint) + NEAR
         else:

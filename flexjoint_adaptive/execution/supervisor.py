@@ -9,6 +9,7 @@ from flexjoint_adaptive.execution.consistency.monitor import Monitor
 from flexjoint_adaptive.execution.goal import Goal, Outcome
 from flexjoint_adaptive.execution.goals import Goals
 from flexjoint_adaptive.execution.intake import Intake
+from flexjoint_adaptive.execution.output import Output
 from flexjoint_adaptive.execution.pause import PauseWatch
 from flexjoint_adaptive.execution.recovery import make_reference, mismatch, resume
 from flexjoint_adaptive.execution.throttle import ThrottledLog
@@ -37,6 +38,7 @@ class Supervisor:
         self.controller = controller
         self.log = ThrottledLog(write_log)
         self.intake = Intake(controller, timeout)
+        self.output = Output(controller.law.robot)
         self.reference = make_reference(controller)
         self.goals = Goals(self.reference, self.log)
         self.active = False
@@ -120,7 +122,9 @@ class Supervisor:
             self._resume(measurement)
         self.measurement = measurement
         self.goals.time, self.goals.position = measurement.time, measurement.position
-        return self._in_motor_units(self.controller.step(measurement, self.reference))
+        return self.output.commands(
+            self.controller.step(measurement, self.reference), measurement.time
+        )
 
     def follow_up(self) -> None:
         """The part of a step that can wait until the setpoint is out."""
@@ -192,20 +196,19 @@ class Supervisor:
         self._inconsistent = bool(cause)
         return cause
 
-    def _in_motor_units(self, setpoint: list[float]) -> list[float]:
-        pairs = zip(self.controller.joints, setpoint, strict=True)
-        return [joint.gear.to_motor(angle) for joint, angle in pairs]
-
     def _repeat(self, arrival: float) -> list[float] | None:
         due = self._repeats.passes(arrival, 1.0 / self.controller.rate)
-        return self._in_motor_units(self.controller.setpoint) if due else None
+        return self.output.commands(self.controller.setpoint, self.goals.time) if due else None
 
     def _resume(self, measurement: Measurement) -> None:
         goals, moving, self._monitor = self.goals, self.goals.moving, None
         resume(self.controller, self.reference, self.measurement, measurement, moving)
+        self.output.start(measurement)
         if not self.running:
             self.running, self.fault, self.controller.paused = True, "", False
             self.log("info", "state", "the states are sound: holding")
+            if unheard := ", ".join(self.intake.surroundings.unheard):
+                self.log("info", "others", f"these joints count as zero until heard of: {unheard}")
         elif moving:
             reason = f"stale states: a gap of {measurement.time - goals.time:.3f} s in mid-motion"
             goals.end(Outcome.INTERRUPTED, reason)

@@ -2,25 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from rosbags.interfaces import Connection
 from rosbags.rosbag2 import Reader
 from tqdm import tqdm
 
+from flexjoint_adaptive.logs import mcap
 from flexjoint_adaptive.logs.decode import ARRAY, DIAGNOSTICS, JOINTS, STATE, Decoder
 from flexjoint_adaptive.logs.recording import Recording
 
 _OURS = ("sliding_error", "parameter_estimates")
 _LEARNED = ("servo_lag", "friction", "stiffness", "load", "dead_time")  # Not by every law.
 _OPTIONAL = (*_LEARNED, "stiffness_presets")
+_MOST_STATUSES = 5000  # Of all nodes, among which the controller's first is looked for.
 _MAGIC = {".mcap": b"\x89MCAP", ".db3": b"SQLite format 3"}
 
 
-class _NoReport(ValueError):
-    """The bag is sound, but does not hold what a report needs."""
+class Unfit(ValueError):
+    """The bag is sound, but does not hold what is needed."""
+
+
+def _is_cut(file: Path) -> bool:
+    return file.suffix == ".mcap" and file.is_file() and mcap.is_unclosed(file)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[list[Reader]]:
+    """The readers of a bag's parts. Whatever fails within becomes a ValueError that names it."""
+    sources = _sources(path)
+    try:
+        with ExitStack() as stack:
+            folder = Path(stack.enter_context(TemporaryDirectory()))
+            whole = [mcap.close_copy(s, folder / s.name) if _is_cut(s) else s for s in sources]
+            yield [stack.enter_context(Reader(source)) for source in whole]
+    except Unfit as error:
+        raise ValueError(f"{path} {error}") from None
+    except PermissionError:
+        raise
+    except Exception as error:  # Each storage and decompressor has errors of its own.
+        cause = str(error).rstrip(".") or type(error).__name__
+        raise ValueError(f"{path} is cut short or damaged ({cause})") from None
 
 
 def _sources(path: Path) -> list[Path]:
@@ -28,9 +54,9 @@ def _sources(path: Path) -> list[Path]:
     if not path.exists():
         raise ValueError(f"{path} does not exist")
     if path.is_dir():
-        if (path / "metadata.yaml").exists():
-            return [path]
         files = [file for file in path.iterdir() if file.suffix in _MAGIC]
+        if (path / "metadata.yaml").exists() and not any(map(_is_cut, files)):
+            return [path]
         if files:
             return sorted(files, key=lambda file: (len(file.name), file.name))
     elif path.suffix in _MAGIC:
@@ -52,21 +78,37 @@ def _controller(connections: Sequence[Connection], wanted: str | None) -> str:
         known = owners(*_OURS, "controller_state")
         found = [node for node in known if node == "/" + wanted.strip("/")]
         if not found:
-            raise _NoReport(f"has no controller {wanted}; it has {', '.join(known) or 'none'}")
+            raise Unfit(f"has no controller {wanted}; it has {', '.join(known) or 'none'}")
     if len(found) > 1:
-        raise _NoReport(f"holds several controllers; choose with --controller: {', '.join(found)}")
+        raise Unfit(f"holds several controllers; choose with --controller: {', '.join(found)}")
     namespaces = owners("motor_commands") or [""]
     return found[0] if found else f"{namespaces[0]}/adaptive_controller"
 
 
-def _topics(controller: str, present: set[str]) -> dict[str, tuple[str, str]]:
+def _told(readers: Sequence[Reader], controller: str) -> dict[str, str]:
+    """The controller's first diagnostics that name its topics, which may have been remapped."""
+    seen = Recording("", controller, 0.0, 0.0, {}, [])
+    decode = Decoder(seen).by_type[DIAGNOSTICS]
+    for reader in readers:
+        some = [c for c in reader.connections if c.topic == "/diagnostics"]
+        for _, _, data in islice(reader.messages(some) if some else (), _MOST_STATUSES):
+            with suppress(Exception):  # The page counts damaged messages.
+                decode("", 0.0, bytes(data))
+            if "law" in seen.latest():
+                break
+    return seen.latest()
+
+
+def _topics(
+    controller: str, present: set[str], told: Mapping[str, str]
+) -> dict[str, tuple[str, str]]:
     """The key and type of each topic that a report can use."""
     topics = {"/diagnostics": ("diagnostics", DIAGNOSTICS)}
     topics[f"{controller}/controller_state"] = "controller_state", STATE
     topics.update({f"{controller}/{key}": (key, ARRAY) for key in (*_OURS, *_LEARNED)})
     namespace = controller.rpartition("/")[0]
     for key in ("joint_states", "motor_commands", "stiffness_presets"):
-        topic = f"{namespace}/{key}"
+        topic = told.get(f"topic.{key}", f"{namespace}/{key}")
         if topic not in present and f"/{key}" in present:
             topic = f"/{key}"
         topics[topic] = key, JOINTS if key == "joint_states" else ARRAY
@@ -76,12 +118,12 @@ def _topics(controller: str, present: set[str]) -> dict[str, tuple[str, str]]:
 def _read(path: Path, readers: list[Reader], wanted: str | None) -> Recording:
     connections = [c for reader in readers for c in reader.connections if c.msgcount]
     controller = _controller(connections, wanted)
-    topics = _topics(controller, {c.topic for c in connections})
+    topics = _topics(controller, {c.topic for c in connections}, _told(readers, controller))
     usable = [c for c in connections if c.topic in topics and c.msgtype == topics[c.topic][1]]
     if not usable:
         names = sorted({c.topic for c in connections})
         listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
-        raise _NoReport(f"has none of the controller's topics; it has {listed or 'no messages'}")
+        raise Unfit(f"has none of the controller's topics; it has {listed or 'no messages'}")
     start = min(reader.start_time for reader in readers)
     duration = 1e-9 * (max(reader.end_time for reader in readers) - start)
     counts = dict.fromkeys(sorted(c.topic for c in usable), 0)
@@ -102,22 +144,13 @@ def _read(path: Path, readers: list[Reader], wanted: str | None) -> Recording:
             except Exception:  # Damaged bytes fail in any way; the page counts them.
                 recording.unreadable += 1
     if recording.unreadable == sum(counts.values()):
-        raise _NoReport("is damaged: none of its messages can be read")
+        raise Unfit("is damaged: none of its messages can be read")
     return recording
 
 
 def read_bag(path: Path, controller: str | None = None) -> Recording:
     """The recording of `controller`, or of the only one. A ValueError says why there is none."""
-    sources = _sources(path)
-    try:
-        with ExitStack() as stack:
-            return _read(path, [stack.enter_context(Reader(s)) for s in sources], controller)
-    except _NoReport as error:
-        raise ValueError(f"{path} {error}") from None
-    except PermissionError:
-        raise
-    except Exception as error:  # Each storage and decompressor has errors of its own.
-        mcap = path.suffix == ".mcap" or (path.is_dir() and any(path.glob("*.mcap")))
-        repair = "; `mcap recover` can save what was written" if mcap else ""
-        cause = str(error).rstrip(".") or type(error).__name__
-        raise ValueError(f"{path} is cut short or damaged ({cause}){repair}") from None
+    with opened(path) as readers:
+        recording = _read(path, readers, controller)
+    recording.cut_short = any(map(_is_cut, _sources(path)))
+    return recording

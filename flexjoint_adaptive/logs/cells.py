@@ -1,39 +1,18 @@
 """Reads the cells of a text table, however a spreadsheet, MATLAB or a script saved it."""
 
-import codecs
 import csv
 import re
 import unicodedata
 from pathlib import Path
+
+from flexjoint_adaptive.text import read_text
 
 LARGEST = 200_000_000
 """The largest file [bytes]."""
 Row = tuple[int, list[str]]
 """A line's number, from 1, and its cells."""
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB 5", b"MATLAB 7", b"\x1f\x8b")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-
-
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:  # Digits are the same in every code page.
-        text = data.decode("cp1252", errors="replace")
-    if data.startswith(_NOT_TEXT) or "\0" in text:
-        raise ValueError("this is not a text file; save the table as CSV")
-    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
-    return text.translate(_INVISIBLE).replace("\u2212", "-")
 
 
 def _delimiter(lines: list[str]) -> str | None:
@@ -47,11 +26,9 @@ def _delimiter(lines: list[str]) -> str | None:
 
 def read_rows(path: Path) -> list[Row]:
     """The lines that hold anything, with their cells trimmed."""
-    with path.open("rb") as file:
-        data = file.read(LARGEST + 1)
-    if len(data) > LARGEST:
-        raise ValueError(f"the file is larger than {LARGEST // 10**6} MB")
-    lines = re.split(r"\r\n|\r|\n", _decode(data))
+    text = read_text(path, LARGEST, "save the table as CSV").replace("º", "°")
+    text = unicodedata.normalize("NFKC", text).replace("\u200b", "").replace("\u2212", "-")
+    lines = re.split(r"\r\n|\r|\n", text)
     delimiter = _delimiter(lines)
     rows = []
     for number, line in enumerate(lines, start=1):

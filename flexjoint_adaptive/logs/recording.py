@@ -72,6 +72,8 @@ class Recording:
     unreadable: int = 0
     series: dict[str, Series] = field(default_factory=dict)
     statuses: list[Status] = field(default_factory=list)
+    cut_short: bool = False
+    """Whether the recorder never closed it."""
 
     def __getitem__(self, key: str) -> Series:
         if key not in self.series:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from flexjoint_adaptive.logs.recording import Recording, Signal, Values, at, rms
+from flexjoint_adaptive.logs.recording import EMPTY, Recording, Signal, Values, at, rms
 
 _MOVING = 0.01  # [rad/s] of the reference
 _SETTLED = 1.0  # [s] after a motion, from when the link counts as resting
@@ -38,20 +38,29 @@ class JointRun:
         self.reference, self.link = recording["reference"][name], recording["feedback"][name]
         if not len(self.link[0]):
             self.link = recording["joint_states"][name]
-        self.commands = recording["motor_commands"][f"[{index}]"]
+        self.spring = _description(recording.latest().get(f"spring.{name}", ""))
+        columns = self.spring.get("columns") or [index]
+        sent = [self._on_link_side(recording["motor_commands"][f"[{k}]"]) for k in columns]
+        times, first = sent[0]
+        self.commands = times, (first + at(sent[-1], times)) / 2 if len(sent[-1][0]) else first
         # Signals from one message where possible: a busy recorder stamps topics out of step.
         output, self._measured = recording["output"][name], recording["joint_states"][name]
         self.setpoint = output if len(output[0]) else self.commands
         self.sliding = recording["sliding_error"][name]
-        self.spring = _description(recording.latest().get(f"spring.{name}", ""))
         self.estimates = _parts(recording, "parameter_estimates", name)
         self.friction = _parts(recording, "friction", name)
         self.lag, self.stiffness = recording["servo_lag"][name], recording["stiffness"][name]
         self.load, self.dead_time = recording["load"][name], recording["dead_time"][name]
         self.preset = recording["stiffness_presets"][f"[{index}]"]
-        self._motors = [recording["joint_states"][m] for m in self.spring.get("motors", [])]
+        motors = (recording["joint_states"][motor] for motor in self.spring.get("motors", []))
+        self._motors = list(map(self._on_link_side, motors))
         self.error = recording["error"][name]
         self._measure()
+
+    def _on_link_side(self, signal: Signal) -> Signal:
+        """Nothing, if the transmission is no plain gear."""
+        gear = self.spring.get("gear", [1.0, 0.0])
+        return (signal[0], signal[1] / gear[0] + gear[1]) if len(gear) == 2 and gear[0] else EMPTY
 
     def _measure(self) -> None:
         times, error = self.error
@@ -130,6 +139,8 @@ def _description(text: str) -> dict[str, Any]:
             "exponent": float(spring["exponent"]),
             "initial": [float(k) for k in spring["initial"]],
             "motors": [str(motor) for motor in spring["motors"]],
+            "columns": [int(column) for column in spring.get("columns", [])],
+            "gear": [float(x) for x in spring.get("gear", [1.0, 0.0])],
         }
     except (ValueError, KeyError, TypeError):
         return {}

@@ -13,7 +13,8 @@ from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.plugins import find_law
 from flexjoint_adaptive.control.robot import Joint, default_adaptation
 from flexjoint_adaptive.control.tuning import Tuning
-from flexjoint_adaptive.settings.parameter import Parameter, ParameterError, resolve
+from flexjoint_adaptive.settings import foreign
+from flexjoint_adaptive.settings.parameter import Faults, Parameter, ParameterError, resolve
 from flexjoint_adaptive.settings.robot import build_robot, check_length, named
 
 JOINTS = Parameter("joints", "texts", None, "The link joints, in the order of `motor_commands`.")
@@ -24,13 +25,29 @@ MOTORS = Parameter(
     "The names of the joint's one or two motors in `joint_states`.",
     derived="none: the law runs from the link's angle alone",
 )
+DEFLECTION_SENSOR = Parameter(
+    "deflection_sensor.<joint>",
+    "text",
+    "",
+    "The name in `joint_states` of a sensor that reads motor minus link, on the link's side.",
+)
+OUTPUT = Parameter(
+    "output",
+    "text",
+    "equilibrium",
+    "What `motor_commands` holds: a value for each joint, or for each of its `motors`.",
+    choices=("equilibrium", "motors"),
+)
 
 # fmt: off
 TABLE = (
     JOINTS,
     MOTORS,
+    DEFLECTION_SENSOR,
+    OUTPUT,
     Parameter("robot_description", "text", "",
-              "A URDF, for link dynamics and limits. Joints outside `joints` are held at zero."),
+              "A URDF, for link dynamics and limits. Without it and an `inertia`, the node awaits "
+              "the topic of this name."),
     Parameter("inertia.<joint>", "number", None,
               "The inertia of a lone link. A URDF takes its place.",
               "kg m²", 1e-9, 1e6, derived="the URDF's, with every joint at zero"),
@@ -42,6 +59,11 @@ TABLE = (
               "for the motor's reading and for `motor_commands`.", "", -1e9, 1e9),
     Parameter("transmission.<joint>.offset", "number", 0.0,
               "The unloaded link's angle when the motor reads zero.", "rad", -1e6, 1e6),
+    Parameter("transmission.<joint>.model", "text", "gear",
+              "`gear`, `twisted_string` or a plugin."),
+    Parameter("transmission.<joint>.geometry", "numbers", [0.0],
+              "For `twisted_string`: the strings' length and radius, and the pulley's radius.",
+              "m", 0.0, 1e3),
     Parameter("law", "text", "composite",
               "`composite`, `paper`, `fixed` (the paper's law without adaptation), `direct` (the "
               "reference as it is) or a plugin."),
@@ -93,6 +115,8 @@ TABLE = (
               "rad", 1e-3, 10.0),
     Parameter("limits.<joint>.setpoint_velocity", "number", None, "The setpoint's top speed.",
               "rad/s", 1e-3, 1e7, derived="1.5 times `velocity`"),
+    Parameter("limits.<joint>.preset", "number", 0.6,
+              "The largest stiffness preset that the controller asks for.", "rad", 0.0, 3.0),
 )
 # fmt: on
 
@@ -102,8 +126,9 @@ def complete(given: Mapping[str, Any], extra: Sequence[Parameter] = ()) -> dict[
 
     Only a `motors.<joint>` that was not given stays None. The result is valid input again.
     """
-    values = resolve([*TABLE, *extra], given)
-    robot, law = build_robot(values), find_law(values["law"])
+    faults = Faults()
+    values = resolve([*TABLE, *extra], _ours(given), faults)
+    robot, law, values = build_robot(values, faults), find_law(values["law"]), dict(values)
     for joint, inertia in zip(robot.joints, robot.home_inertia(), strict=True):
         kp, ks = law.default_gains(inertia, robot.rate)
         derived = {
@@ -115,9 +140,22 @@ def complete(given: Mapping[str, Any], extra: Sequence[Parameter] = ()) -> dict[
             **{f"limits.{joint.name}.{key}": v for key, v in asdict(joint.limits).items()},
         }
         values.update({name: value for name, value in derived.items() if values[name] is None})
-        _spread_adaptation(values, joint)
-    tuning(values)
+        with faults.noted():
+            _spread_adaptation(values, joint)
+    with faults.noted():
+        tuning(values)
+    faults.raise_any()
     return values
+
+
+def awaits_description(given: Mapping[str, Any], extra: Sequence[Parameter] = ()) -> list[str]:
+    """The inertias that are missing, if there is no URDF either. All else is checked."""
+    joints = resolve([JOINTS], {"joints": given.get("joints")})["joints"]
+    lacking = [f"inertia.{name}" for name in joints if given.get(f"inertia.{name}") is None]
+    if given.get("robot_description") or not lacking:
+        return []
+    complete({**given, **dict.fromkeys(lacking, 1.0)}, extra)
+    return lacking
 
 
 def tuning(values: Mapping[str, Any]) -> Tuning:
@@ -130,6 +168,11 @@ def tuning(values: Mapping[str, Any]) -> Tuning:
 def build_controller(values: Mapping[str, Any]) -> Controller:
     """The controller that complete values describe."""
     return Controller(find_law(values["law"])(build_robot(values), tuning(values)))
+
+
+def _ours(given: Mapping[str, Any]) -> dict[str, Any]:
+    others = set(foreign.ignored(given))
+    return {name: value for name, value in given.items() if name not in others}
 
 
 def _spread_adaptation(values: dict[str, Any], joint: Joint) -> None:

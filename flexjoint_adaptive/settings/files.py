@@ -1,32 +1,104 @@
-"""Read a ROS parameter file without ROS."""
+"""Read a ROS parameter file or a robot's description, without ROS."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from flexjoint_adaptive.settings.parameter import ParameterError
+from flexjoint_adaptive.text import read_text
+
+LARGEST = 8_000_000  # [bytes] of a parameter file or a URDF.
+DEEPEST = 32  # Levels of a parameter file,
+MOST_ENTRIES = 100_000  # and its keys and values, with every alias written out.
+_TOO_DEEP = f"it is nested more than {DEEPEST} levels deep"
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 def read_parameters(path: str | Path, node_name: str) -> dict[str, Any]:
     """The dotted names and values that the file gives a node, in whichever namespace."""
     try:
-        sections = yaml.safe_load(Path(path).read_bytes())
-    except yaml.YAMLError as error:
-        raise ParameterError(f"{path} is not YAML: {' '.join(str(error).split())}") from None
+        sections = yaml.load(parameter_text(path), _LOADER)
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise ParameterError(_not_yaml(path, error)) from None
     if not isinstance(sections, Mapping):
         raise ParameterError(f"{path} is not a parameter file: it has no node sections")
-    values = {}
+    values, strays = {}, []
     for key, value in _flatten(sections):
         node, found, name = key.partition(".ros__parameters.")
         if not found:
-            raise ParameterError(f"{path}: '{key}' does not stand under 'ros__parameters'")
-        if node.replace(".", "/").rsplit("/", 1)[-1] in (node_name, "*", "**"):
+            strays.append(f"'{key}'")
+        elif node.replace(".", "/").rsplit("/", 1)[-1] in (node_name, "*", "**"):
             values[name] = value
+    if strays:
+        verb = "does" if len(strays) == 1 else "do"
+        listed = ", ".join(islice(strays, 20))
+        raise ParameterError(f"{path}: {listed} {verb} not stand under 'ros__parameters'")
     return values
+
+
+def parameter_text(path: str | Path) -> str:
+    """The file as plain text, once it is known to be of a size that any parser can take."""
+    text = _text(path)
+    try:
+        _check_extent(text)
+    except yaml.YAMLError as error:
+        deep = f"{path}: {_TOO_DEEP}" * ("nesting depth" in str(error))  # The scanner reads ahead.
+        raise ParameterError(deep or _not_yaml(path, error)) from None
+    except ValueError as error:
+        raise ParameterError(f"{path}: {error}") from None
+    return text
+
+
+def read_description(path: str | Path, arguments: str = "") -> str:
+    """A URDF's text. A xacro is expanded, with `arguments` such as "prefix:=left_ tool:=none"."""
+    text = _text(path)
+    if not re.search(r"<xacro:|\$\{|\$\(arg ", re.sub(r"(?s)<!--.*?-->", "", text)):
+        return text
+    try:
+        import xacro
+    except ModuleNotFoundError:
+        raise ParameterError(f"{path} needs xacro: apt install ros-$ROS_DISTRO-xacro") from None
+    mappings = dict(word.partition(":=")[::2] for word in arguments.split())
+    try:
+        return str(xacro.process_file(str(path), mappings=mappings).toxml())
+    except Exception as error:  # A xacro runs Python, so it can fail in any way.
+        hint = "" if Path(path).read_bytes() == text.encode() else "; save it as UTF-8"
+        raise ParameterError(f"{path}: xacro fails: {error}{hint}") from None
+
+
+def _text(path: str | Path) -> str:
+    try:
+        return read_text(Path(path), LARGEST, "save it as UTF-8")
+    except ValueError as error:
+        raise ParameterError(f"{path}: {error}") from None
+
+
+def _not_yaml(path: str | Path, error: Exception) -> str:
+    said = " ".join(str(error).replace('in "<unicode string>",', "at").split())
+    return f"{path} is not YAML: {said}"
+
+
+def _check_extent(text: str) -> None:
+    entries, sizes = 0, {}
+    open_: list[tuple[str | None, int]] = []
+    for event in yaml.parse(text, _LOADER):
+        if isinstance(event, yaml.CollectionStartEvent):
+            open_.append((event.anchor, entries))
+            sizes[event.anchor] = MOST_ENTRIES  # It must not hold itself.
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = open_.pop()
+            sizes[anchor] = entries - before
+        entries += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        if len(open_) > DEEPEST:
+            raise ValueError(_TOO_DEEP)
+        if entries > MOST_ENTRIES:
+            raise ValueError(f"it has more than {MOST_ENTRIES} keys and values")
 
 
 def _flatten(tree: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import difflib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal
@@ -22,11 +23,46 @@ _NOUNS = {
     "integers": "a list of whole numbers",
     "texts": "a list of names",
 }
+_MOST_UNKNOWN = 50  # More come from the wrong file, and each takes a search.
 _OWNED_BY_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
 
 class ParameterError(ValueError):
     """A parameter is unknown, missing or unfit. The message is one line and names it."""
+
+
+class _Unfit(KeyError):
+    """A check needs a value whose own fault has been noted."""
+
+
+class _Fit(dict[str, Any]):
+    def __missing__(self, name: str) -> Any:
+        raise _Unfit(name)
+
+
+class Faults:
+    """Gathers what is wrong with a file, so that one start shows it all."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, None] = {}
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        """A fault ends only this block."""
+        try:
+            yield
+        except ParameterError as error:
+            self._found[str(error)] = None
+        except _Unfit:
+            if not self._found:
+                raise
+
+    def raise_any(self) -> None:
+        if len(self._found) > 1:
+            numbered = (f"({n}) {fault}." for n, fault in enumerate(self._found, start=1))
+            raise ParameterError(f"{len(self._found)} faults: {' '.join(numbered)}")
+        for fault in self._found:
+            raise ParameterError(fault)
 
 
 @dataclass(frozen=True)
@@ -68,7 +104,7 @@ class Parameter:
             if self.kind.endswith("s"):
                 return [self._element(item) for item in _as_list(value)]
             return self._element(value)
-        except (ValueError, OverflowError, yaml.YAMLError):
+        except (ValueError, OverflowError, RecursionError, yaml.YAMLError):
             shown = repr(value)
             shown = shown if len(shown) <= 60 else shown[:57] + "..."
             raise ParameterError(f"parameter '{name}' takes {self.accepts}, not {shown}") from None
@@ -115,14 +151,26 @@ def expand(table: Iterable[Parameter], joints: Sequence[str]) -> dict[str, Param
     }
 
 
-def resolve(table: Sequence[Parameter], given: Mapping[str, Any]) -> dict[str, Any]:
-    """Every parameter's checked value: the given one, else the default, or None if derived."""
+def resolve(
+    table: Sequence[Parameter], given: Mapping[str, Any], faults: Faults | None = None
+) -> dict[str, Any]:
+    """Every parameter's checked value: the given one, else the default, or None if derived.
+
+    Given `faults`, it notes them there and leaves the unfit values out.
+    """
     joints = next((_joints(row, given) for row in table if row.name == "joints"), [])
-    rows = expand(table, joints)
-    for name in given:
-        if name not in rows and not name.startswith(_OWNED_BY_ROS):
+    rows, values, found = expand(table, joints), _Fit(), faults or Faults()
+    unknown = [name for name in given if name not in rows and not name.startswith(_OWNED_BY_ROS)]
+    for name in unknown[:_MOST_UNKNOWN]:
+        with found.noted():
             raise ParameterError(_unknown(name, rows, joints))
-    return {name: _value(name, row, given) for name, row in rows.items()}
+    for name, row in rows.items():
+        with found.noted():
+            values[name] = _value(name, row, given)
+    if faults:
+        return values
+    found.raise_any()
+    return dict(values)
 
 
 def _value(name: str, row: Parameter, given: Mapping[str, Any]) -> Any:

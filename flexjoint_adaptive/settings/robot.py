@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from flexjoint_adaptive.control.dynamics import Dynamics, LoneLinks
 from flexjoint_adaptive.control.law import Law, needs_motors
-from flexjoint_adaptive.control.plugins import find_law, find_spring
-from flexjoint_adaptive.control.robot import Gear, Joint, Limits, Robot
+from flexjoint_adaptive.control.plugins import find_law, find_spring, find_transmission
+from flexjoint_adaptive.control.robot import Joint, Limits, Robot
 from flexjoint_adaptive.control.springs import Spring
-from flexjoint_adaptive.settings.parameter import ParameterError
+from flexjoint_adaptive.control.transmissions import Transmission
+from flexjoint_adaptive.settings.parameter import Faults, ParameterError
 
 if TYPE_CHECKING:
     from flexjoint_adaptive.control.urdf import UrdfLinks
@@ -27,19 +28,29 @@ _LOWEST_FLOOR = 1e-9
 _LEAST_REDUCTION = 1e-6
 
 
-def build_robot(values: Values) -> Robot:
-    """The robot, with limits and floors that were not given taken from URDF, law and spring."""
-    names = values["joints"]
+def build_robot(values: Values, faults: Faults | None = None) -> Robot:
+    """The robot, with limits and floors that were not given taken from URDF, law and spring.
+
+    It raises with the `faults` that were found before, too.
+    """
+    names, faults = values["joints"], faults or Faults()
     dynamics: Dynamics
-    if values["robot_description"]:
-        dynamics = links = named("robot_description", _urdf_links, values)
-        known = [links.limits(index) for index in range(len(names))]
-    else:
-        dynamics = LoneLinks([_inertia(values, name) for name in names])
-        known = [{} for _ in names]
-    joints = tuple(_joint(values, *pair) for pair in zip(names, known, strict=True))
-    _check_motors(joints, named("law", find_law, values["law"]))
-    return Robot(joints, dynamics, values["rate"])
+    known: list[Mapping[str, float]] = [{} for _ in names]
+    inertias, joints = [], []
+    with faults.noted():
+        if values["robot_description"]:
+            dynamics = links = named("robot_description", _urdf_links, values)
+            known = [links.limits(index) for index in range(len(names))]
+    for name, limits in zip(names, known, strict=True):
+        with faults.noted():
+            inertias += [] if values["robot_description"] else [_inertia(values, name)]
+        joints += _joint(values, name, limits, faults)
+    with faults.noted():
+        _check_motors(joints, named("law", find_law, values["law"]), faults)
+    faults.raise_any()
+    if inertias:
+        dynamics = LoneLinks(inertias)
+    return Robot(tuple(joints), dynamics, values["rate"], values.get("output") == "motors")
 
 
 def named(parameter: str, make: Callable[..., T], *arguments: Any) -> T:
@@ -59,7 +70,7 @@ def check_length(parameter: str, value: list[float], spring: Spring) -> None:
 
 
 def _urdf_links(values: Values) -> UrdfLinks:
-    return _parsed(values["robot_description"], tuple(values["joints"]))
+    return _parsed(values["robot_description"], tuple(values["joints"])).copy()
 
 
 @lru_cache(maxsize=2)  # A live change of a gain must not parse the URDF again.
@@ -78,7 +89,24 @@ def _inertia(values: Values, name: str) -> float:
     return values[f"inertia.{name}"]
 
 
-def _joint(values: Values, name: str, known: Mapping[str, float]) -> Joint:
+def _joint(values: Values, name: str, known: Mapping[str, float], faults: Faults) -> list[Joint]:
+    """The one joint, or none if it has a fault."""
+    spring = drive = None
+    with faults.noted():
+        spring = _spring(values, name)
+    with faults.noted():
+        transmission = _transmission(values, name)
+        drive = _limits(values, name, known, transmission.span), values[f"encoder_step.{name}"]
+    with faults.noted():
+        motors = tuple(motor for motor in values[f"motors.{name}"] or () if motor)
+        sensor = values.get(f"deflection_sensor.{name}", "")
+        if spring and drive:
+            return [Joint(name, motors, *spring, *drive, transmission, sensor)]
+    return []
+
+
+def _spring(values: Values, name: str) -> tuple[str, Spring, tuple[float, ...], tuple[float, ...]]:
+    """The model's name, the model, the starting estimate and the floor."""
     prefix = f"springs.{name}"
     model, initial = values[f"{prefix}.model"], values[f"{prefix}.initial"]
     spring = named(f"{prefix}.model", find_spring, model)(
@@ -93,13 +121,10 @@ def _joint(values: Values, name: str, known: Mapping[str, float]) -> Joint:
         floor = [max(float(f"{share * k:.6g}"), _LOWEST_FLOOR) for k in initial]
     floor = floor * len(initial) if len(floor) == 1 else floor
     check_length(f"{prefix}.floor", floor, spring)
-    motors = tuple(motor for motor in values[f"motors.{name}"] or () if motor)
-    limits = _limits(values, name, known)
-    step, gear = values[f"encoder_step.{name}"], _gear(values, name)
-    return Joint(name, motors, model, spring, tuple(initial), tuple(floor), limits, step, gear)
+    return model, spring, tuple(initial), tuple(floor)
 
 
-def _gear(values: Values, name: str) -> Gear:
+def _transmission(values: Values, name: str) -> Transmission:
     parameter = f"transmission.{name}.mechanical_reduction"
     reduction = values.get(parameter, 1.0)
     if abs(reduction) < _LEAST_REDUCTION:
@@ -107,33 +132,63 @@ def _gear(values: Values, name: str) -> Gear:
             f"parameter '{parameter}' takes a size of at least {_LEAST_REDUCTION:g}, "
             f"not {reduction:g}; 1 means no gear"
         )
-    return Gear(reduction, values.get(f"transmission.{name}.offset", 0.0))
+    prefix = f"transmission.{name}"
+    model = named(f"{prefix}.model", find_transmission, values.get(f"{prefix}.model", "gear"))
+    geometry = values.get(f"{prefix}.geometry", [0.0])
+    geometry = geometry if any(geometry) else []
+    if len(geometry) != len(model.labels) or not all(geometry):
+        takes = f"[{', '.join(model.labels)}], all above zero" if model.labels else "nothing here"
+        raise ParameterError(f"parameter '{prefix}.geometry' takes {takes}, not {geometry}")
+    return model(reduction, values.get(f"{prefix}.offset", 0.0), tuple(geometry))
 
 
-def _limits(values: Values, name: str, known: Mapping[str, float]) -> Limits:
-    given = {field.name: values[f"limits.{name}.{field.name}"] for field in fields(Limits)}
-    chosen = {**_DEFAULT_LIMITS, **known, **{k: v for k, v in given.items() if v is not None}}
+def _limits(
+    values: Values, name: str, known: Mapping[str, float], span: tuple[float, float]
+) -> Limits:
+    given = {
+        f.name: values[f"limits.{name}.{f.name}"] for f in fields(Limits) if f.name != "preset"
+    }
+    given["preset"] = values.get(f"limits.{name}.preset")
+    usual = {**_DEFAULT_LIMITS, **known}
+    usual["lower"], usual["upper"] = max(usual["lower"], span[0]), min(usual["upper"], span[1])
+    chosen = {**usual, **{k: v for k, v in given.items() if v is not None}}
     chosen.setdefault("setpoint_velocity", _SETPOINT_HEADROOM * chosen["velocity"])
     if chosen["lower"] >= chosen["upper"]:
         raise ParameterError(
             f"parameter 'limits.{name}.lower' takes a number below 'limits.{name}.upper' "
             f"({chosen['upper']:g}), not {chosen['lower']:g}"
         )
+    if chosen["lower"] < span[0] or chosen["upper"] > span[1]:
+        raise ParameterError(
+            f"parameters 'limits.{name}.lower' and '.upper' must lie where the transmission works, "
+            f"from {span[0]:.4g} to {span[1]:.4g} rad"
+        )
     return Limits(**chosen)
 
 
-def _check_motors(joints: tuple[Joint, ...], law: type[Law]) -> None:
+def _check_motors(joints: list[Joint], law: type[Law], faults: Faults) -> None:
     taken = {joint.name for joint in joints}
     for joint in joints:
-        start, motors = f"parameter 'motors.{joint.name}' takes", list(joint.motors)
-        needed = needs_motors(law, [joint])
-        if joint.spring.uses_preset and len(motors) != 2 and (motors or needed):
-            raise ParameterError(f"{start} two names for the {joint.model} spring, not {motors}")
-        if len(motors) > 2 or (needed and not motors):
-            raise ParameterError(
-                f"{start} one or two names, not {motors}; `law: composite` needs none"
-            )
-        for motor in motors:
-            if motor in taken:
-                raise ParameterError(f"{start} names of its own, but '{motor}' is in use")
-            taken.add(motor)
+        with faults.noted():
+            start, motors = f"parameter 'motors.{joint.name}' takes", list(joint.motors)
+            needed = needs_motors(law, [joint])
+            if joint.spring.uses_preset and len(motors) != 2 and (joint.has_motor_angle or needed):
+                raise ParameterError(
+                    f"{start} two names for the {joint.model} spring, not {motors}"
+                )
+            if len(motors) > 2 or (needed and not joint.has_motor_angle):
+                raise ParameterError(
+                    f"{start} one or two names, not {motors}; `law: composite` needs none"
+                )
+            for motor in motors:
+                _claim(taken, f"{start} names of its own", motor)
+            if sensor := joint.deflection_sensor:
+                _claim(
+                    taken, f"parameter 'deflection_sensor.{joint.name}' takes a new name", sensor
+                )
+
+
+def _claim(taken: set[str], rule: str, name: str) -> None:
+    if name in taken:
+        raise ParameterError(f"{rule}, but '{name}' is in use")
+    taken.add(name)

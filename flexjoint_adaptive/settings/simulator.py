@@ -6,13 +6,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from flexjoint_adaptive.settings.controller import JOINTS, MOTORS
+from flexjoint_adaptive.settings.controller import DEFLECTION_SENSOR, JOINTS, MOTORS, OUTPUT
 from flexjoint_adaptive.settings.parameter import Parameter, ParameterError
 from flexjoint_adaptive.settings.robot import named
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig, Rig
 from flexjoint_adaptive.sim.sensors import Misreading, SensorFigures
 from flexjoint_adaptive.sim.servo import ServoFigures
+from flexjoint_adaptive.sim.strings import StringFigures, StringPlant
+from flexjoint_adaptive.sim.wiring import Wiring
 
 _LINK, _SERVO = PlantFigures(), ServoFigures()
 MOST_PRESET = 0.8  # [rad] A qbmove's springs go no further.
@@ -21,6 +23,8 @@ MOST_PRESET = 0.8  # [rad] A qbmove's springs go no further.
 TABLE = (
     JOINTS,
     replace(MOTORS, derived="no motors are published"),
+    DEFLECTION_SENSOR,
+    OUTPUT,
     Parameter("rate", "number", 200.0, "States a second.", "Hz", 20.0, 2000.0),
     Parameter("lockstep", "flag", False,
               "Publish `/clock`, and hold it until each state is answered. The other nodes then "
@@ -38,6 +42,10 @@ TABLE = (
     Parameter("sensor.link_zero", "number", 0.0, "What every link reads too much.", "rad", -99, 99),
     Parameter("sensor.link_scale", "number", 1.0,
               "The factor on every link's reading; −1 counts the other way.", "", -1e4, 1e4),
+    Parameter("sensor.links", "flag", True, "False leaves the links out of the states."),
+    Parameter("servo.reduction", "number", 1.0,
+              "A motor's reading and command for each radian on the link's side.", "", -1e6, 1e6),
+    Parameter("servo.zero", "number", 0.0, "Both at the link's zero.", "rad", -1e9, 1e9),
     Parameter("servo.lag", "number", _SERVO.lag,
               "The time by which a motor trails a ramp.", "s", 0.001, 0.5),
     Parameter("servo.delay", "number", _SERVO.delay, "The dead time before that.", "s", 0, 0.5),
@@ -61,6 +69,9 @@ TABLE = (
     Parameter("plant.curve", "numbers", [0.0],
               "One motor with one spring instead: the factors of δ, δ³, δ⁵ and so on.",
               "Nm/radⁿ", 0, 1e9),
+    Parameter("plant.string", "numbers", [0.0],
+              "Twisted strings before that spring: their length and radius, and the pulley's.",
+              "m", 0, 1e3),
     Parameter("plant.gravity", "number", 0.0, "Its link's weight when level.", "Nm", -1e3, 1e3),
     Parameter("plant.level", "number", 0.0, "The angle at which it is level.", "rad", -7, 7),
     Parameter("plant.cable", "number", 0.0, "A pull back to zero.", "Nm/rad", 0, 1e4),
@@ -91,7 +102,28 @@ def build_rig(values: Mapping[str, Any]) -> Rig:
     if values["robot_description"]:
         return _arm(values)
     figures, start = plant_figures(values), (values["plant.position"], values["plant.preset"])
+    if any(string := values["plant.string"]):
+        if len(string) != 3 or not all(string) or not figures.curve:
+            raise ParameterError(
+                f"parameter 'plant.string' takes 3 lengths and a 'plant.curve', not {string}"
+            )
+        parts = figures, StringFigures(*string), start[0]
+        return QbmoveRig(*(named("plant.position", StringPlant, *parts) for _ in values["joints"]))
     return QbmoveRig(*(named("plant.gravity", Plant, figures, *start) for _ in values["joints"]))
+
+
+def wiring(values: Mapping[str, Any]) -> Wiring:
+    if not values["servo.reduction"]:
+        raise ParameterError("parameter 'servo.reduction' must not be zero; 1 means no gear")
+    joints = values["joints"]
+    return Wiring(
+        [joint * values["sensor.links"] for joint in joints],
+        [values[f"motors.{joint}"] or [] for joint in joints],
+        [values[f"deflection_sensor.{joint}"] for joint in joints],
+        values["servo.reduction"],
+        values["servo.zero"],
+        values["output"] == "motors",
+    )
 
 
 def sensor_figures(values: Mapping[str, Any]) -> SensorFigures:

@@ -41,3 +41,45 @@ def test_limits_come_from_the_urdf_and_a_continuous_joint_has_no_ends():
         "velocity": 4.0,
     }
     assert UrdfLinks(two_link.urdf("continuous"), ["elbow"]).limits(0)["upper"] >= 1e6
+
+
+def test_a_joint_that_others_move_acts_as_in_the_whole_arm():
+    links = UrdfLinks(two_link.urdf("continuous", WHEEL), ["elbow"])
+    assert links.others == ["shoulder"]
+    links.surroundings[:, 0] = Q[0], DQ[0], DDQ[0]
+    torque = two_link.inertia(Q) @ DDQ + two_link.bias(Q, DQ)
+    for one in (links, *links.chains()):
+        assert one.torque(Q[1:], DQ[1:], DDQ[1:]) == pytest.approx(torque[1:])
+    assert not links.copy().surroundings.any()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<robot ", '<robot xmlns="http://www.ros.org" '),
+        ("</robot>", "<gazebo><sensor:camera/></gazebo></robot>"),
+        ("</robot>", "<!-- a -- b --></robot>"),
+        ("<robot ", '\ufeff<?xml version="1.0" encoding="UTF-16"?>\r\n<robot '),
+        ("</robot>", WHEEL.replace('"1"/>', '"0,3"/>') + "</robot>"),
+    ],
+)
+def test_what_urdfdom_takes_gives_the_same_arm(old, new):
+    links = UrdfLinks(two_link.urdf().replace(old, new), ["shoulder", "elbow"])
+    assert links.inertia(Q) == pytest.approx(two_link.inertia(Q))
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [
+        (WHEEL.replace('value="1"', 'value="0,3"'), r"link 'wheel'.*\[0,3\]"),
+        (WHEEL.replace('ixx="1"', 'ixx="1,5"'), "link 'wheel'.*ixx"),
+        (WHEEL.replace('value="1"', 'value="-1"'), "negative mass"),
+        ("<a>" * 600 + "</a>" * 600, "at most 500 levels"),
+        (" " * 8_000_000, "over 8 MB"),
+        ("<xacro:wheel/>", "no .* joint 'a_wheel'.*expand its xacro"),
+    ],
+    ids=range(6),
+)
+def test_what_would_be_misread_is_refused_by_name(extra, words):
+    with pytest.raises(ValueError, match=words):
+        UrdfLinks(two_link.urdf("revolute", extra), ["a_wheel"])

@@ -6,6 +6,7 @@ import shutil
 import sys
 
 import pytest
+import two_link
 from std_msgs.msg import Float64MultiArray
 
 from flexjoint_adaptive.resources import PACKAGE, share_directory
@@ -88,3 +89,27 @@ def test_a_recording_never_goes_to_an_existing_folder(launch, tmp_path):
     assert run.wait() == 1
     assert "exists already" in run.log
     assert "process started" not in run.log
+
+
+def test_a_missing_viewer_and_a_dead_recorder_leave_the_robot_running(probe, launch, tmp_path):
+    run = launch("simulation.launch.py", "plotjuggler:=true", "record:=/dev/null/run")
+    commands = probe.record(Float64MultiArray, "motor_commands")
+    run.wait_for_log("the recording has stopped")
+    probe.wait_for(lambda: commands and abs(commands[-1].data[0]) > 0.5, "motion")
+    assert "Traceback" not in run.log
+    assert run.stop() == 0
+
+
+def test_any_robot_starts_from_a_xacro_on_its_own_topics(probe, launch, tmp_path):
+    pytest.importorskip("xacro")
+    start = '<robot xmlns:xacro="http://www.ros.org/wiki/xacro" '
+    text = two_link.urdf().replace("<robot ", start).replace('"2.5"', '"${$(arg most) / 2}"')
+    (xacro := tmp_path / "arm.xacro").write_text(text)
+    names = {"joints": ["shoulder", "elbow"], "motors.shoulder": ["shoulder_servo"]}
+    robot = names | {"motors.elbow": ["elbow_servo"], "servo.zero": 3.1416, "plant.curve": [9.0]}
+    topics = ["-r", "joint_states:=states", "-r", "motor_commands:=servos/in"]
+    probe.start("simulator", parameters=robot, arguments=topics)
+    own = ["joint_states:=states", "motor_commands:=servos/in"]
+    files = ["config:=bus_servos", f"urdf:={xacro}", "xacro_args:=most:=4"]
+    launch("robot.launch.py", *files, *own).wait_for_log("set `transmission.shoulder.offset` to -3")
+    assert probe.get_remote("adaptive_controller", "limits.elbow.upper") == 2.0

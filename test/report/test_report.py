@@ -1,5 +1,6 @@
 """From a bag to figures and advice, and the one line for a file that is no good."""
 
+import json
 import sqlite3
 import subprocess
 import sys
@@ -7,6 +8,8 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from bag_support import DIAGNOSTICS, HEADER, STORE, array, make
+from rosbags.rosbag2 import Writer
 
 from flexjoint_adaptive.cli.main import main
 from flexjoint_adaptive.control.composite.watchdog import Watchdog, complaints
@@ -172,9 +175,38 @@ def complaint(capsys, *arguments):
     return line
 
 
-@pytest.mark.parametrize("storage", ["mcap", "sqlite"])
-def test_a_bag_that_is_cut_short_gets_one_line(write_bag, capsys, storage):
-    bag = write_bag(storage)
+@pytest.mark.parametrize("tail", [b"", bytes(5000)])
+@pytest.mark.parametrize("with_metadata", [False, True])
+def test_an_mcap_that_was_never_closed_is_read_up_to_the_cut(write_bag, tail, with_metadata):
+    bag = write_bag("mcap")
+    (file,) = bag.glob("run.*")
+    file.write_bytes(file.read_bytes()[: file.stat().st_size // 2] + tail)
+    if not with_metadata:
+        (bag / "metadata.yaml").unlink()
+    recording = read_bag(bag)
+    assert 400 < recording.counts["/arm/motor_commands"] < 700
+    assert "never closed" in render(recording)
+
+
+def test_remapped_and_geared_commands_are_found_by_the_diagnostics(tmp_path):
+    spring = {"model": "linear", "exponent": 9, "initial": [2], "motors": [], "gear": [-9, 0.5]}
+    told = {"law": "direct", "topic.motor_commands": "/servos/in", "spring.j": json.dumps(spring)}
+    pairs = [make("diagnostic_msgs/KeyValue", *pair) for pair in told.items()]
+    entry = make("diagnostic_msgs/DiagnosticStatus", 0, "/control", "", "", pairs)
+    messages = {
+        "/servos/in": array([9.0]),
+        "/control/sliding_error": array([0.0], ["j"]),
+        "/diagnostics": make(DIAGNOSTICS, HEADER, [entry]),
+    }
+    with Writer(tmp_path / "run", version=8) as writer:
+        for topic, message in messages.items():
+            connection = writer.add_connection(topic, message.__msgtype__, typestore=STORE)
+            writer.write(connection, 10**9, STORE.serialize_cdr(message, message.__msgtype__))
+    assert JointRun(read_bag(tmp_path / "run"), 0, "j").commands[1].tolist() == [-0.5]
+
+
+def test_a_database_that_is_cut_short_gets_one_line(write_bag, capsys):
+    bag = write_bag("sqlite")
     (file,) = bag.glob("run.*")
     file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
     assert "is cut short or damaged" in complaint(capsys, bag, "-o", bag / "page.html")

@@ -79,7 +79,9 @@ class Prior:
         self._own = np.where(opposed, _UNEQUAL, 1.0)[:, None]
         tables[:, :, layout.load] = unstated, _LOAD_DRIFT * unstated, payload
         # From the link alone, a servo that gives way looks like a softer spring.
-        tables[:, [not joint.motors for joint in joints], columns.GIVE : columns.OFFSET + 1] = 0.0
+        tables[
+            :, [not joint.has_motor_angle for joint in joints], columns.GIVE : columns.OFFSET + 1
+        ] = 0.0
         self._least, self._most = np.full(layout.shape, -np.inf), np.full(layout.shape, np.inf)
         self._least[:, columns.SERVO], self._most[:, columns.SERVO] = _SERVO_LEAST, _SERVO_MOST
         self._least[:, columns.FRICTION] = 0.0

@@ -19,8 +19,10 @@ def is_late(seen: Response) -> bool:
 
 def gap(joint: Joint, link: float, motor: float) -> str:
     """For a link that is found further from its motor than the spring may be bent."""
-    offset, size = joint.gear.offset + link - motor, abs(link - motor)
-    wrapped = abs(size - math.tau / abs(joint.gear.reduction)) < _WHOLE_TURN
+    offset, size = joint.transmission.offset + link - motor, abs(link - motor)
+    wrapped = min(abs(size - math.tau), abs(size - joint.transmission.period)) < _WHOLE_TURN * min(
+        size, 1.0
+    )
     cause = "an encoder has wrapped, so its zero is a turn off" if wrapped else "a zero is wrong"
     return (
         f"{joint.name} is at {link:.2f} rad but its motor at {motor:.2f} rad, a gap of {size:.2f} "
@@ -33,9 +35,9 @@ def gap(joint: Joint, link: float, motor: float) -> str:
 
 def link(joint: Joint, seen: Response) -> str:
     """For a link whose reading follows the setpoint with a gain that no spring has."""
-    size, reduction = abs(seen.gain), joint.gear.reduction / seen.gain
+    size, reduction = abs(seen.gain), joint.transmission.reduction / seen.gain
     if abs(size - 1.0) < _TRUE:
-        reduction = math.copysign(joint.gear.reduction, reduction)
+        reduction = math.copysign(joint.transmission.reduction, reduction)
         cause = "its encoder counts the other way than its motor, a wrong sign"
     else:
         cause = f"a wrong {'sign and ' * (seen.gain < 0.0)}scale: a gear ratio or a unit is missing"

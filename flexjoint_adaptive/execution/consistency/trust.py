@@ -70,7 +70,7 @@ class Standing:
         return moved > needed and self.trust is not Trust.RINGING
 
     def update(self, link: float, error: float, speed: float, push: float, dt: float) -> bool:
-        """`speed` and `push` [rad/s²] are the reference's. Whether a proof has just been suspended."""
+        """`speed` and `push` [rad/s²] are the reference's. Whether that suspends a proof."""
         size, (growth, last_growth) = abs(error), self._swings.update(error, dt)
         self._usual += (size - self._usual) * dt / (dt + _USUAL)
         self._on_track = (self._on_track + dt) * (size < ON_TRACK)

@@ -75,7 +75,7 @@ class TrajectoryAction:
         """Tell the active goal's client how it goes, if that is due."""
         supervisor = self._supervisor
         goals = supervisor.goals
-        handle = goals.active and self._handles.get(goals.active)
+        handle = goals.active and not goals.active.canceling and self._handles.get(goals.active)
         if handle and self._thinner.passes(goals.time, supervisor.intake.clock.period):
             feedback = self._feedback
             feedback.header.stamp = self._node.get_clock().now().to_msg()

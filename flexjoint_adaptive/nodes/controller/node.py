@@ -16,6 +16,7 @@ from rclpy.duration import Duration
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.subscription import Subscription
+from std_msgs.msg import Float64MultiArray
 
 from flexjoint_adaptive.execution.goal import Goal
 from flexjoint_adaptive.execution.overload import Overload
@@ -23,6 +24,7 @@ from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.common.runtime import run
+from flexjoint_adaptive.nodes.controller.description import DescriptionWait
 from flexjoint_adaptive.nodes.controller.estimate_services import EstimateServices
 from flexjoint_adaptive.nodes.controller.live_parameters import LiveParameters
 from flexjoint_adaptive.nodes.controller.state_loop import HEAD_START, STATES_QOS, StateLoop
@@ -32,6 +34,7 @@ from flexjoint_adaptive.nodes.controller.trajectory_input import SerialisedTraje
 from flexjoint_adaptive.nodes.controller.trajectory_topic import TrajectoryTopic
 from flexjoint_adaptive.settings import controller as law_settings
 from flexjoint_adaptive.settings import execution as execution_settings
+from flexjoint_adaptive.settings import foreign
 
 __all__ = ["CLOCK_JUMP", "HEAD_START", "STATES_QOS", "TABLE", "AdaptiveController", "main"]
 
@@ -46,8 +49,24 @@ class AdaptiveController(LifecycleNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("adaptive_controller", **options)
+        self._given, self._active = given_parameters(self), False
+        self._loop: StateLoop | None = None
+        if warning := foreign.warning(self._given):
+            self.get_logger().warning(warning)
+        for service in self.services:
+            if service.srv_type is ChangeState:
+                service.callback = partial(_survive_bad_transition, service.callback)
+        if lacking := law_settings.awaits_description(self._given, execution_settings.TABLE):
+            self._description = DescriptionWait(self, lacking)
+        else:
+            self._start(self._given)
+        if self._given.get("autostart", True):
+            self.trigger_configure()
+            self.trigger_activate()
+
+    def _start(self, given: dict[str, Any]) -> None:
         check = partial(law_settings.complete, extra=execution_settings.TABLE)
-        values = check(given_parameters(self))
+        values = check(given)
         # A dump of a value that is not set, or of an empty list, would not load again.
         values = {name: [""] if value in (None, []) else value for name, value in values.items()}
         declare(self, TABLE, values)
@@ -64,31 +83,44 @@ class AdaptiveController(LifecycleNode):
         self._status = Status(self, self.supervisor, values["law"], overload)
         self._loop = StateLoop(self, self.supervisor, overload, self._after_step)
         self._connect()
-        if values["autostart"]:
-            self.trigger_configure()
-            self.trigger_activate()
+        if values["output"] == "motors":
+            self.create_subscription(Float64MultiArray, "stiffness_presets", self._on_presets, 10)
+        if self._active:
+            self.supervisor.activate()
 
     @property
     def subscriptions(self) -> Iterator[Subscription]:
         """Those that the executor is to serve."""
-        return filterfalse(self._loop.hides, super().subscriptions)
+        loop = getattr(self, "_loop", None)
+        return filterfalse(loop.hides, super().subscriptions) if loop else super().subscriptions
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
-        self.supervisor.activate()
+        self._active = True
+        if self._loop:
+            self.supervisor.activate()
         return TransitionCallbackReturn.SUCCESS
 
     def on_deactivate(self, state: LifecycleState) -> TransitionCallbackReturn:
-        self.supervisor.deactivate("the controller was deactivated")
+        self._active = False
+        if self._loop:
+            self.supervisor.deactivate("the controller was deactivated")
         return TransitionCallbackReturn.SUCCESS
 
     on_shutdown = on_deactivate
 
     def between_callbacks(self) -> float | None:
         """Finish the last step and take trajectories in, while no state is waiting."""
-        return self._loop.between_callbacks()
+        if self._loop:
+            return self._loop.between_callbacks()
+        if urdf := self._description.poll():
+            self._start({**self._given, "robot_description": urdf})
+            _freeze_heap()
+        return None
 
     def close(self) -> None:
         """Tell a waiting client that its goal is over. The motors keep their last setpoint."""
+        if not self._loop:
+            return
         self.supervisor.deactivate("the controller is shutting down")
         if self._action and self._action.busy and self.executor:
             deadline = monotonic() + 0.1
@@ -118,9 +150,12 @@ class AdaptiveController(LifecycleNode):
         self._jump_handle = self.get_clock().create_jump_callback(
             CLOCK_JUMP, post_callback=self._on_clock_jump
         )
-        for service in self.services:
-            if service.srv_type is ChangeState:
-                service.callback = partial(_survive_bad_transition, service.callback)
+
+    def _on_presets(self, message: Float64MultiArray) -> None:
+        try:
+            self.supervisor.output.ask(list(message.data))
+        except ValueError as error:
+            self.supervisor.log("warning", "presets", f"refused stiffness_presets: {error}")
 
     def _after_step(self) -> None:
         self._status.note_step()
@@ -176,10 +211,15 @@ def _survive_bad_transition(answer: Callable[..., Any], request: Any, response: 
         return response
 
 
+def _freeze_heap() -> None:
+    """A full collection would otherwise walk every imported module between two steps."""
+    gc.collect()
+    gc.freeze()
+
+
 def _make_node() -> AdaptiveController:
     node = AdaptiveController()
-    gc.collect()
-    gc.freeze()  # A full collection would otherwise walk every imported module between two steps.
+    _freeze_heap()
     return node
 
 

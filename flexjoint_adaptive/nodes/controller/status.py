@@ -10,11 +10,13 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from flexjoint_adaptive.control.robot import Joint
+from flexjoint_adaptive.control.transmissions import Gear
 from flexjoint_adaptive.execution.overload import Overload
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.nodes.common.diagnostics import ERROR, OK, TOPIC, WARN, diagnostics
 
 PERIOD = 0.5  # s
+_REMAPPABLE = ("joint_states", "motor_commands", "stiffness_presets")
 
 
 class Status:
@@ -28,8 +30,10 @@ class Status:
         self._overload = overload or Overload(supervisor)
         self._overloaded = ""  # the warning on the last whole period
         self._publisher = node.create_publisher(DiagnosticArray, TOPIC, 10)
-        springs = {f"spring.{joint.name}": _spring(joint) for joint in supervisor.controller.joints}
-        self._fixed = {"law": law, **springs}
+        joints, outputs = supervisor.controller.joints, supervisor.output.names
+        springs = {f"spring.{joint.name}": _spring(joint, outputs) for joint in joints}
+        topics = {f"topic.{name}": node.resolve_topic_name(name) for name in _REMAPPABLE}
+        self._fixed = {"law": law, **springs, **topics}
         self._shown: tuple[str, ...] = ()
         self._since = (time.monotonic(), 0)
         self._rate = 0.0
@@ -91,8 +95,9 @@ class Status:
         return diagnostics(self._node, level, message, {**values, **self._fixed})
 
 
-def _spring(joint: Joint) -> str:
+def _spring(joint: Joint, outputs: list[str]) -> str:
     """All that a reader of a recording needs to draw the torque curve."""
+    gear = joint.transmission
     return json.dumps(
         {
             "model": joint.model,
@@ -100,5 +105,7 @@ def _spring(joint: Joint) -> str:
             "labels": joint.spring.labels,
             "initial": joint.initial,
             "motors": joint.motors,
+            "columns": [k for k, name in enumerate(outputs) if name in (joint.name, *joint.motors)],
+            "gear": [gear.reduction, gear.offset] if isinstance(gear, Gear) else [],
         }
     )

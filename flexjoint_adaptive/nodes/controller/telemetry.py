@@ -49,8 +49,9 @@ class Telemetry:
             self._state = state_type(joint_names=joints)
             if hasattr(self._state, "speed_scaling_factor"):  # Humble has none.
                 self._state.speed_scaling_factor = 1.0
-            publisher = node.create_publisher(state_type, "~/controller_state", 10)
-            self._topics.append((publisher, lambda _: self._controller_state()))
+            for topic in ("controller_state", "state")[: 1 + hasattr(self._state, "desired")]:
+                publisher = node.create_publisher(state_type, f"~/{topic}", 10)
+                self._topics.append((publisher, lambda _: self._controller_state()))
         self._offer("tracking_error", joints, lambda _: self._tracking_error())
         self._offer("sliding_error", joints, lambda _: controller.sliding_error)
         labels = [f"{j.name}/{label}" for j in controller.joints for label in j.spring.labels]
@@ -101,5 +102,7 @@ class Telemetry:
         state = self._state
         state.header.stamp = self._node.get_clock().now().to_msg()
         fill_points(self._supervisor, state.reference, state.feedback, state.error)
+        if hasattr(state, "desired"):  # Humble's clients read these.
+            state.desired, state.actual = state.reference, state.feedback
         state.output.positions = array("d", self._supervisor.controller.setpoint)
         return state

@@ -17,7 +17,13 @@ from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.common.runtime import run
 from flexjoint_adaptive.nodes.simulator.lockstep import Lockstep
 from flexjoint_adaptive.settings.parameter import ParameterError, resolve
-from flexjoint_adaptive.settings.simulator import MOST_PRESET, TABLE, build_rig, sensor_figures
+from flexjoint_adaptive.settings.simulator import (
+    MOST_PRESET,
+    TABLE,
+    build_rig,
+    sensor_figures,
+    wiring,
+)
 from flexjoint_adaptive.sim.rig import QbmoveRig
 from flexjoint_adaptive.sim.sensors import Sensors
 
@@ -35,15 +41,15 @@ class Simulator(Node):
         self._carried = 0.0  # [kg]
         declare(self, TABLE, values)
         self._disturb()
-        self._motors = [values[f"motors.{joint}"] or [] for joint in values["joints"]]
+        self._wiring = wiring(values)
         self._setpoints = [sum(angles) / len(angles) for angles in self._rig.read()[1]]
-        self._presets = [values["plant.preset"]] * len(self._motors)
+        self._presets = [values["plant.preset"]] * len(self._setpoints)
         self._wanted_presets = list(self._presets)
         period = 1 / values["rate"]
         self._lockstep = Lockstep(self, period, self._publish) if values["lockstep"] else None
         self._now = (self._lockstep or self.get_clock()).now
         self._time = self._now()
-        self._state = JointState(name=sum(self._motors, list(values["joints"])))
+        self._state = JointState(name=list(self._wiring.states(*self._rig.read())))
         late = round(values["sensor.delay"] / period)
         self._on_the_way: deque[tuple[Time, list[float]]] = deque(maxlen=late + 1)
         self._states = self.create_publisher(JointState, "joint_states", 10)
@@ -55,11 +61,8 @@ class Simulator(Node):
 
     def _publish(self) -> None:
         now = self._advance()
-        positions, motors = self._sensors.spoil(*self._rig.read(), now.nanoseconds * 1e-9)
-        for names, angles in zip(self._motors, motors, strict=True):
-            # One name for a qbmove's two motors stands for their equilibrium.
-            positions += angles if len(names) == 2 else [sum(angles) / len(angles)] * len(names)
-        self._on_the_way.append((now, positions))
+        readings = self._sensors.spoil(*self._rig.read(), now.nanoseconds * 1e-9)
+        self._on_the_way.append((now, list(self._wiring.states(*readings).values())))
         taken, positions = self._on_the_way[0]
         self._state.header.stamp = taken.to_msg()
         self._state.position = [float(position) for position in positions]
@@ -78,19 +81,21 @@ class Simulator(Node):
         return now
 
     def _on_setpoints(self, message: Float64MultiArray) -> None:
-        if self._fits(message, "motor_commands"):
+        if self._fits(message, "motor_commands", self._wiring.count):
             self._advance()
-            self._setpoints = list(message.data)
+            for index, (setpoint, preset) in enumerate(self._wiring.setpoints(message.data)):
+                self._setpoints[index] = setpoint
+                if preset is not None:
+                    self._presets[index] = self._wanted_presets[index] = preset
             self._rig.command(self._setpoints, self._presets)
             if self._lockstep:
                 self._lockstep.answered()
 
     def _on_presets(self, message: Float64MultiArray) -> None:
-        if self._fits(message, "stiffness_presets"):
+        if self._fits(message, "stiffness_presets", len(self._presets)):
             self._wanted_presets = [min(max(preset, 0.0), MOST_PRESET) for preset in message.data]
 
-    def _fits(self, message: Float64MultiArray, topic: str) -> bool:
-        count = len(self._motors)
+    def _fits(self, message: Float64MultiArray, topic: str, count: int) -> bool:
         if len(message.data) == count and all(map(math.isfinite, message.data)):
             return True
         self.get_logger().warning(

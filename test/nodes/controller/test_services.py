@@ -9,7 +9,7 @@ from bench import largest_step, parameters
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import SetParameters
-from rclpy.parameter import Parameter, parameter_dict_from_yaml_file
+from rclpy.parameter import Parameter
 from robot_link import NODE, RobotLink, trajectory
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
@@ -93,8 +93,8 @@ def test_a_dump_loads_again_live_and_at_start_up(probe):
     file = probe.folder / "dump.yaml"
     file.write_text(yaml.safe_dump({"/**": {"ros__parameters": (values := dump(node))}}))
     assert probe.set_remote(NODE, {f"gains.{values['joints'][0]}.kp": 3}).successful
-    loaded = parameter_dict_from_yaml_file(str(file), use_wildcard=True).values()
-    assert {one.reason for one in load(probe, map(Parameter.from_parameter_msg, loaded))} == {""}
+    loaded = [Parameter(name, value=value) for name, value in read_parameters(file, NODE).items()]
+    assert {one.reason for one in load(probe, loaded)} == {""}
     arguments = ["--ros-args", "--params-file", str(file)]
     again = probe.host(AdaptiveController(namespace=f"{probe.namespace}_2", cli_args=arguments))
     assert dump(node) == dump(again) == values

@@ -1,0 +1,58 @@
+"""From setpoints on the links' side to what `motor_commands` holds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from flexjoint_adaptive.control.law import Measurement, split_motors
+from flexjoint_adaptive.control.robot import Robot
+
+PRESET_SPEED = 0.5  # [rad/s] The law follows a spring that changes no faster.
+_LONGEST_STEP = 0.025  # [s] A late sample earns no larger step of the preset.
+_KEPT = 0.05  # [rad] A preset that is measured this close to the last one sent has not changed.
+
+
+class Output:
+    """A value for each of `names`. Two motors stand at the setpoint plus and minus the preset."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._joints = robot.joints
+        self._paired = [robot.commands_each_motor and len(j.motors) == 2 for j in robot.joints]
+        self.names = [
+            name
+            for joint in robot.joints
+            for name in (joint.motors if robot.commands_each_motor else ()) or (joint.name,)
+        ]
+        self._presets = [math.inf] * len(robot.joints)
+        self._asked: Sequence[float] = ()
+        self._time = 0.0
+
+    def start(self, measurement: Measurement) -> None:
+        """Keep the presets as they are measured."""
+        self._time = measurement.time
+        for index, motors in enumerate(measurement.motors or ()):
+            if motors and abs(split_motors(motors)[1] - self._presets[index]) > _KEPT:
+                self._presets[index] = split_motors(motors)[1]
+
+    def ask(self, presets: Sequence[float]) -> None:
+        """Ramp to a preset [rad] for each joint, within its limit."""
+        if len(presets) != len(self._joints) or not all(map(math.isfinite, presets)):
+            raise ValueError(f"it takes {len(self._joints)} finite number(s), not {presets[:8]}")
+        pairs = zip(self._joints, presets, strict=True)
+        self._asked = [min(max(preset, 0.0), joint.limits.preset) for joint, preset in pairs]
+
+    def commands(self, setpoint: Sequence[float], time: float) -> list[float]:
+        step, self._time = PRESET_SPEED * min(max(time - self._time, 0.0), _LONGEST_STEP), time
+        for index, asked in enumerate(self._asked):
+            self._presets[index] += min(max(asked - self._presets[index], -step), step)
+        commands = []
+        rows = zip(self._joints, setpoint, self._presets, self._paired, strict=True)
+        for joint, angle, preset, paired in rows:
+            to_motor = joint.transmission.to_motor
+            commands += (
+                [to_motor(angle + preset), to_motor(angle - preset)]
+                if paired
+                else [to_motor(angle)]
+            )
+        return commands
