@@ -36,13 +36,15 @@ UR5 += [f"wrist_{n}_joint" for n in (1, 2, 3)]
 
 
 def ur5(ours):
-    """All six joints move, and the controller has only `ours`."""
+    """All six joints move, and the controller has only `ours`. The others are stiff."""
     description = urdf("ur5")
     true = {"joints": UR5, "robot_description": description}
     told = {"joints": ours, "robot_description": description}
     for joint, stiffness in zip(UR5, [600.0] * 3 + [100.0] * 3, strict=True):
         true |= {f"motors.{joint}": [f"{joint}_motor"], f"arm.stiffness.{joint}": stiffness}
-        if joint in ours:
+        if joint not in ours:
+            true[f"arm.stiffness.{joint}"] *= 10
+        else:
             told |= {f"motors.{joint}": [f"{joint}_motor"], f"springs.{joint}.model": "linear"}
             told[f"springs.{joint}.initial"] = [1.5 * stiffness]
     return true, told

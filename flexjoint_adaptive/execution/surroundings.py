@@ -17,7 +17,11 @@ _AGREEING = 3  # Readings in a row that it takes to believe such a jump.
 
 
 class Surroundings:
-    """Each has an alpha-beta-gamma filter. One that is never heard of stays at zero."""
+    """Each has an alpha-beta filter. One that is never heard of stays at zero.
+
+    Their accelerations are left to the law's observer. Fed forward late, they would pump any of
+    these joints that gives way to ours.
+    """
 
     def __init__(self, dynamics: Dynamics) -> None:
         self.names: list[str] = getattr(dynamics, "others", [])
@@ -42,15 +46,14 @@ class Surroundings:
                 jumped |= self._update(self._columns[name], angle, stamp or arrival, arrival)
         for column, heard in enumerate(self._heard):
             if arrival - heard > _SILENCE:
-                self._states[1:, column] = 0.0
+                self._states[1, column] = 0.0
         return jumped
 
     def _update(self, column: int, angle: float, stamp: float, arrival: float) -> bool:
-        (q, v, a), dt = self._states[:, column].tolist(), stamp - self._stamps[column]
+        (q, v), dt = self._states[:2, column].tolist(), stamp - self._stamps[column]
         first, steady = self._heard[column] == -math.inf, 0.0 < dt < _SILENCE
         self._heard[column] = arrival
-        if steady:
-            q, v = q + dt * (v + dt * a / 2), v + dt * a
+        q += v * dt * steady
         miss = math.remainder(angle - q, math.tau)
         if abs(miss) > _JUMP and not first:
             last, count = self._strays[column]
@@ -59,13 +62,8 @@ class Surroundings:
                 return False
         self._stamps[column], self._strays[column] = stamp, (angle, 0)
         if first or abs(miss) > _JUMP or not steady:
-            self._states[:, column] = angle, 0.0, 0.0
+            self._states[:2, column] = angle, 0.0
             return abs(miss) > (0.0 if first else _JUMP)
         rest = math.exp(-_BANDWIDTH * dt)
-        rate = (1.0 - rest) / dt
-        self._states[:, column] = (
-            q + (1.0 - rest**3) * miss,
-            v + 1.5 * rate * (1.0 - rest**2) * miss,
-            a + rate**2 * (1.0 - rest) * miss,
-        )
+        self._states[:2, column] = q + (1.0 - rest**2) * miss, v + (1.0 - rest) ** 2 * miss / dt
         return False

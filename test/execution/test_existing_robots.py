@@ -112,6 +112,6 @@ def test_another_joint_is_followed_past_a_spike_and_stands_when_it_falls_silent(
     for k, time in enumerate(1.0 + PERIOD * np.arange(200)):
         jumps.append(others.add(["shoulder"], [time**2 + 2 * (k == 100)], time, time))
     assert jumps == [True] + [False] * 199
-    assert links.surroundings[:, 0] == pytest.approx([time**2, 2 * time, 2.0], rel=1e-3)
+    assert links.surroundings[:, 0] == pytest.approx([time**2, 2 * time, 0.0], rel=0.03)
     others.add(["elbow"], [0.0], 3.0, 3.0)
     assert not links.surroundings[1:].any()
