@@ -46,7 +46,7 @@ RENAMED = {
     "motion.timeline": "retired.timeline",
     "motion.paper": "player.paper",
     "motion.score": "player.score",
-    "motion.table": "player.table",
+    "motion.table": "logs.table",
     "nodes.action": "nodes.controller.action",
     "nodes.adaptive_controller": "nodes.controller.node",
     "nodes.arguments": "nodes.common.arguments",

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from motion_support import STEP, Watched, limits
 
+from flexjoint_adaptive.logs.table import Table
 from flexjoint_adaptive.player.paper import paper_motion
 from flexjoint_adaptive.player.score import approach_time, paper_score, table_score, windows
-from flexjoint_adaptive.player.table import Table
 from flexjoint_adaptive.settings.parameter import ParameterError
 from flexjoint_adaptive.settings.player import complete
 

@@ -15,12 +15,12 @@ from rclpy.time import Time
 from std_msgs.msg import Float64MultiArray, Int32
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
+from flexjoint_adaptive.logs.table import read_table
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.common.runtime import StartupError, run
 from flexjoint_adaptive.nodes.player.controller_client import ControllerClient
 from flexjoint_adaptive.player.score import Score, approach_time, paper_score, table_score, windows
-from flexjoint_adaptive.player.table import read_table
 from flexjoint_adaptive.settings.player import TABLE, complete
 
 AHEAD = 1.5  # [s] A trajectory is sent this long before it starts.

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from flexjoint_adaptive.player.table import read_table
+from flexjoint_adaptive.logs.table import read_table
 
 JOINTS = ["shoulder", "elbow_joint"]
 CLEAN = "time,shoulder,elbow_joint\n0,0,0.1\n0.5,-0.25,0.125\n1.5,1,0\n"
