@@ -13,6 +13,9 @@ from flexjoint_adaptive.nodes.startup import ROS_ADVICE
 COMMANDS = {
     "demo": "compare the laws on a simulated qbmove or SO-101, over real ROS 2",
     "experiment": "repeat the paper's experiment offline",
+    "calibrate": "move a running robot's joints a little, and write what they are",
+    "identify": "find a joint's figures from its logs",
+    "replay": "let an identified twin answer a log's commands",
     "report": "turn a rosbag into one HTML page",
     "scan": "list the qbmoves on a serial port; moves nothing",
     "emulate": "emulate qbmoves on a pseudo-terminal",

@@ -91,6 +91,10 @@ class Law:
     def restore(self, learned: Mapping[str, Vector]) -> None:
         """Take back what `learned` gave. Names that the law does not learn are passed over."""
 
+    def wear(self) -> dict[str, dict[str, float]]:
+        """For each calibrated joint, some figures over their calibrated values."""
+        return {}
+
     def warnings(self) -> list[str]:
         return []
 

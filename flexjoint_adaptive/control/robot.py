@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flexjoint_adaptive.control.dynamics import Dynamics
@@ -32,6 +33,20 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Identified:
+    """What a calibration found beside the spring, in SI units; `load` is on cos q, sin q and q."""
+
+    dead_time: float
+    lag: float
+    curvature: float
+    dead_band: float
+    give: float
+    viscous_friction: float
+    coulomb_friction: float
+    load: Sequence[float]
+
+
+@dataclass(frozen=True)
 class Joint:
     """One elastic joint. Its estimate starts at `initial` and never falls below `floor`."""
 
@@ -45,6 +60,8 @@ class Joint:
     encoder_step: float = 0.00153
     transmission: Transmission = Gear()
     deflection_sensor: str = ""
+    geared_commands: bool = True
+    identified: Identified | None = None
 
     @property
     def has_motor_angle(self) -> bool:

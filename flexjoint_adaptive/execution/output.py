@@ -49,7 +49,7 @@ class Output:
         commands = []
         rows = zip(self._joints, setpoint, self._presets, self._paired, strict=True)
         for joint, angle, preset, paired in rows:
-            to_motor = joint.transmission.to_motor
+            to_motor = joint.transmission.to_motor if joint.geared_commands else float
             commands += (
                 [to_motor(angle + preset), to_motor(angle - preset)]
                 if paired

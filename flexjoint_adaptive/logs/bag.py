@@ -23,7 +23,7 @@ _MOST_STATUSES = 5000  # Of all nodes, among which the controller's first is loo
 _MAGIC = {".mcap": b"\x89MCAP", ".db3": b"SQLite format 3"}
 
 
-class Unfit(ValueError):
+class _Unfit(ValueError):
     """The bag is sound, but does not hold what is needed."""
 
 
@@ -32,7 +32,7 @@ def _is_cut(file: Path) -> bool:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[list[Reader]]:
+def _opened(path: Path) -> Iterator[list[Reader]]:
     """The readers of a bag's parts. Whatever fails within becomes a ValueError that names it."""
     sources = _sources(path)
     try:
@@ -40,7 +40,7 @@ def opened(path: Path) -> Iterator[list[Reader]]:
             folder = Path(stack.enter_context(TemporaryDirectory()))
             whole = [mcap.close_copy(s, folder / s.name) if _is_cut(s) else s for s in sources]
             yield [stack.enter_context(Reader(source)) for source in whole]
-    except Unfit as error:
+    except _Unfit as error:
         raise ValueError(f"{path} {error}") from None
     except PermissionError:
         raise
@@ -78,9 +78,9 @@ def _controller(connections: Sequence[Connection], wanted: str | None) -> str:
         known = owners(*_OURS, "controller_state")
         found = [node for node in known if node == "/" + wanted.strip("/")]
         if not found:
-            raise Unfit(f"has no controller {wanted}; it has {', '.join(known) or 'none'}")
+            raise _Unfit(f"has no controller {wanted}; it has {', '.join(known) or 'none'}")
     if len(found) > 1:
-        raise Unfit(f"holds several controllers; choose with --controller: {', '.join(found)}")
+        raise _Unfit(f"holds several controllers; choose with --controller: {', '.join(found)}")
     namespaces = owners("motor_commands") or [""]
     return found[0] if found else f"{namespaces[0]}/adaptive_controller"
 
@@ -115,7 +115,7 @@ def _topics(
     return topics
 
 
-def _read(path: Path, readers: list[Reader], wanted: str | None) -> Recording:
+def _read(path: Path, readers: list[Reader], wanted: str | None, every_state: bool) -> Recording:
     connections = [c for reader in readers for c in reader.connections if c.msgcount]
     controller = _controller(connections, wanted)
     topics = _topics(controller, {c.topic for c in connections}, _told(readers, controller))
@@ -123,13 +123,13 @@ def _read(path: Path, readers: list[Reader], wanted: str | None) -> Recording:
     if not usable:
         names = sorted({c.topic for c in connections})
         listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
-        raise Unfit(f"has none of the controller's topics; it has {listed or 'no messages'}")
+        raise _Unfit(f"has none of the controller's topics; it has {listed or 'no messages'}")
     start = min(reader.start_time for reader in readers)
     duration = 1e-9 * (max(reader.end_time for reader in readers) - start)
     counts = dict.fromkeys(sorted(c.topic for c in usable), 0)
     missing = [t for t, (key, _) in topics.items() if t not in counts and key not in _OPTIONAL]
     recording = Recording(path.name, controller, 1e-9 * start, duration, counts, missing)
-    decoder = Decoder(recording)
+    decoder = Decoder(recording, every_state)
     handlers = {topic: (key, decoder.by_type[kind]) for topic, (key, kind) in topics.items()}
     chosen = [(r, [c for c in r.connections if any(c is u for u in usable)]) for r in readers]
     messages = (message for r, some in chosen if some for message in r.messages(some))
@@ -144,13 +144,13 @@ def _read(path: Path, readers: list[Reader], wanted: str | None) -> Recording:
             except Exception:  # Damaged bytes fail in any way; the page counts them.
                 recording.unreadable += 1
     if recording.unreadable == sum(counts.values()):
-        raise Unfit("is damaged: none of its messages can be read")
+        raise _Unfit("is damaged: none of its messages can be read")
     return recording
 
 
-def read_bag(path: Path, controller: str | None = None) -> Recording:
+def read_bag(path: Path, controller: str | None = None, every_state: bool = False) -> Recording:
     """The recording of `controller`, or of the only one. A ValueError says why there is none."""
-    with opened(path) as readers:
-        recording = _read(path, readers, controller)
+    with _opened(path) as readers:
+        recording = _read(path, readers, controller, every_state)
     recording.cut_short = any(map(_is_cut, _sources(path)))
     return recording

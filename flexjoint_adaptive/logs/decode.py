@@ -18,6 +18,7 @@ _STATE_START = "std_msgs/Header header\nstring[] joint_names\n" + "".join(
     f"trajectory_msgs/JointTrajectoryPoint {name}\n"
     for name in ("reference", "feedback", "error", "output")
 )
+_SAME_CLOCK = 0.3  # [s] A stamp this close to its arrival is the better time of the two.
 _STATE_SPACING = 0.015  # [s] Joint states only serve plots; decoding 1 kHz of them is slow.
 
 
@@ -35,8 +36,8 @@ def _packed(values: Any) -> bytes:
 class Decoder:
     """Each method takes the key of a series, a time and the message's bytes."""
 
-    def __init__(self, recording: Recording) -> None:
-        self._recording = recording
+    def __init__(self, recording: Recording, every_state: bool = False) -> None:
+        self._recording, self._every_state = recording, every_state
         self._store = _types()
         self._layouts: dict[str, tuple[bytes, tuple[str, ...]]] = {}
         self._seen: dict[int, float] = {}
@@ -78,9 +79,12 @@ class Decoder:
 
     def _joints(self, key: str, time: float, data: bytes) -> None:
         # Thinned by length, which tells most publishers apart.
-        if not 0.0 <= time - self._seen.get(len(data), -1.0) < _STATE_SPACING:
+        if self._every_state or not 0.0 <= time - self._seen.get(len(data), -1.0) < _STATE_SPACING:
             self._seen[len(data)] = time
             message = self._message(data, JOINTS)
+            stamp = message.header.stamp.sec - self._recording.start
+            stamp += 1e-9 * message.header.stamp.nanosec
+            time = stamp if self._every_state and abs(time - stamp) < _SAME_CLOCK else time
             self._recording[key].add(time, tuple(message.name), _packed(message.position))
 
     def _diagnostics(self, _: str, time: float, data: bytes) -> None:

@@ -1,24 +1,26 @@
-"""A motion from a CSV file: a column of time, and a column of angles for each joint."""
+"""Angles over time from a CSV file: a column of time, and a column for each of some names."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from math import pi
+from math import nan, pi
 from pathlib import Path
 
 import numpy as np
 
 from flexjoint_adaptive.logs.cells import Numbers, Row, is_number, read_rows
-from flexjoint_adaptive.motion.curve import Array
+from flexjoint_adaptive.logs.recording import Values as Array
 
 TIME = ""
 """Stands for the time column among joint names."""
 _TITLE_ROWS = 3
+_GAPS = ("", "nan", "na", "n/a", "#n/a", "null", "none")
 _ALIKE = 0.8  # A heading that shares this much with a name is a slip of the pen.
 _TIME_NAMES = ("time", "t", "times", "timestamp", "time from start", "seconds", "sec")
 _ANGLE_NAMES = ("angle", "position", "pos", "q", "theta")
-_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "milliseconds": 1e-3, "min": 60.0}
+_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0}
+_SECONDS |= {"ms": 1e-3, "milliseconds": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _RADIANS = {"rad": 1.0, "radians": 1.0, "deg": pi / 180, "degrees": pi / 180, "°": pi / 180}
 _KNOWN = {"", "-", *_SECONDS, *_RADIANS}
 _UNIT = re.compile(r"(.*?) ?(?:[(\[](.*)[)\]]|(?:/| in | ) ?(\S+)|(°))")
@@ -34,6 +36,10 @@ class Table:
     lines: list[int]
     columns: list[int]
     warnings: Sequence[str] = ()
+    with_units: Sequence[str] = ()
+    """The names whose heading gave a unit."""
+    origin: float = 0.0
+    """The first row's time."""
 
     def place(self, joint: str | None, time: float | None) -> str:
         """The line and column of `joint` at or just after `time`."""
@@ -57,7 +63,7 @@ def _meaning(name: str, joints: Sequence[str]) -> list[str]:
 
 
 def _heading(cell: str, unit: str, joints: Sequence[str]) -> tuple[str, float]:
-    """What a column holds, and the factor that makes it seconds or radians."""
+    """What a column holds, and the factor that makes it seconds or radians; 0 without a unit."""
     meanings = _meaning(cell, joints)
     if not meanings:
         # The unit is the last word, however the words are parted.
@@ -73,7 +79,7 @@ def _heading(cell: str, unit: str, joints: Sequence[str]) -> tuple[str, float]:
     units, unit = _RADIANS if meanings[0] else _SECONDS, unit.strip("()[] -").casefold()
     if unit and unit not in units:
         raise ValueError(f"{cell[:60]!r} is in {unit!r}; the units known are {', '.join(units)}")
-    return meanings[0], units.get(unit, 1.0)
+    return meanings[0], units.get(unit, 0.0)
 
 
 def _is_units(cells: list[str]) -> bool:
@@ -97,7 +103,7 @@ def _header(above: list[Row], first: Row, joints: Sequence[str]) -> dict[int, tu
                 f"line {first[0]}, column {min(len(used), len(joints) + 1) + 1}: without a header "
                 f"there must be a column each for time, {', '.join(joints)}, not {len(used)}"
             )
-        return {k: (name, 1.0) for k, name in zip(used, [TIME, *joints], strict=True)}
+        return {k: (name, 0.0) for k, name in zip(used, [TIME, *joints], strict=True)}
     line, cells = headers[-1]
     columns: dict[int, tuple[str, float]] = {}
     for k, cell in ((k, cell) for k, cell in enumerate(cells) if cell):
@@ -164,7 +170,7 @@ def _resembles(heading: str, missing: set[str], joints: Sequence[str]) -> bool:
     return bool(misspelt or missing.intersection(_meaning(name, joints)))
 
 
-def _parse(rows: list[Row], joints: Sequence[str]) -> Table:
+def _parse(rows: list[Row], joints: Sequence[str], gaps: bool) -> Table:
     above, data = _split(rows, joints)
     if len(data) < 2:
         line = rows[-1][0] if rows else 1
@@ -183,26 +189,51 @@ def _parse(rows: list[Row], joints: Sequence[str]) -> Table:
             raise ValueError(
                 f"line {line}, column {stray + 1}: {cells[stray][:40]!r} has no heading"
             )
-        values[row] = [number(cells[k] if k < len(cells) else "", line, k + 1) for k in order]
+        read = ((k, cells[k] if k < len(cells) else "") for k in order)
+        values[row] = [
+            nan
+            if gaps and k != order[0] and cell.casefold() in _GAPS
+            else number(cell, line, k + 1)
+            for k, cell in read
+        ]
     back = np.flatnonzero(np.diff(values[:, 0]) <= 0.0)
-    repeated = (np.diff(values, axis=0)[back] == 0.0).all(axis=1)
+    repeated = (np.diff(values[:, : 1 if gaps else None], axis=0)[back] == 0.0).all(axis=1)
     if not repeated.all():
         row = back[~repeated][0] + 1
         raise ValueError(
             f"line {data[row][0]}, column {order[0] + 1}: the time {values[row, 0]:.12g} does not "
             f"come after {values[row - 1, 0]:.12g}"
         )
+    origin = float(values[0, 0]) * (columns[order[0]][1] or 1.0)
     values[:, 0] -= values[0, 0]
-    values *= [columns[k][1] for k in order]
+    values *= [columns[k][1] or 1.0 for k in order]
     names, lines = [columns[k][0] for k in order[1:]], [line for line, _ in data]
     places = [k + 1 for k in order[1:]]
-    return Table(names, values[:, 0], values[:, 1:], lines, places, warnings * bool(ignored))
+    units = [name for name, factor in columns.values() if factor]
+    notes = warnings * bool(ignored)
+    return Table(names, values[:, 0], values[:, 1:], lines, places, notes, units, origin)
 
 
-def read_table(path: Path, joints: Sequence[str]) -> Table:
-    """The motion in a file, for some or all of `joints`. A ValueError says where it is unfit."""
+def _call_it_time(rows: list[Row], heading: str) -> None:
+    for _, cells in rows[:100]:
+        for k, cell in enumerate(cells):
+            if cell.startswith(heading) and not cell[len(heading) :].strip()[:1].isalnum():
+                cells[:] = [f"other {c}" if _meaning(c, ()) else c for c in cells]
+                cells[k] = "time" + cell[len(heading) :]
+                return
+    raise ValueError(f"line 1, column 1: no column is headed {heading!r}")
+
+
+def read_table(path: Path, joints: Sequence[str], time: str = "", gaps: bool = False) -> Table:
+    """The angles in a file, for some or all of `joints`. A ValueError says where it is unfit.
+
+    `time` is another heading for the time. With `gaps`, an angle may be missing and a time repeat.
+    """
     try:
-        return _parse(read_rows(path), joints)
+        rows = read_rows(path)
+        if time:
+            _call_it_time(rows, time)
+        return _parse(rows, joints, gaps)
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from None
     except ValueError as error:

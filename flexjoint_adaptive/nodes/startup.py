@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -27,6 +28,17 @@ class StartupError(RuntimeError):
 def on_stop_signals(handler: Callable[[int, Any], Any] | signal.Handlers) -> None:
     for number in STOP_SIGNALS:
         signal.signal(number, handler)
+
+
+@contextmanager
+def stop_signals_to(note: Callable[[int], Any]) -> Iterator[None]:
+    """Within the block, a signal is only noted."""
+    before = [signal.signal(number, lambda got, _: note(got)) for number in STOP_SIGNALS]
+    try:
+        yield
+    finally:
+        for number, handler in zip(STOP_SIGNALS, before, strict=True):
+            signal.signal(number, handler)
 
 
 def start(name: str) -> None:

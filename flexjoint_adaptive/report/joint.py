@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from flexjoint_adaptive.logs.cells import is_number
 from flexjoint_adaptive.logs.recording import EMPTY, Recording, Signal, Values, at, rms
 
 _MOVING = 0.01  # [rad/s] of the reference
@@ -51,6 +52,7 @@ class JointRun:
         self.friction = _parts(recording, "friction", name)
         self.lag, self.stiffness = recording["servo_lag"][name], recording["stiffness"][name]
         self.load, self.dead_time = recording["load"][name], recording["dead_time"][name]
+        self.wear = _wear(recording, name)
         self.preset = recording["stiffness_presets"][f"[{index}]"]
         motors = (recording["joint_states"][motor] for motor in self.spring.get("motors", []))
         self._motors = list(map(self._on_link_side, motors))
@@ -128,6 +130,19 @@ def _parts(recording: Recording, key: str, joint: str) -> dict[str, Signal]:
     labels = (name.rpartition("/") for name in series.names)
     parts = {part: series[f"{joint}/{part}"] for owner, _, part in labels if owner == joint}
     return {part: signal for part, signal in parts.items() if len(signal[0])}
+
+
+def _wear(recording: Recording, joint: str) -> dict[str, Signal]:
+    """Spring, friction and lag over their calibrated values."""
+    found = {}
+    for name in ("spring", "friction", "lag"):
+        told = ((s.time, s.values.get(f"wear.{joint}.{name}", "")) for s in recording.own)
+        if rows := [
+            (time, float(text)) for time, text in told if is_number(text) and "," not in text
+        ]:
+            times, ratios = np.transpose(rows)
+            found[name] = times, ratios
+    return found
 
 
 def _description(text: str) -> dict[str, Any]:

@@ -51,7 +51,10 @@ def _estimates(joint: JointRun, span: Span) -> list[Chart]:
     signals["Servo lag, dead time included [s]"] = joint.lag
     signals["Dead time, both ways [s]"] = joint.dead_time
     signals["Load at the link's pose, beyond the stated model [Nm]"] = joint.load
-    return _drawn(chart(title, {"": signal}, span, NARROW) for title, signal in signals.items())
+    charts = [chart(title, {"": signal}, span, NARROW) for title, signal in signals.items()]
+    return _drawn(
+        [*charts, chart("Wear: against the calibration [%]", joint.wear, span, factor=100)]
+    )
 
 
 def _torque(curves: TorqueCurves | None) -> list[Chart]:

@@ -64,6 +64,8 @@ TABLE = (
     Parameter("transmission.<joint>.geometry", "numbers", [0.0],
               "For `twisted_string`: the strings' length and radius, and the pulley's radius.",
               "m", 0.0, 1e3),
+    Parameter("transmission.<joint>.geared_commands", "flag", True,
+              "False sends commands on the link's side, to a drive that gears them itself."),
     Parameter("law", "text", "composite",
               "`composite`, `paper`, `fixed` (the paper's law without adaptation), `direct` (the "
               "reference as it is) or a plugin."),
@@ -81,6 +83,21 @@ TABLE = (
     Parameter("springs.<joint>.floor", "numbers", None,
               "The estimate never falls below this. One number serves all entries.", "", 1e-9, 1e15,
               derived="1 % of the starting estimate for the composite law, else 10 %"),
+    *(
+        Parameter(f"identified.<joint>.{name}", "number", 0.0, what, unit, 0.0, 1e9)
+        for name, unit, what in (
+            ("lag", "s", "The servo's lag as calibrated. Above 0, the composite law starts from "
+                         "this group, and warns of wear."),
+            ("dead_time", "s", "Its dead time."),
+            ("curvature", "s²", "Its second-order term."),
+            ("dead_band", "rad", "Its dead band."),
+            ("give", "rad/Nm", "Its give."),
+            ("viscous_friction", "Nm s/rad", "The link's viscous friction."),
+            ("coulomb_friction", "Nm", "Its dry friction."),
+        )
+    ),
+    Parameter("identified.<joint>.load", "numbers", [0.0] * 3,
+              "Its load's factors on cos q, sin q and q.", "Nm", -1e9, 1e9),
     Parameter("adapt", "flag", True, "False freezes all learning.", live=True),
     Parameter("velocity_filter", "number", 100.0,
               "The corner of the paper's law's velocity estimate, for states without a velocity.",
@@ -148,10 +165,13 @@ def complete(given: Mapping[str, Any], extra: Sequence[Parameter] = ()) -> dict[
     return values
 
 
+def joints_of(given: Mapping[str, Any]) -> list[str]:
+    return resolve([JOINTS], {"joints": given.get("joints")})["joints"]
+
+
 def awaits_description(given: Mapping[str, Any], extra: Sequence[Parameter] = ()) -> list[str]:
     """The inertias that are missing, if there is no URDF either. All else is checked."""
-    joints = resolve([JOINTS], {"joints": given.get("joints")})["joints"]
-    lacking = [f"inertia.{name}" for name in joints if given.get(f"inertia.{name}") is None]
+    lacking = [f"inertia.{j}" for j in joints_of(given) if given.get(f"inertia.{j}") is None]
     if given.get("robot_description") or not lacking:
         return []
     complete({**given, **dict.fromkeys(lacking, 1.0)}, extra)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from flexjoint_adaptive.control.dynamics import Dynamics, LoneLinks
 from flexjoint_adaptive.control.law import Law, needs_motors
 from flexjoint_adaptive.control.plugins import find_law, find_spring, find_transmission
-from flexjoint_adaptive.control.robot import Joint, Limits, Robot
+from flexjoint_adaptive.control.robot import Identified, Joint, Limits, Robot
 from flexjoint_adaptive.control.springs import Spring
 from flexjoint_adaptive.control.transmissions import Transmission
 from flexjoint_adaptive.settings.parameter import Faults, ParameterError
@@ -100,9 +100,19 @@ def _joint(values: Values, name: str, known: Mapping[str, float], faults: Faults
     with faults.noted():
         motors = tuple(motor for motor in values[f"motors.{name}"] or () if motor)
         sensor = values.get(f"deflection_sensor.{name}", "")
+        extras = values.get(f"transmission.{name}.geared_commands", True), _identified(values, name)
         if spring and drive:
-            return [Joint(name, motors, *spring, *drive, transmission, sensor)]
+            return [Joint(name, motors, *spring, *drive, transmission, sensor, *extras)]
     return []
+
+
+def _identified(values: Values, name: str) -> Identified | None:
+    prefix = f"identified.{name}"
+    if not values.get(f"{prefix}.lag"):
+        return None
+    if len(load := values[f"{prefix}.load"]) != 3:
+        raise ParameterError(f"parameter '{prefix}.load' takes 3 numbers, not {load}")
+    return Identified(*(values[f"{prefix}.{field.name}"] for field in fields(Identified)))
 
 
 def _spring(values: Values, name: str) -> tuple[str, Spring, tuple[float, ...], tuple[float, ...]]:

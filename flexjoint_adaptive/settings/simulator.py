@@ -7,16 +7,17 @@ from dataclasses import replace
 from typing import Any
 
 from flexjoint_adaptive.settings.controller import DEFLECTION_SENSOR, JOINTS, MOTORS, OUTPUT
-from flexjoint_adaptive.settings.parameter import Parameter, ParameterError
+from flexjoint_adaptive.settings.parameter import Parameter, ParameterError, resolve
 from flexjoint_adaptive.settings.robot import named
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig, Rig
 from flexjoint_adaptive.sim.sensors import Misreading, SensorFigures
 from flexjoint_adaptive.sim.servo import ServoFigures
 from flexjoint_adaptive.sim.strings import StringFigures, StringPlant
-from flexjoint_adaptive.sim.wiring import Wiring
+from flexjoint_adaptive.sim.wiring import JointWiring, Wiring
 
 _LINK, _SERVO = PlantFigures(), ServoFigures()
+PER_JOINT = "per_joint."
 MOST_PRESET = 0.8  # [rad] A qbmove's springs go no further.
 
 # fmt: off
@@ -46,6 +47,7 @@ TABLE = (
     Parameter("servo.reduction", "number", 1.0,
               "A motor's reading and command for each radian on the link's side.", "", -1e6, 1e6),
     Parameter("servo.zero", "number", 0.0, "Both at the link's zero.", "rad", -1e9, 1e9),
+    Parameter("servo.geared_commands", "flag", True, "False takes commands on the link's side."),
     Parameter("servo.lag", "number", _SERVO.lag,
               "The time by which a motor trails a ramp.", "s", 0.001, 0.5),
     Parameter("servo.delay", "number", _SERVO.delay, "The dead time before that.", "s", 0, 0.5),
@@ -55,28 +57,30 @@ TABLE = (
     Parameter("servo.speed", "number", _SERVO.speed, "Their top speed.", "rad/s", 0.01, 1000),
     Parameter("servo.stiction", "number", _SERVO.stiction,
               "Their dead band: the error that it takes to move them.", "rad", 0, 0.2),
-    Parameter("servo.give", "number", _SERVO.give, "How far a load turns them.", "rad/Nm", 0, 10),
+    Parameter("servo.give", "number", _SERVO.give, "How far a load turns them.", "rad/Nm", 0, 1e9),
     Parameter("servo.damping_ratio", "number", _SERVO.damping_ratio,
               "That of a `second_order` servo.", "", 0.1, 5),
     Parameter("plant.position", "number", 0.0, "Where a qbmove's link starts.", "rad", -100, 100),
-    Parameter("plant.preset", "number", 0.5, "Its preset at the start.", "rad", 0, MOST_PRESET),
+    Parameter("plant.preset", "number", 0.5, "Its preset at the start.", "rad", -3, 3),
     Parameter("plant.preset_speed", "number", 1.0,
               "How fast it ramps to a published preset.", "rad/s", 0.01, 100),
-    Parameter("plant.inertia", "number", _LINK.inertia, "Its link's inertia.", "kg m²", 1e-4, 100),
+    Parameter("plant.inertia", "number", _LINK.inertia, "Its link's inertia.", "kg m²", 1e-7, 100),
     Parameter("plant.springs", "numbers", list(_LINK.springs),
-              "k of its two springs, each k·sinh(a·deflection).", "Nm", 1e-6, 0.1),
+              "k of its two springs, each k·sinh(a·deflection).", "Nm", 1e-12, 1e9),
     Parameter("plant.exponents", "numbers", list(_LINK.exponents), "Their a.", "1/rad", 0.1, 12),
     Parameter("plant.curve", "numbers", [0.0],
               "One motor with one spring instead: the factors of δ, δ³, δ⁵ and so on.",
-              "Nm/radⁿ", 0, 1e9),
+              "Nm/radⁿ", 0, 1e15),
+    Parameter("plant.top_torque", "number", 0.0,
+              "The torque towards which that spring levels off; 0 for none.", "Nm", 0, 1e12),
     Parameter("plant.string", "numbers", [0.0],
               "Twisted strings before that spring: their length and radius, and the pulley's.",
               "m", 0, 1e3),
-    Parameter("plant.gravity", "number", 0.0, "Its link's weight when level.", "Nm", -1e3, 1e3),
+    Parameter("plant.gravity", "number", 0.0, "Its link's weight when level.", "Nm", -1e8, 1e8),
     Parameter("plant.level", "number", 0.0, "The angle at which it is level.", "rad", -7, 7),
-    Parameter("plant.cable", "number", 0.0, "A pull back to zero.", "Nm/rad", 0, 1e4),
-    Parameter("plant.viscous", "number", _LINK.viscous, "Its link's damping.", "Nm s/rad", 0, 50),
-    Parameter("plant.coulomb", "number", _LINK.coulomb, "Its sliding friction.", "Nm", 0, 99),
+    Parameter("plant.cable", "number", 0.0, "A pull back to zero.", "Nm/rad", 0, 1e8),
+    Parameter("plant.viscous", "number", _LINK.viscous, "Its link's damping.", "Nm s/rad", 0, 1e6),
+    Parameter("plant.coulomb", "number", _LINK.coulomb, "Its sliding friction.", "Nm", 0, 1e8),
     Parameter("plant.stiction", "number", _LINK.stiction, "What breaking away adds.", "Nm", 0, 10),
     Parameter("plant.backlash", "number", _LINK.backlash, "Its free play.", "rad", 0, 0.2),
     Parameter("plant.hysteresis", "number", _LINK.hysteresis,
@@ -96,34 +100,55 @@ TABLE = (
 def build_rig(values: Mapping[str, Any]) -> Rig:
     """The rig that resolved values describe."""
     for joint in values["joints"]:
-        most = 1 if values["robot_description"] or any(values["plant.curve"]) else 2
+        most = (
+            1 if values["robot_description"] or any(of_joint(values, joint)["plant.curve"]) else 2
+        )
         if len(values[f"motors.{joint}"] or ()) > most:
             raise ParameterError(f"parameter 'motors.{joint}' takes at most {most} name(s) here")
     if values["robot_description"]:
         return _arm(values)
-    figures, start = plant_figures(values), (values["plant.position"], values["plant.preset"])
-    if any(string := values["plant.string"]):
-        if len(string) != 3 or not all(string) or not figures.curve:
-            raise ParameterError(
-                f"parameter 'plant.string' takes 3 lengths and a 'plant.curve', not {string}"
-            )
-        parts = figures, StringFigures(*string), start[0]
-        return QbmoveRig(*(named("plant.position", StringPlant, *parts) for _ in values["joints"]))
-    return QbmoveRig(*(named("plant.gravity", Plant, figures, *start) for _ in values["joints"]))
+    return QbmoveRig(*(_plant(of_joint(values, joint)) for joint in values["joints"]))
+
+
+def complete(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The checked values. Those under `per_joint.<joint>.` hold for that joint alone."""
+    shared = {name: value for name, value in given.items() if not name.startswith(PER_JOINT)}
+    values, left = resolve(TABLE, shared), set(given) - set(shared)
+    for joint in values["joints"]:
+        prefix = f"{PER_JOINT}{joint}."
+        own = {name for name in left if name.startswith((f"{prefix}servo.", f"{prefix}plant."))}
+        changes, left = {name.removeprefix(prefix): given[name] for name in own}, left - own
+        values[prefix] = named(prefix[:-1], resolve, TABLE, shared | changes)
+    if left:
+        raise ParameterError(f"parameter '{min(left)}' is not of a joint's `servo` or `plant`")
+    return values
+
+
+def of_joint(values: Mapping[str, Any], joint: str) -> Mapping[str, Any]:
+    return values.get(f"{PER_JOINT}{joint}.", values)
+
+
+def _plant(values: Mapping[str, Any]) -> Plant:
+    figures, position = plant_figures(values), values["plant.position"]
+    if not any(string := values["plant.string"]):
+        return named("plant.gravity", Plant, figures, position, values["plant.preset"])
+    if len(string) != 3 or not all(string) or not figures.curve:
+        raise ParameterError(
+            f"parameter 'plant.string' takes 3 lengths and a 'plant.curve', not {string}"
+        )
+    return named("plant.position", StringPlant, figures, StringFigures(*string), position)
 
 
 def wiring(values: Mapping[str, Any]) -> Wiring:
-    if not values["servo.reduction"]:
-        raise ParameterError("parameter 'servo.reduction' must not be zero; 1 means no gear")
-    joints = values["joints"]
-    return Wiring(
-        [joint * values["sensor.links"] for joint in joints],
-        [values[f"motors.{joint}"] or [] for joint in joints],
-        [values[f"deflection_sensor.{joint}"] for joint in joints],
-        values["servo.reduction"],
-        values["servo.zero"],
-        values["output"] == "motors",
-    )
+    joints = []
+    for joint in values["joints"]:
+        own = of_joint(values, joint)
+        if not own["servo.reduction"]:
+            raise ParameterError("parameter 'servo.reduction' must not be zero; 1 means no gear")
+        names = values[f"motors.{joint}"] or [], values[f"deflection_sensor.{joint}"]
+        gear = (own[f"servo.{name}"] for name in ("reduction", "zero", "geared_commands"))
+        joints.append(JointWiring(joint * values["sensor.links"], *names, *gear))
+    return Wiring(joints, values["output"] == "motors")
 
 
 def sensor_figures(values: Mapping[str, Any]) -> SensorFigures:

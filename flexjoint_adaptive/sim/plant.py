@@ -26,6 +26,7 @@ class PlantFigures:
 
     With a `curve`, the factors of δ, δ³, δ⁵ and so on, the joint has that one spring and one motor
     instead. Its link is pulled down by `gravity`·cos(q − `level`) Nm, and back by `cable`·q Nm.
+    With a `top_torque` [Nm], that curve levels off towards it.
     """
 
     inertia: float = 0.0129
@@ -42,12 +43,14 @@ class PlantFigures:
     gravity: float = 0.0
     level: float = 0.0
     cable: float = 0.0
+    top_torque: float = 0.0
 
 
 class Plant:
     """The joint in motion. The preset is (θ1 − θ2)/2, as on the device.
 
-    It starts at rest, with its spring wound to carry the load. `blocked` holds the link, `push`
+    It starts at rest, with its spring wound to carry the load or to a given `equilibrium`.
+    `blocked` holds the link, `push`
     [Nm] acts on it, `payload` [kg m²] adds to its inertia and `weight` [Nm] to its gravity, and
     without `powered` the motors stay where they are.
     """
@@ -58,6 +61,7 @@ class Plant:
         position: float = 0.0,
         preset: float = 0.5,
         maths: Maths = SCALAR,
+        equilibrium: float | None = None,
     ) -> None:
         self.figures = figures
         self.longest_step = 0.001
@@ -70,7 +74,9 @@ class Plant:
         self.weight = 0.0
         self.powered = True
         self._loss = 0.0
-        self._deflection = sag = self._sag(preset)
+        self._deflection = sag = (
+            self._sag(preset) if equilibrium is None else equilibrium - position
+        )
         offsets = (0.0,) if figures.curve else (preset, -preset)
         self._servos = [Servo(figures.servo, position + sag + offset, maths) for offset in offsets]
         loads = self._springs(sag + offsets[0], sag + offsets[-1]) if sag else (0.0, 0.0)
@@ -105,7 +111,9 @@ class Plant:
         """Each spring's torque at its own deflection θi − q."""
         if curve := self.figures.curve:
             bend = self._maths.clip(first, _FURTHEST)
-            return sum(k * bend ** (2 * n + 1) for n, k in enumerate(curve)), 0.0
+            torque = sum(k * bend ** (2 * n + 1) for n, k in enumerate(curve))
+            top = self.figures.top_torque
+            return torque / (1.0 + (torque / top) ** 2) ** 0.5 if top else torque, 0.0
         (k1, k2), (a1, a2) = self.figures.springs, self.figures.exponents
         sinh, clip, most = self._maths.sinh, self._maths.clip, _LARGEST_EXPONENT
         return k1 * sinh(clip(a1 * first, most)), k2 * sinh(clip(a2 * second, most))

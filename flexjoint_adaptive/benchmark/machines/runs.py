@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,15 @@ class Result(NamedTuple):
     fault: str
 
 
+def named_angles(told: Mapping[str, Any], state: State) -> dict[str, float]:
+    """The links, and those motors that the owner has named."""
+    angles: dict[str, float] = {}
+    for joint, link, motors in zip(told["joints"], *state[1:], strict=True):
+        names = told.get(f"motors.{joint}") or ()
+        angles |= {joint: link, **dict(zip(names, motors, strict=False))}
+    return angles
+
+
 class Autopilot:
     """Feeds a supervisor with states, and with the motion as one goal, stamped 0 for now.
 
@@ -53,9 +63,7 @@ class Autopilot:
 
     def __call__(self, time: float, state: State) -> Vector | None:
         supervisor = self.supervisor
-        angles: dict[str, float] = {}
-        for joint, link, motors in zip(self.controller.joints, *state[1:], strict=True):
-            angles |= {joint.name: link, **dict(zip(joint.motors, motors, strict=False))}
+        angles = named_angles(self._machine.told, state)
         stamp, arrival = _EPOCH + state.stamp, _EPOCH + time
         setpoints = supervisor.receive(list(angles), list(angles.values()), (), stamp, arrival)
         if setpoints is not None:

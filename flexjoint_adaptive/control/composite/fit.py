@@ -39,6 +39,7 @@ class Estimate(NamedTuple):
         scatter = np.full((chains, 2 * size), _FIRST_SCATTER**2)
         softer = prior.softness(model).reshape(chains, 1, -1)
         covariance = covariance_of(*prior.spread(model), chains) + softer.swapaxes(1, 2) * softer
+        covariance *= prior.doubt[:, None, None] ** 2
         return Estimate(model, covariance, scatter, 0.0 * scatter)
 
 

@@ -16,6 +16,7 @@ from flexjoint_adaptive.control.composite.lqg import LINK, LINK_RATE
 from flexjoint_adaptive.control.composite.model import TYPICAL_PRESET, Layout, Model
 from flexjoint_adaptive.control.composite.residuals import LESSON, TICK
 from flexjoint_adaptive.control.composite.watchdog import Watchdog, complaints
+from flexjoint_adaptive.control.composite.wear import Wear, figures_of
 from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
 from flexjoint_adaptive.control.law import Law, Measurement, Reference, motors_or_links
 from flexjoint_adaptive.control.robot import Robot
@@ -40,6 +41,8 @@ class CompositeLaw(Law):
         self._layout = Layout(robot, _links(robot))
         self._learner = Learner(self._layout)
         self._watchdogs = [Watchdog() for _ in robot.joints]
+        self._calibrated = self._learner.model
+        self._wear = {k: Wear() for k, joint in enumerate(robot.joints) if joint.identified}
         self._loop: Loop | None = None
         self._period, self._steps, self._dt = 1 / robot.rate, 0, 0.0
         self._outdated = False
@@ -95,6 +98,7 @@ class CompositeLaw(Law):
                 self._replan(loop, reference)
             else:
                 self._compare(loop, setpoint)
+                self._watch_wear(loop)
                 loop.redesign(self._gains(), self._period)
 
     def give_way(self) -> None:
@@ -113,7 +117,11 @@ class CompositeLaw(Law):
 
     def reset(self) -> None:
         self._watchdogs = [Watchdog() for _ in self.robot.joints]
-        self._adopt(Model(self._layout, self._learner.prior.start))
+        self._wear = {index: Wear() for index in self._wear}
+        self._adopt(self._calibrated)
+
+    def wear(self) -> dict[str, dict[str, float]]:
+        return {self.robot.joints[index].name: one.ratios for index, one in self._wear.items()}
 
     def learned(self) -> dict[str, list[float]]:
         """Beside the model's parameters, the `stiffness` and the `load` at the present pose."""
@@ -133,7 +141,9 @@ class CompositeLaw(Law):
         if not self._loop:
             return []
         spiky, misfit = (s.spiky for s in self._loop.sensors.motors), self._learner.misfit.tolist()
-        found = map(complaints, self._watchdogs, self.held, spiky, misfit)
+        found = list(map(complaints, self._watchdogs, self.held, spiky, misfit))
+        for index, one in self._wear.items():
+            found[index] += one.warnings()
         pairs = zip(self.robot.joints, found, strict=True)
         return [f"{joint.name}: {text}" for joint, texts in pairs for text in texts]
 
@@ -165,6 +175,17 @@ class CompositeLaw(Law):
         for index, watchdog in enumerate(self._watchdogs):
             if not (self.held[index] or loop.contacts[index].target):
                 watchdog.compare(errors[index], leads[index], LESSON)
+
+    def _watch_wear(self, loop: Loop) -> None:
+        if not self._wear:
+            return
+        learner, pose, links = self._learner, loop.belief.angles[LINK], self._layout.links
+        then, now = (
+            figures_of(model, learner.tangents, learner.speeds, links.holding(model.load, pose))
+            for model in (self._calibrated, learner.model)
+        )
+        for index, one in self._wear.items():
+            one.update(then[index], now[index], learner.speeds[index], LESSON)
 
     def _gains(self) -> Gains:
         trust = bandwidth.trust(self._learner.doubt, self._learner.misfit)

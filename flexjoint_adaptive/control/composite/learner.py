@@ -58,7 +58,7 @@ class Learner:
         self._presets: Vector = ()
         self.adopt(Model(layout, self.prior.start))
         joints = len(layout.joints)
-        self._tangents = self.model.tangents(np.zeros(joints), [TYPICAL_PRESET] * joints)
+        self.tangents = self.model.tangents(np.zeros(joints), [TYPICAL_PRESET] * joints)
 
     @property
     def model(self) -> Model:
@@ -66,7 +66,7 @@ class Learner:
 
     @property
     def doubt(self) -> Matrix:
-        formal = fit.mode_doubt(self._estimate, self._tangents)
+        formal = fit.mode_doubt(self._estimate, self.tangents)
         return np.hypot(formal, _UNSETTLED * self._trend) * self._untried
 
     @property
@@ -90,7 +90,7 @@ class Learner:
         chains, size = self._layout.links.shape
         self._tape, self._simulation = Tape(time, sample.ravel()), Simulation.resting(sample[1])
         self._stages = np.zeros((2, chains, 2 * size, size * self._layout.shape[1] + 1))
-        self._speeds, self._seen = np.zeros(chains * size), sample[SEEN]
+        self.speeds, self._seen = np.zeros(chains * size), sample[SEEN]
         self._usable = np.full(chains, time + _FLUSH)
         self._checked, self._due = -math.inf, time + TICK
 
@@ -108,7 +108,7 @@ class Learner:
             for stage in self._stages:
                 stage += _SHARE * (line - stage)
                 line = stage
-            self._speeds += _SHARE * (abs(window.velocity) - self._speeds)
+            self.speeds += _SHARE * (abs(window.velocity) - self.speeds)
             self._seen, self._due = window.seen, self._due + TICK
 
     def forget_contact(self, held: Sequence[bool], undo: bool) -> None:
@@ -130,12 +130,12 @@ class Learner:
         teaching = (ahead.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
         if not teaching.any():
             return
-        self._tangents += (model.tangents(deflection, presets) - self._tangents) * LESSON / _LATELY
-        rows = self._seen, self._speeds + _MOVING >= _FOLLOWING * abs(wanted)
+        self.tangents += (model.tangents(deflection, presets) - self.tangents) * LESSON / _LATELY
+        rows = self._seen, self.speeds + _MOVING >= _FOLLOWING * abs(wanted)
         used = np.hstack([row.reshape(shape) for row in rows]) * teaching[:, None]
         filtered = (line[..., :-1] @ model.values.reshape(len(line), -1, 1))[..., 0] + line[..., -1]
-        noises = _NOISE_GAIN * noise, 1.0 - direction(self._speeds)
-        lesson = Lesson(filtered, line[..., :-1], used, self._tangents, *noises)
+        noises = _NOISE_GAIN * noise, 1.0 - direction(self.speeds)
+        lesson = Lesson(filtered, line[..., :-1], used, self.tangents, *noises)
         if not adapt:
             self._estimate = fit.judge(self._estimate, lesson)
             self._untried /= 1.0 + LESSON / _TRIAL

@@ -42,6 +42,7 @@ _UNEQUAL = (
     0.3  # What is left of each's for two opposed springs: a load looks like their difference.
 )
 _LEAST_SIZE = 0.2  # A parameter near zero is measured against this share of the spring's torque.
+_CALIBRATED = 0.2  # Of the spreads, for figures that were measured.
 _FASTEST = 10.0  # The most that an adaptation gain counts for, over its default.
 _LARGEST_EXPONENT = 20.0  # Keeps a wild preset's stiffening finite.
 _STIFFEST = 1000.0  # Times the starting spring.
@@ -79,14 +80,23 @@ class Prior:
         self._own = np.where(opposed, _UNEQUAL, 1.0)[:, None]
         tables[:, :, layout.load] = unstated, _LOAD_DRIFT * unstated, payload
         # From the link alone, a servo that gives way looks like a softer spring.
-        tables[
-            :, [not joint.has_motor_angle for joint in joints], columns.GIVE : columns.OFFSET + 1
-        ] = 0.0
+        blind = [not joint.has_motor_angle for joint in joints]
+        tables[:, blind, columns.GIVE : columns.OFFSET + 1] = 0.0
         self._least, self._most = np.full(layout.shape, -np.inf), np.full(layout.shape, np.inf)
         self._least[:, columns.SERVO], self._most[:, columns.SERVO] = _SERVO_LEAST, _SERVO_MOST
         self._least[:, columns.FRICTION] = 0.0
         self._least[:, layout.spring] = layout.padded([joint.floor for joint in joints])
         self._most[:, layout.spring] = _STIFFEST / _LEAST_SIZE * self._sizes(self.start, secant)
+        for row, joint, stiffness in zip(self.start, joints, secant, strict=True):
+            if found := joint.identified:
+                servo = found.dead_time, found.lag, found.curvature, found.dead_band
+                row[: columns.OFFSET] = *servo, found.give * stiffness
+                row[columns.FRICTION] = found.viscous_friction, found.coulomb_friction
+                row[layout.load][: len(found.load)] = found.load
+        self.start = clip(self.start, *self.bounds(self.start))
+        known = np.reshape([bool(joint.identified) for joint in joints], layout.links.shape)
+        self.doubt = np.where(known.all(axis=1), _CALIBRATED, 1.0)
+        """The share of its spreads that each chain starts with."""
 
     def retune(self, adaptation: Sequence[Vector]) -> None:
         """A parameter's variance, and with it its drift, goes with its adaptation gain."""

@@ -89,6 +89,8 @@ class Status:
             "last_fault": supervisor.last_fault,
             "last_refusal": supervisor.goals.last_refusal,
         }
+        for joint, ratios in supervisor.controller.law.wear().items():
+            values |= {f"wear.{joint}.{name}": ratio for name, ratio in ratios.items()}
         level = ERROR if supervisor.fault else WARN if cause or warnings else OK
         detail = cause or "; ".join(warnings)
         message = f"{state}: {detail}" if detail else state
@@ -98,6 +100,7 @@ class Status:
 def _spring(joint: Joint, outputs: list[str]) -> str:
     """All that a reader of a recording needs to draw the torque curve."""
     gear = joint.transmission
+    plain = isinstance(gear, Gear) and joint.geared_commands
     return json.dumps(
         {
             "model": joint.model,
@@ -106,6 +109,6 @@ def _spring(joint: Joint, outputs: list[str]) -> str:
             "initial": joint.initial,
             "motors": joint.motors,
             "columns": [k for k, name in enumerate(outputs) if name in (joint.name, *joint.motors)],
-            "gear": [gear.reduction, gear.offset] if isinstance(gear, Gear) else [],
+            "gear": [gear.reduction, gear.offset] if plain else [],
         }
     )

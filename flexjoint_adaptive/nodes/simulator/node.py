@@ -16,11 +16,13 @@ from std_msgs.msg import Float64MultiArray
 from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters, live_changes
 from flexjoint_adaptive.nodes.common.runtime import run
 from flexjoint_adaptive.nodes.simulator.lockstep import Lockstep
-from flexjoint_adaptive.settings.parameter import ParameterError, resolve
+from flexjoint_adaptive.settings.parameter import ParameterError
 from flexjoint_adaptive.settings.simulator import (
     MOST_PRESET,
     TABLE,
     build_rig,
+    complete,
+    of_joint,
     sensor_figures,
     wiring,
 )
@@ -35,7 +37,7 @@ class Simulator(Node):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("simulator", **options)
-        self._values = values = resolve(TABLE, given_parameters(self))
+        self._values = values = complete(given_parameters(self))
         self._rig = build_rig(values)
         self._sensors = Sensors(sensor_figures(values))
         self._carried = 0.0  # [kg]
@@ -43,7 +45,7 @@ class Simulator(Node):
         self._disturb()
         self._wiring = wiring(values)
         self._setpoints = [sum(angles) / len(angles) for angles in self._rig.read()[1]]
-        self._presets = [values["plant.preset"]] * len(self._setpoints)
+        self._presets = [of_joint(values, joint)["plant.preset"] for joint in values["joints"]]
         self._wanted_presets = list(self._presets)
         period = 1 / values["rate"]
         self._lockstep = Lockstep(self, period, self._publish) if values["lockstep"] else None

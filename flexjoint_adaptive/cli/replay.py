@@ -1,0 +1,37 @@
+"""Let a parameter file's twin answer a log's commands, from the log's first angles alone."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from flexjoint_adaptive.cli.log_options import add_columns, add_output, check_outputs, columns
+from flexjoint_adaptive.identify.replay import replay
+from flexjoint_adaptive.logs.log import read_log
+from flexjoint_adaptive.settings import simulator
+from flexjoint_adaptive.settings.files import read_parameters
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("robot", type=Path, help="a parameter file with a simulator's section")
+    parser.add_argument("log", type=Path, help="a rosbag or a table")
+    add_output(parser, "the table to write: time, command, link, motor")
+    parser.add_argument("--joint", help="if the file has several")
+    add_columns(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_outputs([args.output], args.force, [args.robot, args.log])
+    values = simulator.complete(read_parameters(args.robot, "simulator"))
+    log, joints = read_log(args.log, columns(args), start_only=True), values["joints"]
+    joint = args.joint or (joints[0] if len(joints) == 1 else log.joint)
+    if joint not in joints or values["robot_description"]:
+        raise ValueError(f"choose a joint without a URDF, with --joint: {', '.join(joints)}")
+    times, commands = log.commands
+    rows = [times + log.origin, commands, *replay(simulator.of_joint(values, joint), log, times).T]
+    header = "time,command,link,motor"
+    np.savetxt(args.output, np.transpose(rows), "%.6f", ",", header=header, comments="")
+    print(f"wrote {args.output}")
+    return 0

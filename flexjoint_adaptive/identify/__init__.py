@@ -1,0 +1,1 @@
+"""A machine's figures from its logs, and the twin that they describe."""
