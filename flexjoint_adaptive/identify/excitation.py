@@ -14,6 +14,7 @@ _MODES = (4.0, 110.0)  # [rad/s] The sweep's ends,
 _PER_SAMPLE = 1.3  # unless it then turns further than this [rad] between two setpoints.
 _SHAKE = 0.04  # [rad] A sharp resonance makes seven times as much of it.
 _SPEED, _ACCELERATION = 3.0, 20.0  # [rad/s], [rad/s²] The most that any joint is asked for.
+_FIRST_MOVE, _WIDEST_MOVE = 0.15, 0.6  # Of the size. They grow, as a link may overshoot them twice.
 _FADE = 1.0  # [s]
 
 
@@ -34,7 +35,8 @@ class Excitation:
         self._moves: list[tuple[float, float, float]] = []  # Start, duration and way.
         random, time, at = Random(0), _SWING + _SWEEP, 0.0
         while time < DURATION - 2.5 * _FADE:
-            goal = self._size * random.uniform(0.2, 1.0) * (-1) ** len(self._moves)
+            grown = _FIRST_MOVE ** (1.0 - (time - _SWING - _SWEEP) / (_MOVES - 2.5 * _FADE))
+            goal = _WIDEST_MOVE * size * grown * random.uniform(0.6, 1.0) * (-1) ** len(self._moves)
             time += self._add_move(time, goal - at) + random.uniform(0.0, 0.4)
             at = goal
         self.duration = max(time + self._add_move(time, -at) + _FADE, DURATION)

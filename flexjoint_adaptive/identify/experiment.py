@@ -17,10 +17,11 @@ _LEAST_ANSWER = 0.02  # or by this much at the deflection limit.
 _PROBE_TIME = 0.8  # [s] Most of the slowest mode's period, so that it hardly rings.
 _UNITY = (0.6, 1.5)  # Friction and loads explain a gain between these.
 _LARGE_GEAR = 3.0  # A link against something soft answers as little, so a person must agree.
-_PLANNED, _GOVERNED = 0.6, 0.75  # Shares of the room: the motion's size, and where it is cut down.
+_PLANNED, _GOVERNED = 0.6, 0.7  # Shares of the room: the motion's size, and where it is cut down.
+_RINGING = 0.3  # So it is, too, when the link is this share away from its setpoint.
 _STRAIN = 0.6  # Of the deflection limit: the motion is cut down, or a standing link is blocked.
 _SLOWEST_SERVO = 0.1  # [s] by which a link may trail its setpoint without strain.
-_CUT, _RECOVERY = 2.5, 0.2  # [1/s]
+_CUT, _RECOVERY = 3.0, 0.15  # [1/s]
 _STANDING = (0.006, 0.4)  # Within this [rad] for this long [s], a link stands.
 _GLIDE = 0.5  # [rad/s]
 _STOP = 0.5  # [s] in which the motion comes to a stop when asked.
@@ -117,15 +118,19 @@ class Experiment:
 
     def _excite(self) -> Script:
         limits, share, last = self._joint.limits, 1.0, 0.0
+        strained = _STRAIN * limits.deflection
         motion = Excitation(_PLANNED * self._room, limits, self._rate)
         for time in self._times(motion.duration):
             offset, away = share * motion.offset(time), self._link - self._rest
             lead = _SLOWEST_SERVO * abs(offset - last) / max(self._dt, 1e-4)
-            strain, last = abs(offset - away) / limits.deflection, offset
-            if strain > _STRAIN and self._stood[1] > _STANDING[1]:
+            bend, last = abs(offset - away), offset
+            if bend > strained and self._stood[1] > _STANDING[1]:
                 yield from self._give_up(away, "is blocked")
             yield from self._keep_within_room()
-            if strain > _STRAIN + lead / limits.deflection or abs(away) > _GOVERNED * self._room:
+            if (
+                bend > min(strained, _RINGING * self._room) + lead
+                or abs(away) > _GOVERNED * self._room
+            ):
                 share *= 1.0 - _CUT * self._dt
             share = min(share + _RECOVERY * self._dt, 1.0)
             offset = min(max(offset, away - limits.deflection), away + limits.deflection)
