@@ -6,7 +6,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PACKAGE := --editable '.[ros,test,lint]'
 # These tests wait for no clock, so they may share the cores.
 OFFLINE := test/control test/execution test/motion test/settings test/sim test/report \
-	test/player test/test_tracker.py $(addprefix test/benchmark/test_,baselines.py machines.py tail.py)
+	test/player test/logs test/identify test/test_tracker.py $(addprefix test/benchmark/test_,baselines.py machines.py tail.py)
 
 # A sourced ROS installation would mix its libraries with the wheels'.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION

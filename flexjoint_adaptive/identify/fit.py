@@ -21,7 +21,7 @@ _CANDIDATES, _STARTS = 240, 3
 _WORTH = 0.03  # The share of the link's squared error that a feature must explain.
 # These make up for any misfit of a real joint, and would mislead its controller. They need more.
 _SUSPECT = {"a gear": 1.0, "a cable": 0.3, "another zero": 0.1}
-_FIRST = ("delay", "lag", "log_mode", "damping", "slowness", "coulomb", "cosine", "sine", "zero")
+_FIRST = ("delay", "lag", "log_mode", "damping", "slowness", "coulomb", "cosine", "sine")
 _ONE_SPRING, _TWO_SPRINGS = ("cubic", "quintic", "saturation"), ("imbalance", "exponent")
 _LONGEST_MEMORY = 40  # Samples over which misses count as correlated.
 
@@ -45,8 +45,8 @@ def fit(
     tick: Callable[[], object] = lambda: None,
 ) -> Fit:
     """`gravity` is as in `Known`. Logs that are not `geared` are on the link's side as they are."""
-    plain = Gearing(Gear(), Gear() if logs[0].motors.shape[1] else None)
-    gearing = first_gearing(logs) if geared else plain
+    as_it_is = Gearing(Gear(), Gear() if logs[0].motors.shape[1] else None)
+    gearing = first_gearing(logs) if geared else as_it_is
     every = segments.cut(logs, gearing)
     paired = gearing.motor is not None and all(log.motors.shape[1] == 2 for log in logs)
     preset = float(np.mean(every.presets)) if paired else None
@@ -57,10 +57,18 @@ def fit(
     rough = [k for k in free if shown.get(TERMS[k].feature)]
     problem = Problem(every.most_telling(_TELLING), known, tick)
     x = _search(problem, [k for k in free if k in rough or TERMS[k].name in _FIRST])
+    plain = [k for k in free if k in rough or TERMS[k].feature not in _SUSPECT]
     for _ in range(2):
         problem.weigh(x)
-        x = problem.solve(x, free, 18)
+        x = problem.solve(x, plain, 14)
     problem.weigh(x)
+    full = problem.solve(x, free, 20)
+    problem.weigh(full)
+    if np.subtract(*problem.costs(np.array([x, full]))) > min(_SUSPECT.values()):
+        x = problem.solve(full, free, 10)
+        problem.weigh(x)
+    else:
+        free = plain
     x, kept = _prune(problem, x, free)
     problem = Problem(every, known, tick)
     problem.weigh(x)
