@@ -8,20 +8,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from flexjoint_adaptive.control.transmissions import Gear
-from flexjoint_adaptive.identify import segments
 from flexjoint_adaptive.identify.gearing import Gearing, first_gearing
 from flexjoint_adaptive.identify.problem import HIGH, LOW, PLAIN, SIZE, Problem
+from flexjoint_adaptive.identify.segments import LONGEST_DELAY, cut
 from flexjoint_adaptive.identify.twin import INDEX, TERMS, Known
 from flexjoint_adaptive.logs.log import Log
 from flexjoint_adaptive.logs.recording import Values
 
 RUNS = 150  # Of the twin, about, in one fit.
 _TELLING = 40  # Segments on which the model is chosen. All of them then refine its figures.
-_CANDIDATES, _STARTS = 240, 3
+_CANDIDATES, _STARTS = 240, 5
 _WORTH = 0.03  # The share of the link's squared error that a feature must explain.
 # These make up for any misfit of a real joint, and would mislead its controller. They need more.
 _SUSPECT = {"a gear": 1.0, "a cable": 0.3, "another zero": 0.1}
-_FIRST = ("delay", "lag", "log_mode", "damping", "slowness", "coulomb", "cosine", "sine")
+_FIRST = {"delay", "lag", "log_mode", "damping", "slowness", "coulomb", "cosine", "sine"}
+_FIRST |= {"saturation", "rubbing"}
 _ONE_SPRING, _TWO_SPRINGS = ("cubic", "quintic", "saturation"), ("imbalance", "exponent")
 _LONGEST_MEMORY = 40  # Samples over which misses count as correlated.
 
@@ -47,7 +48,7 @@ def fit(
     """`gravity` is as in `Known`. Logs that are not `geared` are on the link's side as they are."""
     as_it_is = Gearing(Gear(), Gear() if logs[0].motors.shape[1] else None)
     gearing = first_gearing(logs) if geared else as_it_is
-    every = segments.cut(logs, gearing)
+    every = cut(logs, gearing)
     paired = gearing.motor is not None and all(log.motors.shape[1] == 2 for log in logs)
     preset = float(np.mean(every.presets)) if paired else None
     known = Known(preset, gearing.motor in (None, gearing.command), gravity)
@@ -55,24 +56,25 @@ def fit(
     gear = gearing.motor or gearing.command
     shown = {"a gear": abs(gear.reduction) != 1.0, "another zero": bool(gear.offset)}
     rough = [k for k in free if shown.get(TERMS[k].feature)]
+    free = [k for k in free if not (gearing.exact and k in rough)]
     problem = Problem(every.most_telling(_TELLING), known, tick)
     x = _search(problem, [k for k in free if k in rough or TERMS[k].name in _FIRST])
     plain = [k for k in free if k in rough or TERMS[k].feature not in _SUSPECT]
     for _ in range(2):
         problem.weigh(x)
-        x = problem.solve(x, plain, 14)
+        x = problem.solve(x, plain, 10)
     problem.weigh(x)
-    full = problem.solve(x, free, 20)
+    full = problem.solve(x, free, 12)
     problem.weigh(full)
     if np.subtract(*problem.costs(np.array([x, full]))) > min(_SUSPECT.values()):
-        x = problem.solve(full, free, 10)
+        x = problem.solve(full, free, 8)
         problem.weigh(x)
     else:
         free = plain
-    x, kept = _prune(problem, x, free)
+    x, kept = _prune(problem, x, free, [name for name in shown if shown[name]])
     problem = Problem(every, known, tick)
     problem.weigh(x)
-    x = problem.solve(x, kept, 6)
+    x = problem.solve(x, kept, 4)
     kept = sorted({*kept, *rough})
     dropped = dict.fromkeys(TERMS[k].feature for k in free if k not in kept)
     return Fit(x, _covariance(problem, x, kept), gearing, known, list(dropped))
@@ -91,28 +93,42 @@ def _search(problem: Problem, free: Sequence[int]) -> Values:
     """The best of a few short fits from the likeliest of many random servos and modes."""
     random, rows = np.random.default_rng(0), np.tile(PLAIN, (_CANDIDATES, 1))
     ranges = {"delay": (0.002, 0.12), "lag": (0.004, 0.1), "damping": (0.1, 0.8)}
-    for name, (low, high) in (ranges | {"slowness": (0.08, 0.3)}).items():
+    for name, (low, high) in (ranges | {"slowness": (0.08, 0.3), "coulomb": (0.003, 0.2)}).items():
         rows[:, INDEX[name]] = np.exp(random.uniform(np.log(low), np.log(high), _CANDIDATES))
     rows[:, INDEX["log_mode"]] = np.linspace(np.log(4.0), np.log(150.0), _CANDIDATES)
-    few = Problem(problem.segments.most_telling(_TELLING // 4), problem.known, lambda: None)
+    few = Problem(problem.segments.most_telling(_TELLING // 4), problem.known, problem.tick)
+    rows[:, [INDEX["cosine"], INDEX["sine"]]] = _sag(problem)
     misses = few.misses(rows)[:, 0][:, few.used[0]].T
     link = few.segments.link[few.used[0]]
     loads = np.array([np.ones(len(link)), link, np.cos(link)]).T  # The fit will see to these.
     left = abs(misses - loads @ np.linalg.lstsq(loads, misses, rcond=None)[0]).mean(axis=0)
-    bands = np.array_split(np.arange(_CANDIDATES), 2 * _STARTS)  # Of modes.
-    best = sorted((band[left[band].argmin()] for band in bands), key=left.__getitem__)[:_STARTS]
-    problem.weigh(rows[best[0]])
-    ends = np.array([problem.solve(rows[index], free, 10) for index in best])
+    bands = np.array_split(np.arange(_CANDIDATES), _STARTS)  # Of modes.
+    few.weigh(rows[left.argmin()])
+    ends = np.array([few.solve(rows[band[left[band].argmin()]], free, 5) for band in bands])
+    problem.weigh(ends[few.costs(ends).argmin()])
     return ends[problem.costs(ends).argmin()]
 
 
-def _prune(problem: Problem, x: Values, free: list[int]) -> tuple[Values, list[int]]:
-    """Drop the least useful feature, while the others make up for it."""
+def _sag(problem: Problem) -> Values:
+    """Roughly, gravity's factors: what of the link's lag behind its command goes with the pose."""
+    segments, used = problem.segments, problem.used[0]
+    steps, link = LONGEST_DELAY + segments.places.astype(int) - 1, segments.link[used]
+    now, before = (np.take_along_axis(segments.commands, steps - k, 0)[used] for k in (0, 25))
+    columns = np.array([np.cos(link), np.sin(link), now - before]).T
+    stated = np.any(problem.known.gravity)
+    return np.linalg.lstsq(columns, now - link, rcond=None)[0][:2].clip(-1.0, 1.0) * (not stated)
+
+
+def _prune(
+    problem: Problem, x: Values, free: list[int], shown: list[str]
+) -> tuple[Values, list[int]]:
+    """Drop the least useful feature while others make up for it. The `shown` are hardly suspect."""
+    bars = _SUSPECT | dict.fromkeys(shown, min(_SUSPECT.values()))
     cost, needed = float(problem.costs(x[None])[0]), {""}
     while features := sorted({TERMS[k].feature for k in free} - needed):
         _, slopes = problem.linearise(x, free)
         rows, guesses = zip(*(_without(one, x, free, slopes) for one in features), strict=True)
-        worths = np.array([_SUSPECT.get(feature, _WORTH) for feature in features])
+        worths = np.array([bars.get(feature, _WORTH) for feature in features])
         losses = (problem.costs(np.vstack(rows)).reshape(-1, 2) - cost) / worths[:, None]
         hopes = np.minimum(guesses / problem.used[0].sum() / worths, losses.min(axis=1))
         if hopes[least := int(hopes.argmin())] > 2.0:
@@ -120,7 +136,7 @@ def _prune(problem: Problem, x: Values, free: list[int]) -> tuple[Values, list[i
         rest = [k for k in free if TERMS[k].feature != features[least]]
         row = rows[least][losses[least].argmin()]
         if losses[least].min() * worths[least] > _WORTH / 3:  # The first-order guess is too rough.
-            row = problem.solve(row, rest, 8)
+            row = problem.solve(row, rest, 5)
         if (after := float(problem.costs(row[None])[0])) > cost + worths[least]:
             needed.add(features[least])
         else:

@@ -19,6 +19,7 @@ _SAME = 0.2  # Two gains this close are one, and so are two zeros [rad].
 _LEAST_TRAVEL = 0.01  # [rad]
 _LEAST_FIT = 0.15  # The share of a reading's motion that its command must explain.
 _MOST_SAMPLES = 20_000
+_RIGID = 0.99  # A link that follows its motor this closely shows the gear by itself.
 _ROUNDS = 8  # Of weighing outliers down.
 
 
@@ -29,6 +30,8 @@ class Gearing:
     command: Gear
     motor: Gear | None
     note: str = ""
+    exact: bool = False
+    """Whether the motor's gear is known better than a fit could tell it."""
 
 
 class _Line(NamedTuple):
@@ -61,7 +64,9 @@ def first_gearing(logs: Sequence[Log]) -> Gearing:
         return Gearing(gear, gear)
     if gear == Gear():
         line = max(direct, _Line(motor.share, 1 / motor.slope, motor.y, motor.x))
-        return Gearing(gear, Gear(1 / line.slope, line.y - line.slope * line.x))
+        return Gearing(
+            gear, Gear(1 / line.slope, line.y - line.slope * line.x), "", line.share > _RIGID
+        )
     return Gearing(gear, None, "the motor is not in the command's units, and is left out")
 
 

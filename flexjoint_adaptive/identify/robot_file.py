@@ -28,10 +28,11 @@ def controller_values(joint: str, figures: Figures, logs: Sequence[Log]) -> Valu
     if known.preset is not None:
         pair = [x["spring 1"], x["spring 2"]]
         spring = {"model": "antagonistic", "initial": pair, "exponent": x["exponent"]}
+    elif x["top torque"] and x["k3"] < x["stiffness"] ** 3 / x["top torque"] ** 2 / 2:
+        bent = sum(k * _USUAL_BEND ** (2 * n + 1) for n, k in enumerate(_curve(x)))
+        spring["initial"] = [bent / math.hypot(1.0, bent / x["top torque"]) / _USUAL_BEND]
     elif len(spring["initial"]) > 1:
         spring["model"] = "polynomial" if x["k5"] else "cubic"
-    elif x["top torque"]:
-        spring["initial"][0] /= math.hypot(1.0, x["stiffness"] * _USUAL_BEND / x["top torque"])
     identified = {
         "dead_time": x["dead time"],
         "lag": x["lag"],
@@ -80,6 +81,7 @@ def twin_values(figures: Figures, logs: Sequence[Log]) -> Values:
         plant |= {"exponents": [x["exponent"]] * 2, "preset": float(preset)}
     plant |= {"viscous": x["viscous friction"], "coulomb": x["dry friction"], "cable": x["cable"]}
     plant |= {"backlash": x["backlash"], "gravity": math.hypot(cosine, sine)}
+    plant |= {"load_friction": x["load friction"]}
     plant |= {"level": math.atan2(sine, cosine), "position": float(logs[0].link[0])}
     values: Values = {f"servo.{key}": value for key, value in servo.items()}
     if x["servo curvature"] > _LEAST_CURVATURE * x["lag"] ** 2:

@@ -49,6 +49,7 @@ TERMS = (
     Term("imbalance",   0.0,  -0.9,  0.9,   0.1,   "unequal springs"),
     Term("exponent",    8.999, 1.0,  12.0,  1.0,   "another exponent"),
     Term("coulomb",     0.0,   0.0,  1.0,   0.005, "dry friction"),
+    Term("rubbing",     0.0,   0.0,  0.8,   0.05,  "friction that grows with the load"),
     Term("backlash",    0.0,   0.0,  0.2,   0.005, "backlash"),
     Term("cosine",      0.0,  -3.0,  3.0,   0.03,  "gravity"),
     Term("sine",        0.0,  -3.0,  3.0,   0.03,  "gravity"),
@@ -117,6 +118,7 @@ def _run(
     cosine, sine = x["cosine"] + known.gravity[0] / mode**2, x["sine"] + known.gravity[1] / mode**2
     weight, level = np.hypot(cosine, sine), np.arctan2(sine, cosine)
     play, dry, band = x["backlash"] / 2, push * x["coulomb"], h * x["dead_band"]
+    rubbing = push * x["rubbing"]
     top, most = 1.0 / (x["slowness"] + 1e-9), _HARDEST / mode**2 * REACH
     slowing, servo = 1.0 / (1.0 + drag), 1.0 / (inertia + h * x["lag"] + h * h / 2)
     links, motors = np.empty((2, *targets.shape))
@@ -130,7 +132,7 @@ def _run(
         bend = _clip(bend - _clip(bend, play), FURTHEST)
         torque = _clip(_spring(x, bend, segments.presets[n], known), most)
         v = v - drag * v + push * (torque - weight * np.cos(q - level) - x["cable"] * q)
-        v = (v - _clip(v, dry)) * slowing
+        v = (v - _clip(v, dry + rubbing * abs(torque))) * slowing
         w = inertia * w + h * (target - theta - x["give"] * torque)
         w = _clip((w - _clip(w, band)) * servo, top)
         links[n] = q = q + h * v

@@ -54,7 +54,7 @@ class Calibrator(Node):
         self._looked, topic = now, self._commands.topic_name
         if self.count_publishers(topic) > 1:
             others = {one.node_name for one in self.get_publishers_info_by_topic(topic)}
-            names = ", ".join(others - {self.get_name()}) or "another calibration"
+            names = ", ".join(others - {self.get_name(), "_NODE_NAME_UNKNOWN_"}) or "another node"
             raise Abandoned(f"{names} also commands the motors on {topic}; stop that first")
         if missing := calibration.intake.missing():
             missing = f"{missing} (topic {self._states.topic_name})"

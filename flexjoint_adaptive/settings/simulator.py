@@ -81,6 +81,8 @@ TABLE = (
     Parameter("plant.cable", "number", 0.0, "A pull back to zero.", "Nm/rad", 0, 1e8),
     Parameter("plant.viscous", "number", _LINK.viscous, "Its link's damping.", "Nm s/rad", 0, 1e6),
     Parameter("plant.coulomb", "number", _LINK.coulomb, "Its sliding friction.", "Nm", 0, 1e8),
+    Parameter("plant.load_friction", "number", 0.0,
+              "The share of its spring's torque that adds to that.", "", 0, 0.9),
     Parameter("plant.stiction", "number", _LINK.stiction, "What breaking away adds.", "Nm", 0, 10),
     Parameter("plant.backlash", "number", _LINK.backlash, "Its free play.", "rad", 0, 0.2),
     Parameter("plant.hysteresis", "number", _LINK.hysteresis,

@@ -26,7 +26,8 @@ class PlantFigures:
 
     With a `curve`, the factors of δ, δ³, δ⁵ and so on, the joint has that one spring and one motor
     instead. Its link is pulled down by `gravity`·cos(q − `level`) Nm, and back by `cable`·q Nm.
-    With a `top_torque` [Nm], that curve levels off towards it.
+    With a `top_torque` [Nm], that curve levels off towards it. The share `load_friction` of the
+    spring's torque adds to the dry friction, as in a gearbox.
     """
 
     inertia: float = 0.0129
@@ -44,6 +45,7 @@ class PlantFigures:
     level: float = 0.0
     cable: float = 0.0
     top_torque: float = 0.0
+    load_friction: float = 0.0
 
 
 class Plant:
@@ -127,7 +129,7 @@ class Plant:
                 first.position + first.velocity * step / 2 - self.position,
                 second.position + second.velocity * step / 2 - self.position,
             )
-            self._accelerate(torque1 + torque2 - self.load, step)
+            self._accelerate(torque1 + torque2, step)
             self.position += self.velocity * step / 2
             if self.powered:
                 first.advance(target1, torque1, step)
@@ -165,10 +167,11 @@ class Plant:
         loss = self._loss * abs(torque1 + torque2) / 2
         return torque1 + loss, torque2 + loss
 
-    def _accelerate(self, torque: float, dt: float) -> None:
-        f = self.figures
+    def _accelerate(self, spring: float, dt: float) -> None:
+        f, torque = self.figures, spring - self.load
         inertia = f.inertia + self.payload
         dry = dt * (f.coulomb + f.stiction * self._maths.exp(-abs(self.velocity) / _STRIBECK_SPEED))
+        dry = dry + dt * f.load_friction * abs(spring) if f.load_friction else dry
         momentum = inertia * self.velocity + dt * (torque + self.push - f.viscous * self.velocity)
         momentum -= self._maths.clip(momentum, dry)
         self.velocity = 0.0 if self.blocked else momentum / inertia

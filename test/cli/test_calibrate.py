@@ -26,7 +26,7 @@ def test_nothing_moves_without_consent_or_beside_another_commander(probe, calibr
     assert (unasked.wait(), "nothing was moved" in unasked.log) == (1, True)
     probe.create_publisher(Float64MultiArray, "motor_commands", 10)
     second = calibrate("--yes")
-    assert (second.wait(), "probe also commands the motors" in second.log) == (1, True)
+    assert (second.wait(), " also commands the motors" in second.log) == (1, True)
     probe.spin_for(0.1)
     assert not calibrate.commands
 
