@@ -18,6 +18,7 @@ from flexjoint_adaptive.logs.recording import Values
 RUNS = 150  # Of the twin, about, in one fit.
 _TELLING = 40  # Segments on which the model is chosen. All of them then refine its figures.
 _CANDIDATES, _STARTS = 240, 5
+_NEARLY = 1.4
 _WORTH = 0.03  # The share of the link's squared error that a feature must explain.
 # These make up for any misfit of a real joint, and would mislead its controller. They need more.
 _SUSPECT = {"a gear": 1.0, "a cable": 0.3, "another zero": 0.1}
@@ -58,11 +59,13 @@ def fit(
     rough = [k for k in free if shown.get(TERMS[k].feature)]
     free = [k for k in free if not (gearing.exact and k in rough)]
     problem = Problem(every.most_telling(_TELLING), known, tick)
-    x = _search(problem, [k for k in free if k in rough or TERMS[k].name in _FIRST])
+    starts = _search(problem, [k for k in free if k in rough or TERMS[k].name in _FIRST])
     plain = [k for k in free if k in rough or TERMS[k].feature not in _SUSPECT]
     for _ in range(2):
-        problem.weigh(x)
-        x = problem.solve(x, plain, 10)
+        problem.weigh(starts[0])
+        starts = np.array([problem.solve(x, plain, 8) for x in starts])
+        starts = _contenders(problem, starts)
+    x = starts[0]
     problem.weigh(x)
     full = problem.solve(x, free, 12)
     problem.weigh(full)
@@ -90,7 +93,7 @@ def _choices(gearing: Gearing, known: Known, geared: bool) -> list[int]:
 
 
 def _search(problem: Problem, free: Sequence[int]) -> Values:
-    """The best of a few short fits from the likeliest of many random servos and modes."""
+    """The contenders among a few short fits from the likeliest of many random servos and modes."""
     random, rows = np.random.default_rng(0), np.tile(PLAIN, (_CANDIDATES, 1))
     ranges = {"delay": (0.002, 0.12), "lag": (0.004, 0.1), "damping": (0.1, 0.8)}
     for name, (low, high) in (ranges | {"slowness": (0.08, 0.3), "coulomb": (0.003, 0.2)}).items():
@@ -106,7 +109,15 @@ def _search(problem: Problem, free: Sequence[int]) -> Values:
     few.weigh(rows[left.argmin()])
     ends = np.array([few.solve(rows[band[left[band].argmin()]], free, 5) for band in bands])
     problem.weigh(ends[few.costs(ends).argmin()])
-    return ends[problem.costs(ends).argmin()]
+    return _contenders(problem, ends)
+
+
+def _contenders(problem: Problem, rows: Values) -> Values:
+    """The best, and one nearly as good with a much slower mode: a fit tends to make all rigid."""
+    costs, modes = problem.costs(rows), rows[:, INDEX["log_mode"]]
+    best = int(costs.argmin())
+    others = np.flatnonzero((costs < _NEARLY * costs[best]) & (modes < modes[best] - np.log(2.0)))
+    return rows[[best, *others[costs[others].argsort()][:1]]]
 
 
 def _sag(problem: Problem) -> Values:
