@@ -14,7 +14,7 @@
     springs:
       qbmove1_shaft_joint: {model: antagonistic, initial: [0.0019, 0.0019]}
     limits:  # With the largest preset on top, each motor stays within 2.45 rad.
-      qbmove1_shaft_joint: {lower: -1.85, upper: 1.85, velocity: 5.5, deflection: 0.4, preset: 0.6}
+      qbmove1_shaft_joint: {lower: -1.85, upper: 1.85, velocity: 5.5, deflection: 0.4}
 
 /**/controller_manager:
   ros__parameters:

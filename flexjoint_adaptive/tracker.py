@@ -18,6 +18,7 @@ from flexjoint_adaptive.motion.request import Request, Rows
 from flexjoint_adaptive.resources import find_config
 from flexjoint_adaptive.settings import controller, execution, foreign
 from flexjoint_adaptive.settings.files import read_parameters
+from flexjoint_adaptive.settings.parameter import ParameterError, expand
 
 _EPOCH = 1000.0  # [s] The first stamp. One of zero would mean that there is none.
 _UNHURRIED = 2.0  # Times the shortest time for a move.
@@ -41,12 +42,11 @@ class Tracker:
         self.joints: list[str] = values["joints"]
         self.controller = controller.build_controller(values)
         self.supervisor = Supervisor(self.controller, values["state_timeout"], _log, "`step`")
-        self._tolerances = execution.tolerances(values)
-        self._file = values["estimates_file"]
+        self._values, self._tolerances = values, execution.tolerances(values)
         self._origin: float | None = None
         self._now = self._watched = _EPOCH
         self._early: Goal | None = None
-        if self._file and (path := Path(self._file).expanduser()).exists():
+        if (saved := values["estimates_file"]) and (path := Path(saved).expanduser()).exists():
             estimates.load(path, self.controller)
         self.supervisor.activate()
 
@@ -59,6 +59,24 @@ class Tracker:
     def cause(self) -> str:
         """Why the state is waiting or fault."""
         return self.supervisor.cause
+
+    @property
+    def external_torque(self) -> dict[str, float]:
+        """The torque on each link that the model does not explain [Nm]."""
+        return dict(zip(self.joints, self.controller.law.external_torque, strict=True))
+
+    def set(self, changes: Mapping[str, Any]) -> None:
+        """Change live parameters: all of them, or with a ValueError none."""
+        rows = expand([*controller.TABLE, *execution.TABLE], self.joints)
+        if fixed := [name for name in changes if name in rows and not rows[name].live]:
+            raise ParameterError(f"parameter '{fixed[0]}' is read only at start-up")
+        self._values = values = controller.complete({**self._values, **changes}, execution.TABLE)
+        self.controller.retune(controller.tuning(values))
+        self._tolerances = execution.tolerances(values)
+
+    def take_load(self) -> None:
+        """Carry the external torque from now on, as a payload's."""
+        self.controller.take_load()
 
     def step(self, time: float, angles: Mapping[str, float]) -> dict[str, float]:
         """Each joint's motor setpoint, for the links' and motors' `angles` by name at `time` [s].
@@ -112,10 +130,10 @@ class Tracker:
 
     def save_estimates(self) -> None:
         """Write what has been learned to `estimates_file`, from which the next start reads it."""
-        if not self._file:
+        if not (file := self._values["estimates_file"]):
             raise ValueError("set the parameter 'estimates_file' first")
         content = estimates.snapshot(self.controller)
-        estimates.save(Path(self._file).expanduser(), content, self.controller.joints)
+        estimates.save(Path(file).expanduser(), content, self.controller.joints)
 
     def _time_for(self, target: Mapping[str, float]) -> float:
         """Zero for a target near the last one, as a stream's is."""

@@ -24,6 +24,7 @@ TELEMETRY = (
     "stiffness",
     "load",
     "dead_time",
+    "external_torque",
 )
 _COLOURS = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd")
 

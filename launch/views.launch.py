@@ -22,9 +22,12 @@ ARGUMENTS = {
     "joint": ("", "The joint that the views show; by default the first"),
     "joint_states": ("joint_states", "The topic on which the controller takes its states"),
     "motor_commands": ("motor_commands", "The topic on which it sends its setpoints"),
-    "rqt_plot": ("false", "Plot the tracking error, s, the estimates, the load and the dead time"),
+    "rqt_plot": (
+        "false",
+        "Plot the tracking error, s, the estimates, the torques and the dead time",
+    ),
     "rviz": ("false", "Show the link, its reference, the equilibrium and the stiffness"),
-    "plotjuggler": ("false", "Open PlotJuggler with a layout of seven plots"),
+    "plotjuggler": ("false", "Open PlotJuggler with a layout of eight plots"),
     "record": ("false", "Record a rosbag: a new folder, or true for one named after the time"),
 }
 

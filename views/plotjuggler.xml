@@ -45,9 +45,9 @@
         </DockSplitter>
       </Container>
     </Tab>
-    <Tab tab_name="Load and dead time" containers="1">
+    <Tab tab_name="Torques and dead time" containers="1">
       <Container>
-        <DockSplitter orientation="-" count="2" sizes="0.5;0.5">
+        <DockSplitter orientation="-" count="3" sizes="0.34;0.33;0.33">
           <DockArea name="Load [Nm]">
             <plot mode="TimeSeries" style="Lines" flip_x="false" flip_y="false">
               <range left="0" right="10" bottom="-1" top="1"/>
@@ -62,6 +62,13 @@
               <curve name="/adaptive_controller/dead_time/data[0]" color="#1f77b4"/>
             </plot>
           </DockArea>
+          <DockArea name="External torque [Nm]">
+            <plot mode="TimeSeries" style="Lines" flip_x="false" flip_y="false">
+              <range left="0" right="10" bottom="-1" top="1"/>
+              <limitY/>
+              <curve name="/adaptive_controller/external_torque/data[0]" color="#1f77b4"/>
+            </plot>
+          </DockArea>
         </DockSplitter>
       </Container>
     </Tab>
@@ -73,7 +80,7 @@
       <use_header_stamp value="false"/>
       <discard_large_arrays value="false"/>
       <max_array_size value="500"/>
-      <selected_topics value="/adaptive_controller/controller_state;/adaptive_controller/tracking_error;/adaptive_controller/sliding_error;/adaptive_controller/parameter_estimates;/adaptive_controller/stiffness;/adaptive_controller/load;/adaptive_controller/dead_time"/>
+      <selected_topics value="/adaptive_controller/controller_state;/adaptive_controller/tracking_error;/adaptive_controller/sliding_error;/adaptive_controller/parameter_estimates;/adaptive_controller/stiffness;/adaptive_controller/load;/adaptive_controller/dead_time;/adaptive_controller/external_torque"/>
     </plugin>
   </Plugins>
   <previouslyLoaded_Streamer name="ROS2 Topic Subscriber"/>

@@ -83,9 +83,11 @@ class Controller:
         if self._unlearned:
             self._unlearned = False
             self.law.learn(self.setpoint, reference, self.law.tuning.adapt and not self.paused)
-            self._costs.update(
-                self._in_force(), self.law.held, self.setpoint, *self._latest, reference
-            )
+            excused = [
+                held or feel.soft
+                for held, feel in zip(self.law.held, self.law.tuning.feels, strict=True)
+            ]
+            self._costs.update(self._in_force(), excused, self.setpoint, *self._latest, reference)
 
     def restart(self, from_motors: bool = False) -> None:
         """Forget the filters and the time. Go on from the last setpoint, or from the motors."""
@@ -108,6 +110,20 @@ class Controller:
     def reset_estimates(self) -> None:
         self.law.reset()
         self._blend()
+
+    def take_load(self) -> None:
+        """Carry the external torque from now on, as a payload's."""
+        self.law.take_load()
+        self._blend()
+
+    def touch(self) -> str:
+        """An external torque beyond its threshold, in words; empty if there is none."""
+        for joint, feel, torque in zip(
+            self.joints, self.law.tuning.feels, self.law.external_torque, strict=True
+        ):
+            if 0.0 < feel.touch < abs(torque) and self.law.trained:
+                return f"touch: {torque:+.3g} Nm act on {joint.name}, more than {feel.touch:g} Nm"
+        return ""
 
     def learned(self) -> dict[str, list[float]]:
         """What the law knows beside the springs' parameters, such as `lag` and `stiffness`."""

@@ -36,6 +36,7 @@ class Law:
 
     needs_motors = False
     uses_motors = False  # Whether it takes motor angles where it can, but does without bad ones.
+    senses_torque = False  # Whether it keeps `external_torque`, and honours its tuning's `feels`.
     default_floor = 0.1  # A share of the starting estimate.
 
     def __init__(self, robot: Robot, tuning: Tuning) -> None:
@@ -51,6 +52,10 @@ class Law:
         """Whether something holds the link back."""
         self.strained = [False] * len(robot.joints)
         """Whether the law asks for less than it wants, to keep the deflection limit."""
+        self.external_torque = [0.0] * len(robot.joints)
+        """The torque on each link that the model does not explain [Nm]."""
+        self.trained = False
+        """Whether the model is good enough for that torque to be a touch."""
 
     @staticmethod
     def default_gains(inertia: float, rate: float) -> tuple[float, float]:
@@ -73,6 +78,9 @@ class Law:
 
     def give_way(self) -> None:
         """Something may hold the links back: let go of what has been built up against it."""
+
+    def take_load(self) -> None:
+        """The external torque is a new payload: carry it from now on."""
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning = tuning

@@ -29,7 +29,7 @@ class Limits:
     acceleration: float
     deflection: float
     setpoint_velocity: float
-    preset: float = 0.6
+    preset: float = 0.575
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from flexjoint_adaptive.control.dynamics import Matrix
+
+
+class Feel(NamedTuple):
+    """What a hand on a link feels, in Nm/rad and Nm s/rad; zero leaves each to the law.
+
+    A `touch` of more than so many Nm stops the motion; zero turns that off.
+    """
+
+    stiffness: float = 0.0
+    damping: float = 0.0
+    follow_spring: bool = False
+    touch: float = 0.0
+
+    @property
+    def soft(self) -> bool:
+        return self.follow_spring or self.stiffness > 0.0
 
 
 class Tuning:
@@ -18,6 +35,7 @@ class Tuning:
     adaptation: the diagonal of A⁻¹, a row per joint. More learns faster; zero freezes an entry.
     adapt: False freezes all learning.
     velocity_filter: the corner [rad/s] at which the paper's law smooths its velocity estimate.
+    feels: one for each joint; none holds every link as firmly as the law can.
     """
 
     def __init__(
@@ -27,7 +45,9 @@ class Tuning:
         adaptation: Sequence[Sequence[float]],
         adapt: bool = True,
         velocity_filter: float = 100.0,
+        feels: Sequence[Feel] = (),
     ) -> None:
+        self.feels = list(feels) or [Feel()] * len(adaptation)
         self.adaptation = [[float(value) for value in row] for row in adaptation]
         self.kp = _gain_matrix("kp", kp, len(adaptation))
         self.ks = _gain_matrix("ks", ks, len(adaptation))

@@ -6,10 +6,14 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.execution.goal import Goal, Outcome
+from flexjoint_adaptive.execution.presets import Presets
 from flexjoint_adaptive.execution.throttle import ThrottledLog
 from flexjoint_adaptive.motion.reference import Reference
-from flexjoint_adaptive.motion.request import Refusal
+from flexjoint_adaptive.motion.request import Refusal, Request
 
 MOST_WAITING = 16
 DWELL = 0.04  # s within the goal tolerances. A ringing link may pass through them.
@@ -23,7 +27,10 @@ class Goals:
     `position` is where the links were then. `explain` gives a missed tolerance's likely cause.
     """
 
-    def __init__(self, reference: Reference, log: ThrottledLog) -> None:
+    def __init__(
+        self, reference: Reference, log: ThrottledLog, joints: Sequence[Joint] = ()
+    ) -> None:
+        self.presets = Presets(joints)
         self.reference = reference
         self.time = 0.0
         self.position: Sequence[float] = ()
@@ -90,19 +97,24 @@ class Goals:
         """Brake if this is the active goal. It ends once the reference is at rest."""
         if goal is self.active and not goal.canceling:
             goal.canceling = True
+            self.presets.hold()
             self.reference.brake(self.time)
 
     def end(self, outcome: Outcome, reason: str) -> None:
         """End the active goal, if there is one."""
         goal, self.active = self.active, None
+        if outcome is not Outcome.SUCCEEDED:
+            self.presets.hold()
         if goal:
             goal.end(outcome, reason)
 
-    def judge(self, velocity: Sequence[float]) -> str:
+    def judge(self, velocity: Sequence[float], touch: str = "") -> str:
         """Hold the links against the active goal's tolerances; the violation, if there is one."""
         goal = self.active
         if goal is None:
             return ""
+        if touch and self.moving:
+            return self._abort(Outcome.PATH_VIOLATED, touch)
         if goal.canceling:
             if not self.moving:
                 self.end(Outcome.CANCELED, "canceled by the client")
@@ -142,7 +154,12 @@ class Goals:
         return reason
 
     def _take_in(self, goal: Goal, start: float | None, age: float) -> Generator[None, None, None]:
-        request = yield from goal.reading
+        request, presets = yield from self.presets.split((yield from goal.reading))
+        if presets and not request.joint_names:  # The links hold for as long.
+            rest = self.reference.sample(self.reference.end_time)[0]
+            request = Request(
+                self.reference.joint_names, request.times, [rest] * len(request.times)
+            )
         request = replace(request, start=start, streamed=not goal.awaited)
         try:
             plan = yield from self.reference.prepare(request, self.time + age * (start is None))
@@ -157,6 +174,8 @@ class Goals:
                 f"trajectory of {request.times[-1]:g} s; send stamp 0 to start now"
             ) from None
         goal.end_time = self.reference.arrival
+        origin = (self.time if plan.start is None else plan.start) + self.reference.delay
+        times = origin + np.array(request.times if presets else [])
         if (goal.awaited or len(request.times) > 1) and self.reference.delay > DELAY_TOLD:
             late = f"to keep the limits, the trajectory ends {self.reference.delay:.3f} s late"
             self._log("warning", "delay", late)
@@ -165,3 +184,4 @@ class Goals:
         self.active = goal
         self.started += 1
         goal.on_change(goal)
+        self.presets.follow(self.time, times, presets)

@@ -40,7 +40,7 @@ class Supervisor:
         self.intake = Intake(controller, timeout)
         self.output = Output(controller.law.robot)
         self.reference = make_reference(controller)
-        self.goals = Goals(self.reference, self.log)
+        self.goals = Goals(self.reference, self.log, controller.joints)
         self.active = False
         self.running = False  # whether the law is stepping
         self.measurement: Measurement | None = None  # the latest that the law used
@@ -128,7 +128,7 @@ class Supervisor:
 
     def follow_up(self) -> None:
         """The part of a step that can wait until the setpoint is out."""
-        if not self.running:
+        if not (self.running and self.measurement):
             return
         self.steps += 1
         if cause := self._check_consistency():
@@ -136,7 +136,9 @@ class Supervisor:
             return
         self.controller.learn(self.reference)
         goals, self.reference.look_ahead = self.goals, self.controller.law.look_ahead
-        if violation := goals.judge(self.controller.velocity):
+        if goals.presets.advance(self.measurement):
+            self.output.ask(goals.presets.values)
+        if violation := goals.judge(self.controller.velocity, self.controller.touch()):
             self.controller.law.give_way()
             self._report(violation)
         elif self.fault:

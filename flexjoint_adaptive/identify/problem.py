@@ -70,7 +70,8 @@ class Problem:
         chosen, count = list(free), self.used[0].sum()
         for _ in range(most_steps):
             residuals, slopes = self.linearise(x, free)
-            reduced = np.linalg.qr(np.column_stack([slopes, residuals]) / np.sqrt(count), "r")
+            scaled = np.column_stack([slopes, residuals]) / np.sqrt(count)
+            reduced = np.asarray(np.linalg.qr(scaled, "r"))
             bounds = [((bound - x) / SIZE)[chosen] for bound in (LOW, HIGH)]
             rows = np.tile(x, (len(_DAMPINGS) + 1, 1))
             for row, damping in zip(rows[1:], _DAMPINGS, strict=True):

@@ -17,7 +17,8 @@ from flexjoint_adaptive.logs.decode import ARRAY, DIAGNOSTICS, JOINTS, STATE, De
 from flexjoint_adaptive.logs.recording import Recording
 
 _OURS = ("sliding_error", "parameter_estimates")
-_LEARNED = ("servo_lag", "friction", "stiffness", "load", "dead_time")  # Not by every law.
+# Not every law has these.
+_LEARNED = ("servo_lag", "friction", "stiffness", "load", "dead_time", "external_torque")
 _OPTIONAL = (*_LEARNED, "stiffness_presets")
 _MOST_STATUSES = 5000  # Of all nodes, among which the controller's first is looked for.
 _MAGIC = {".mcap": b"\x89MCAP", ".db3": b"SQLite format 3"}

@@ -52,6 +52,7 @@ class JointRun:
         self.friction = _parts(recording, "friction", name)
         self.lag, self.stiffness = recording["servo_lag"][name], recording["stiffness"][name]
         self.load, self.dead_time = recording["load"][name], recording["dead_time"][name]
+        self.external = recording["external_torque"][name]
         self.wear = _wear(recording, name)
         self.preset = recording["stiffness_presets"][f"[{index}]"]
         motors = (recording["joint_states"][motor] for motor in self.spring.get("motors", []))

@@ -31,6 +31,7 @@ def _tracking(joint: JointRun, span: Span) -> list[Chart]:
     charts = [
         chart("Angle [rad]", angles, span),
         chart("Error, reference minus link [mrad]", {"": joint.error}, span, factor=1e3),
+        chart("External torque [Nm]", {"": joint.external}, span),
     ]
     if joint.worst is not None and span[1] > 2.0 * CLOSE_UP:
         start = min(max(joint.worst_time - CLOSE_UP / 2.0, 0.0), span[1] - CLOSE_UP)

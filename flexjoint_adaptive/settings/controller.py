@@ -12,7 +12,7 @@ from flexjoint_adaptive.control.controller import Controller
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.plugins import find_law
 from flexjoint_adaptive.control.robot import Joint, default_adaptation
-from flexjoint_adaptive.control.tuning import Tuning
+from flexjoint_adaptive.control.tuning import Feel, Tuning
 from flexjoint_adaptive.settings import foreign
 from flexjoint_adaptive.settings.parameter import Faults, Parameter, ParameterError, resolve
 from flexjoint_adaptive.settings.robot import build_robot, check_length, named
@@ -118,6 +118,16 @@ TABLE = (
     Parameter("gains.<joint>.ks_coupling", "numbers", [0.0],
               "Added to the joint's row of Ks, an entry per joint. Not for the composite law.",
               "Nm s/rad", -1e8, 1e8, live=True),
+    Parameter("impedance.<joint>.stiffness", "number", 0.0,
+              "What a hand on the link feels. 0 holds as firmly as the law can.",
+              "Nm/rad", 0.0, 1e9, live=True),
+    Parameter("impedance.<joint>.damping", "number", 0.0,
+              "With 0, a released link settles without ringing.", "Nm s/rad", 0.0, 1e9, live=True),
+    Parameter("impedance.<joint>.follow_spring", "flag", False,
+              "The link feels as its own spring does, whatever `stiffness` says.", live=True),
+    Parameter("constraints.<joint>.external_torque", "number", 0.0,
+              "A larger torque on the link stops the motion; 0 turns that off.",
+              "Nm", 0.0, 1e9, live=True),
     Parameter("limits.<joint>.lower", "number", None, "The lowest reference and setpoint.",
               "rad", -1e6, 1e6, derived="the URDF's, else −2π"),
     Parameter("limits.<joint>.upper", "number", None, "The highest reference and setpoint.",
@@ -132,8 +142,9 @@ TABLE = (
               "rad", 1e-3, 10.0),
     Parameter("limits.<joint>.setpoint_velocity", "number", None, "The setpoint's top speed.",
               "rad/s", 1e-3, 1e7, derived="1.5 times `velocity`"),
-    Parameter("limits.<joint>.preset", "number", 0.6,
-              "The largest stiffness preset that the controller asks for.", "rad", 0.0, 3.0),
+    Parameter("limits.<joint>.preset", "number", 0.575,
+              "The largest stiffness preset that the controller asks for: 1 in a trajectory.",
+              "rad", 0.0, 3.0),
 )
 # fmt: on
 
@@ -182,12 +193,26 @@ def tuning(values: Mapping[str, Any]) -> Tuning:
     """The live gains among complete values."""
     adaptation = [values[f"gains.{joint}.adaptation"] for joint in values["joints"]]
     gains = _matrix(values, "kp"), _matrix(values, "ks")
-    return named("gains", Tuning, *gains, adaptation, values["adapt"], values["velocity_filter"])
+    others = (
+        values["adapt"],
+        values["velocity_filter"],
+        [_feel(values, j) for j in values["joints"]],
+    )
+    return named("gains", Tuning, *gains, adaptation, *others)
 
 
 def build_controller(values: Mapping[str, Any]) -> Controller:
     """The controller that complete values describe."""
     return Controller(find_law(values["law"])(build_robot(values), tuning(values)))
+
+
+def _feel(values: Mapping[str, Any], joint: str) -> Feel:
+    names = [f"impedance.{joint}.{field}" for field in Feel._fields[:-1]]
+    names.append(f"constraints.{joint}.external_torque")
+    for name in filter(values.get, names):
+        if not find_law(values["law"]).senses_torque:
+            raise ParameterError(f"parameter '{name}' needs `law: composite`")
+    return Feel(*(values.get(name, off) for name, off in zip(names, Feel(), strict=True)))
 
 
 def _ours(given: Mapping[str, Any]) -> dict[str, Any]:

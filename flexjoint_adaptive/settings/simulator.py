@@ -90,6 +90,8 @@ TABLE = (
     Parameter("plant.payload", "number", 0.0, "Inertia added to it.", "kg m²", 0, 100, live=True),
     Parameter("plant.weight", "number", 0.0, "Added to its gravity.", "Nm", -1e3, 1e3, live=True),
     Parameter("plant.push", "number", 0.0, "A torque on it.", "Nm", -100, 100, live=True),
+    Parameter("push.torque", "number", 0.1, "What `~/push` adds.", "Nm", -1e4, 1e4, live=True),
+    Parameter("push.duration", "number", 2.0, "For how long.", "s", 0, 3600, live=True),
     Parameter("plant.blocked", "flag", False, "Holds it where it is.", live=True),
     Parameter("arm.stiffness.<joint>", "number", 50.0, "An arm's spring.", "Nm/rad", 1e-3, 1e5),
     Parameter("arm.mass_scale", "number", 1.0, "Its true masses over the URDF's.", "", 0.1, 10),

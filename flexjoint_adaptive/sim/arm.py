@@ -63,6 +63,10 @@ class ArmRig:
         self._model.body_mass[self._tip] += mass
         mujoco.mj_setConst(self._model, mujoco.MjData(self._model))
 
+    def push(self, torque: float) -> None:
+        """Let `torque` [Nm] act on every joint's link."""
+        self._data.qfrc_applied[self._indices] = torque
+
     def command(self, setpoints: Sequence[float], presets: Sequence[float]) -> None:
         self._commands.send(list(setpoints))
 

@@ -12,6 +12,7 @@ from flexjoint_adaptive.sim.signals import ENCODER_STEP, DelayLine, quantise
 _LARGEST_EXPONENT = 9.0  # Past this the spring gives no more torque, which keeps a step stable.
 _FURTHEST = 1.0  # [rad] The same for a `curve`, and the most that a load may bend any spring.
 _HYSTERESIS_TRAVEL = 0.03  # [rad] of deflection over which the loss changes its sign.
+_BOUNCE = 0.5  # The share of its speed that a link keeps at a wall.
 _STRIBECK_SPEED = 0.05  # [rad/s] at which breakaway friction has given way to sliding.
 
 
@@ -75,6 +76,8 @@ class Plant:
         self.payload = 0.0
         self.weight = 0.0
         self.powered = True
+        self.wall: float | None = None
+        """An angle from which the link bounces back downwards."""
         self._loss = 0.0
         self._deflection = sag = (
             self._sag(preset) if equilibrium is None else equilibrium - position
@@ -131,6 +134,8 @@ class Plant:
             )
             self._accelerate(torque1 + torque2, step)
             self.position += self.velocity * step / 2
+            if self.wall is not None and self.position > self.wall:
+                self.position, self.velocity = self.wall, -_BOUNCE * abs(self.velocity)
             if self.powered:
                 first.advance(target1, torque1, step)
                 if second is not first:

@@ -88,7 +88,7 @@ def test_each_motor_keeps_the_measured_preset_and_ramps_to_an_asked_one():
     assert robot.sent[-1] == pytest.approx([0.5, -0.5], abs=0.002)
     robot.tracker.supervisor.output.ask([3.0])
     robot.run(0.5)
-    assert np.subtract(*robot.sent[-1]) / 2 == pytest.approx(0.6)
+    assert np.subtract(*robot.sent[-1]) / 2 == pytest.approx(0.575)
     assert abs(np.diff(robot.sent, axis=0)).max() < 0.01
     with pytest.raises(ValueError, match="1 finite number"):
         robot.tracker.supervisor.output.ask([math.nan])

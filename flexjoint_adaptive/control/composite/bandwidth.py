@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from flexjoint_adaptive.control.composite.lqg import Linearised, Rates
 from flexjoint_adaptive.control.composite.model import Model, clip
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.control.tuning import Feel
 
 _SLOWEST_MODE = 2.0  # [rad/s] A slack spring counts as at least this stiff.
 _FASTEST_MODE = 5000.0  # [rad/s] Rigid at any rate. A false preset would overflow the design.
@@ -22,11 +24,16 @@ _PROMPT = 20.0  # Times the bandwidth and share⁴: what comes on top, and at fu
 
 
 class Gains(NamedTuple):
-    """Kp and Ks/M [1/s], and the `share` of both that the model has earned, by joint."""
+    """Kp and Ks/M [1/s], and the `share` of both that the model has earned, by joint.
+
+    `calm` is the part of that share which the watchdog leaves.
+    """
 
     kp: Matrix
     ks: Matrix
     share: Matrix
+    calm: Matrix
+    feels: Sequence[Feel]
 
 
 def trust(doubt: Matrix, misfit: Matrix) -> Matrix:

@@ -41,6 +41,12 @@ class Contact:
         """Count the link as held, on other evidence, and unwind once the reference stands."""
         self._left, self.unwinding = _ASSUMED, True
 
+    def follow(self, dt: float, error: float, *rest: float) -> tuple[float, float]:
+        """In place of `update` while the link is soft. Made firm again, it comes back slowly."""
+        self.held = self.unwinding = False
+        self._left, self.target = 0.0, error
+        return error, rest[-1]
+
     def update(
         self,
         dt: float,

@@ -13,6 +13,7 @@ import numpy as np
 from flexjoint_adaptive.control.composite import lqg
 from flexjoint_adaptive.control.composite.lqg import (
     LINK,
+    LINK_RATE,
     MOTOR,
     OFFSET,
     TORQUE,
@@ -39,6 +40,7 @@ class Design(NamedTuple):
     compensation: Matrix
     period: float
     transition: Matrix
+    block: Matrix
     regulator: Matrix
     filter: Policy
     control: Policy
@@ -74,15 +76,14 @@ def design(
             lqg.improve(regulation, policies[1], steps),
         )
     regulator = _regulator(policies[1].gain @ regulation.a, block)
-    transition = np.concatenate([step, step[:, :, moving:]], axis=2)
-    transition[:, moving:, step.shape[2] :] = 0.0
     stiffness = point.stiffness.ravel()
     return Design(
         stiffness,
         1.0 + model.give * stiffness,
         rates.compensation,
         period,
-        transition,
+        _transition(step, moving),
+        _transition(block, moving),
         regulator,
         *policies,
     )
@@ -91,6 +92,19 @@ def design(
 def advance(design: Design, error: Matrix, torque: Matrix, offset: Matrix) -> Matrix:
     """The state a period later, under a known `torque` beside d and the input `offset` v."""
     return _apply(design.transition, np.concatenate([error, torque[None], offset[None]]))
+
+
+def ahead(design: Design, error: Matrix, torque: Matrix, inputs: Matrix) -> Matrix:
+    """e, φ, ė and ë after the dead time, across `inputs`, the blocks of v that are on their way."""
+    for offset in inputs:
+        error = _apply(design.block, np.concatenate([error, torque[None], offset[None]]))
+    later = advance(design, error, torque, inputs[-1])
+    return np.array([*error[: LINK_RATE + 1], (later - error)[LINK_RATE] / design.period])
+
+
+def offset_of(error: Matrix) -> Matrix:
+    """The servo's offset w, as far as it is worth making up for."""
+    return clip(error[OFFSET], -_MOST_OFFSET, _MOST_OFFSET)
 
 
 def correct(design: Design, error: Matrix, innovation: Matrix) -> Matrix:
@@ -104,8 +118,15 @@ def regulate(design: Design, error: Matrix, torque: Matrix, inputs: Matrix, goal
     `goal` has a row for the wanted e, and one for the φ − e that holds the link there.
     """
     rows = np.concatenate([error, torque[None], inputs, goal])
-    steady = goal[0] + design.yielding * goal[1] - clip(error[OFFSET], -_MOST_OFFSET, _MOST_OFFSET)
+    steady = goal[0] + design.yielding * goal[1] - offset_of(error)
     return steady + clip(_apply(design.regulator, rows)[0], -_MOST_EFFORT, _MOST_EFFORT)
+
+
+def _transition(step: Matrix, moving: int) -> Matrix:
+    """With inputs for a known torque and for v, which act as d and w do."""
+    transition = np.concatenate([step, step[:, :, moving:]], axis=2)
+    transition[:, moving:, step.shape[2] :] = 0.0
+    return transition
 
 
 def _regulator(gain: Matrix, block: Matrix) -> Matrix:

@@ -108,6 +108,23 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
     return Estimate(model, covariance, _smoothed(scatter, squares, lesson.used), outliers)
 
 
+def loaded(estimate: Estimate, prior: Prior, slopes: Matrix, torque: Matrix) -> Estimate:
+    """With a payload that explains an external `torque`. `slopes` is the load's regressor."""
+    model, (chains, size) = estimate.model, estimate.model.layout.links.shape
+    load, rows = model.layout.load, np.zeros((chains, size, size, model.layout.shape[1]))
+    rows[..., load] = slopes
+    each = np.zeros(model.values.shape)
+    each[:, load] = prior.surprise(model).each[:, load]
+    payload, noise = covariance_of(each, 0.0 * each, chains), (_LEAST_SCATTER * model.secant) ** 2
+    step, left = kalman.correct(
+        payload, rows.reshape(chains, size, -1), *(x.reshape(chains, size) for x in (torque, noise))
+    )
+    values = model.values + step.reshape(model.values.shape)
+    return estimate._replace(
+        model=Model(model.layout, values), covariance=estimate.covariance + left
+    )
+
+
 def judge(estimate: Estimate, lesson: Lesson) -> Estimate:
     """Take a lesson into the scatter alone."""
     squares = (lesson.residuals * _in_radians(estimate.model, lesson.used)) ** 2

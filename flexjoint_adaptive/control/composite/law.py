@@ -26,6 +26,8 @@ _POLE = 20.0  # [1/s] The default for both Kp and Ks/M,
 _SAMPLES_PER_POLE = 7.0  # unless its time constant then spans fewer samples than this.
 _TURNS = 3  # In a lesson: fitting, planning and designing.
 _OFF_BEAT = 0.1  # Keeps the turns from falling on the very times of regular samples.
+_TOUCH = 3.0  # Times its usual misfit: a soft link that is pushed this hard teaches nothing,
+_LIGHTEST = 0.005  # given this much deflection [rad] on top.
 _PERIOD_SAMPLES = 50  # The states' period is the mean of about this many steps,
 _LONGEST_STEP = 4.0  # each counted as at most this many periods.
 
@@ -33,7 +35,7 @@ _LONGEST_STEP = 4.0  # each counted as at most this many periods.
 class CompositeLaw(Law):
     """Feeds the learned model forward, and adds as much feedback as its dead time allows."""
 
-    uses_motors = True
+    uses_motors = senses_torque = True
     default_floor = 0.01
 
     def __init__(self, robot: Robot, tuning: Tuning) -> None:
@@ -60,11 +62,14 @@ class CompositeLaw(Law):
         model, gains = self._learner.model, self._gains()
         self._loop = Loop(model, gains, self._period, setpoint, measurement, reference)
         self._learner.start(measurement.time, self._loop.sensors.sample)
-        self._turn = _turn_at(measurement.time)
+        self._turn, self._tared = _turn_at(measurement.time), False
 
     def command(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
         loop, self._dt = self._loop, dt
         assert loop, "`start` comes first"
+        if loop.soft and not (self._tared or self._learner.trained):
+            self.take_load()  # What bends the spring of an unknown link must not be let go.
+        self._tared = loop.soft
         if self._outdated:
             self._outdated = False
             self._replan(loop, reference)
@@ -83,6 +88,8 @@ class CompositeLaw(Law):
         time = loop.belief.time
         loop.sent.hold(time, np.array(setpoint))
         self._learner.record(time, loop.sensors.sample, loop.sent)
+        loop.sense()
+        self.external_torque, self.trained = loop.external.tolist(), self._learner.trained
         self._steps = min(self._steps + 1, _PERIOD_SAMPLES)
         self._period += (min(dt, _LONGEST_STEP * self._period) - self._period) / self._steps
         errors = loop.belief.error[LINK].tolist()
@@ -104,6 +111,11 @@ class CompositeLaw(Law):
     def give_way(self) -> None:
         for contact in self._loop.contacts if self._loop else ():
             contact.assume()
+
+    def take_load(self) -> None:
+        if loop := self._loop:
+            self._learner.take_load(loop.belief.angles[LINK], loop.external)
+            self._outdated, loop.external = True, 0.0 * loop.external
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning, self._outdated = tuning, True
@@ -142,6 +154,12 @@ class CompositeLaw(Law):
             return []
         spiky, misfit = (s.spiky for s in self._loop.sensors.motors), self._learner.misfit.tolist()
         found = list(map(complaints, self._watchdogs, self.held, spiky, misfit))
+        caps = self._loop.impedance.cap.tolist()
+        for texts, feel, cap in zip(found, self.tuning.feels, caps, strict=True):
+            if 0.0 < cap < feel.stiffness and not feel.follow_spring:
+                texts.append(f"its stiffness is capped at {cap:.3g} Nm/rad by its delay and spring")
+            if feel.touch and not self._learner.trained:
+                texts.append("a touch goes unnoticed until it has moved for some seconds")
         for index, one in self._wear.items():
             found[index] += one.warnings()
         pairs = zip(self.robot.joints, found, strict=True)
@@ -154,6 +172,11 @@ class CompositeLaw(Law):
     def _fit(self, loop: Loop, adapt: bool) -> None:
         if any(self.held):
             self._learner.forget_contact(self.held, undo=adapt)
+        if loop.soft and self._learner.trained:
+            usual = _TOUCH * self._learner.misfit * self._layout.reach + _LIGHTEST
+            touched = loop.impedance.share * abs(loop.external) > usual * loop.model.secant
+            if touched.any():
+                self._learner.forget_contact(touched.tolist(), undo=False)
         sensors, averaged = loop.sensors, math.sqrt(min(self._period / TICK, 1.0))
         state = loop.belief.deflection, sensors.presets, sensors.noise * averaged
         self._learner.learn(
@@ -190,7 +213,7 @@ class CompositeLaw(Law):
     def _gains(self) -> Gains:
         trust = bandwidth.trust(self._learner.doubt, self._learner.misfit)
         quiet, share = np.array([(w.quiet, w.share) for w in self._watchdogs]).T
-        return Gains(self._kp * quiet, self._ks * quiet, trust * share)
+        return Gains(self._kp * quiet, self._ks * quiet, trust * share, share, self.tuning.feels)
 
 
 def _turn_at(time: float) -> int:

@@ -29,6 +29,8 @@ _CHECKPOINT = 0.25  # [s] between the estimates that are kept for that.
 _LATELY = 0.5  # [s] over which the spring's tangent, and the trend of K/M, are averaged.
 _UNSETTLED = 1.5  # An estimate that still moves may have this many times its trend yet to go.
 _TRIAL = 1.5  # [s] of motion over which a frozen model comes to be judged by its misfit alone.
+_TRAINING = 5.0  # [s] of motion after which a torque that the model does not explain is external,
+_RETRAINING = 3.0  # and that which it takes after a new payload.
 _PRESET_STEP = 0.004  # [rad] A smaller change of preset is the encoders' noise.
 
 
@@ -56,6 +58,8 @@ class Learner:
         self._layout, self.prior = layout, Prior(layout)
         self._checkpoints: deque[Estimate] = deque(maxlen=round(_UNDO / _CHECKPOINT) + 1)
         self._presets: Vector = ()
+        self._estimate: Estimate
+        self._taught: float
         self.adopt(Model(layout, self.prior.start))
         joints = len(layout.joints)
         self.tangents = self.model.tangents(np.zeros(joints), [TYPICAL_PRESET] * joints)
@@ -74,10 +78,22 @@ class Learner:
         links = self._estimate.scatter[:, self._layout.links.shape[1] :]
         return np.sqrt(links).ravel() / self._layout.reach
 
+    @property
+    def trained(self) -> bool:
+        return self._taught >= _TRAINING
+
+    def take_load(self, pose: Matrix, torque: Matrix) -> None:
+        """A `torque` at this `pose` is a payload's. The next motion shows the rest of it."""
+        slopes = self._layout.links.regressor(self.model.load, pose, 0.0 * pose, 0.0 * pose)
+        self._estimate = fit.loaded(self._estimate, self.prior, slopes, torque)
+        self._taught = min(self._taught, _TRAINING - _RETRAINING)
+        self._checkpoints.clear()
+
     def adopt(self, model: Model) -> None:
         """Start from this model, in as much doubt as ever."""
         self._estimate, self._untried = Estimate.untaught(model, self.prior), 1.0
         self._checkpoints.clear()
+        self._taught = _TRAINING * bool(self.prior.doubt.max() < 1.0)  # As when calibrated.
         self._checked, self._trend = -math.inf, np.zeros(len(model.secant))
 
     def retune(self, adaptation: Sequence[Vector]) -> None:
@@ -130,6 +146,7 @@ class Learner:
         teaching = (ahead.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
         if not teaching.any():
             return
+        self._taught += LESSON
         self.tangents += (model.tangents(deflection, presets) - self.tangents) * LESSON / _LATELY
         rows = self._seen, self.speeds + _MOVING >= _FOLLOWING * abs(wanted)
         used = np.hstack([row.reshape(shape) for row in rows]) * teaching[:, None]

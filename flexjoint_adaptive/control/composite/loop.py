@@ -4,10 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexjoint_adaptive.control.composite import bandwidth, feedback, observer, plan
+from flexjoint_adaptive.control.composite import (
+    bandwidth,
+    feedback,
+    impedance,
+    momentum,
+    observer,
+    plan,
+)
 from flexjoint_adaptive.control.composite.bandwidth import Gains
 from flexjoint_adaptive.control.composite.contact import Contact
 from flexjoint_adaptive.control.composite.feedback import Design
+from flexjoint_adaptive.control.composite.impedance import Impedance
 from flexjoint_adaptive.control.composite.lqg import LINK, LINK_RATE, MOTOR, TORQUE
 from flexjoint_adaptive.control.composite.model import Model, clip
 from flexjoint_adaptive.control.composite.motors import SEEN, Sensors
@@ -51,6 +59,8 @@ class Loop:
         self.strained = [False] * len(held)
         self.resolution: list[float] = self.sensors.resolution.tolist()
         self._seen, self._twist = sample[SEEN], self.belief.twist
+        self.impedance = self._wanted = Impedance.firm(len(held))
+        self.external, self._sensed = self.belief.error[TORQUE].copy(), self.belief
         self._design, self._share = self._new_design(gains, None), gains.share
 
     def step(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
@@ -78,10 +88,24 @@ class Loop:
         goal = self._goal(planned[MOTOR, -2] - planned[LINK, -2], dt)
         error = self.belief.error
         commands = feedforward[-1] + feedback.regulate(design, error, torque, inputs[1:], goal)
+        if self.soft:
+            self.impedance = impedance.approach(self.impedance, self._wanted, dt)
+            ahead = feedback.ahead(design, error, torque, inputs[1:])
+            presets = self.sensors.presets_after(self.model.dead_time + self.model.lag)
+            soft = impedance.command(self.impedance, self.model, presets, planned[:, -2], ahead)
+            soft += feedforward[-1] - feedback.offset_of(error)
+            commands += self.impedance.share * (soft - commands)
         pairs = zip(self.plan.stands, self.contacts, strict=True)
         stands = [still and not contact.unwinding for still, contact in pairs]
         columns = commands.tolist(), error[LINK].tolist(), self.resolution, stands
         return list(map(Rest.apply, self._rests, *columns, [dt] * len(commands)))
+
+    def sense(self) -> None:
+        """Bring the `external` torque up to the last step."""
+        old, self._sensed = self._sensed, self.belief
+        if self.belief.time > old.time:
+            presets = self.sensors.presets
+            self.external = momentum.residual(self.external, self.model, presets, old, self.belief)
 
     def replan(self, model: Model, reference: Reference, time: float) -> None:
         """Take up a `model` and the present presets, and plan for the samples from `time` on."""
@@ -109,8 +133,10 @@ class Loop:
         states = np.array(
             [error[LINK], error[LINK_RATE] + wanted, wanted, deflection, error[TORQUE]]
         )
-        rows = zip(self.contacts, states.T.tolist(), strict=True)
-        target, disturbance = np.array([contact.update(dt, *row) for contact, row in rows]).T
+        rows = zip(self.contacts, self._wanted.share.tolist(), states.T.tolist(), strict=True)
+        target, disturbance = np.array(
+            [(one.follow if soft else one.update)(dt, *row) for one, soft, row in rows]
+        ).T
         share = np.minimum(self._design.compensation * dt, 1.0)
         self._compensated = self._compensated + share * (disturbance - self._compensated)
         torque = model.spring_torque(bend, self.plan.presets) - self._compensated
@@ -130,4 +156,10 @@ class Loop:
         bend = clip(planned[MOTOR] - planned[LINK] + self._twist, -most, most)
         point = bandwidth.operating_point(model, self.sensors.presets, planned[LINK], bend)
         rates = bandwidth.rates(model, point, gains, self._period)
+        self.soft = any(feel.soft for feel in gains.feels) or bool(self.impedance.share.any())
+        if self.soft:
+            resting = bandwidth.operating_point(
+                model, self.sensors.presets, planned[LINK], 0.0 * bend
+            )
+            self._wanted = impedance.wanted(gains.feels, model, resting, self._period, gains.calm)
         return feedback.design(model, point, rates, self._seen, self._period, before)

@@ -51,6 +51,8 @@ class JointCheck:
         self._due = self._astray = self.error = 0.0
         self._standing = Standing(link - desired, self._resolution)
         self.room, self.cause = FREE, ""
+        self.soft = False
+        """Then the setpoint also follows a pushed link, which proves nothing either way."""
 
     def update(
         self,
@@ -72,9 +74,12 @@ class JointCheck:
         trust, hardest = self._standing.trust, max(abs(acceleration), abs(next_acceleration))
         if abs(setpoint - link) > _OVERLOAD * self._joint.limits.deflection + _LEAD * abs(speed):
             trust = Trust.SUSPECT
-        demand = Demand(link - angle, (speed, next_speed), hardest)
+        demand = Demand(link - angle, (speed, next_speed), hardest, self.soft)
         self.room = self._leash.update(trust, setpoint - angle - lag * speed, link, demand, dt)
         self._watch_motor(setpoint, motor, link, dt)
+        if self.soft and self._standing.verdict is not Trust.SUSPECT and not any(demand.speeds):
+            self._history, self._ticks = deque([(setpoint, self._motor, link)], _HISTORY), 0
+            return
         self._due -= dt
         while self._due <= 0.0:
             self._due += TICK
@@ -135,7 +140,11 @@ class JointCheck:
         stood = (
             len(setpoints) > _STANDING and np.ptp(setpoints[-_STANDING:]) < abs(seen.travel) / 10
         )
-        if self._standing.verdict is Trust.SUSPECT and stood:
+        if (
+            self._standing.verdict is Trust.SUSPECT
+            and stood
+            and not (self.soft and self._standing.suspended)
+        ):
             self.cause = causes.link(self._joint, seen)
 
     def _columns(self) -> Matrix:

@@ -18,11 +18,15 @@ _SPEEDS = dict(zip(Trust, (0.0, 0.0, _CREEP, _CREEP, 1.5), strict=True))
 
 
 class Demand(NamedTuple):
-    """The link's `error`, and the reference's speeds and top acceleration."""
+    """The link's `error`, and the reference's speeds and top acceleration.
+
+    A `soft` link is meant to give way, so no load calls for more room.
+    """
 
     error: float
     speeds: tuple[float, float]
     acceleration: float
+    soft: bool = False
 
 
 class Leash:
@@ -43,7 +47,7 @@ class Leash:
         proven, moving, size = trust is Trust.PROVEN, any(demand.speeds), abs(demand.error)
         # At rest only a load can have moved the link; in motion a missing gear would look like one.
         creeps = trust is Trust.LIKELY or (trust is Trust.UNKNOWN and not moving)
-        if creeps and self._age < _LATELY:
+        if creeps and not demand.soft and self._age < _LATELY:
             step = min(max(offset - self._offset, -_CREEP * dt), _CREEP * dt)
             self._offset += step * (step * demand.error < 0.0)  # No load calls for the other way.
         elif proven and not self._age:

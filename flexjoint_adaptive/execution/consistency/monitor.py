@@ -28,6 +28,8 @@ class Monitor:
         samples = (self._reference.sample(now.time + ahead) for ahead in (0.0, LOOK_AHEAD))
         desired = zip(*(zip(*sample, strict=True) for sample in samples), strict=True)
         columns = controller.setpoint, motors, steady, now.position, desired, controller.law.lag
+        for check, feel in zip(self._checks, controller.law.tuning.feels, strict=True):
+            check.soft = feel.soft
         for check, sent, angles, counts, *rest in zip(self._checks, *columns, strict=True):
             check.update(sent, split_motors(angles)[0] if angles and counts else None, *rest, dt)
         controller.leashes = [check.room for check in self._checks]

@@ -57,7 +57,7 @@ class Standing:
         self._swings = Swings(error, resolution)
         self._calming = self._usual = self._on_track = self._way = self._start = 0.0
         self._hardest = 0.0
-        self._suspended = False
+        self.suspended = False
 
     @property
     def trust(self) -> Trust:
@@ -81,11 +81,11 @@ class Standing:
         self._calming -= dt
         if self.verdict is not Trust.PROVEN:
             self._calming = _CALMING if growth > 1.0 else self._calming
-            self.verdict = Trust.PROVEN if self._suspended and settled else self.verdict
+            self.verdict = Trust.PROVEN if self.suspended and settled else self.verdict
             return False
         # A link that stands is held, or its reading is frozen. The leash sees to that.
         sets_off = self._way < _SETTING_OFF and abs(link - self._start) > ON_TRACK
         surprised = sets_off and size > _SURPRISE + _UNUSUAL * self._usual + _OUTRUN * self._hardest
-        self._suspended = surprised or min(growth, last_growth) > _GROWING
-        self.verdict = Trust.UNKNOWN if self._suspended else self.verdict
-        return self._suspended
+        self.suspended = surprised or min(growth, last_growth) > _GROWING
+        self.verdict = Trust.UNKNOWN if self.suspended else self.verdict
+        return self.suspended

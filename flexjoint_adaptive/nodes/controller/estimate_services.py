@@ -17,7 +17,7 @@ from flexjoint_adaptive.settings.parameter import ParameterError
 
 
 class EstimateServices:
-    """`~/save_estimates` and `~/reset_estimates`. `file_name` gives `estimates_file`."""
+    """`~/save_estimates`, `~/reset_estimates`, `~/take_load`. `file_name` gives the file."""
 
     def __init__(self, node: Node, controller: Controller, file_name: Callable[[], str]) -> None:
         self._node = node
@@ -30,6 +30,8 @@ class EstimateServices:
         save: Any = node.create_service(Trigger, "~/save_estimates", lambda _, reply: reply)
         self._answer, save.send_response = save.send_response, self._save_and_answer
         node.create_service(Trigger, "~/reset_estimates", self._reset)
+        if controller.law.senses_torque:
+            node.create_service(Trigger, "~/take_load", self._take_load)
 
     def _load(self, path: Path) -> None:
         try:
@@ -62,4 +64,11 @@ class EstimateServices:
         self._controller.reset_estimates()
         response.success = True
         response.message = "back at the starting estimates; a saved file is left as it is"
+        return response
+
+    def _take_load(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        pairs = zip(self._controller.joints, self._controller.law.external_torque, strict=True)
+        taken = ", ".join(f"{joint.name} {torque:+.3g} Nm" for joint, torque in pairs)
+        self._controller.take_load()
+        response.success, response.message = True, f"taken as the load: {taken}"
         return response

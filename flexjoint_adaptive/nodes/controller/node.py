@@ -85,6 +85,7 @@ class AdaptiveController(LifecycleNode):
         self._connect()
         if values["output"] == "motors":
             self.create_subscription(Float64MultiArray, "stiffness_presets", self._on_presets, 10)
+        self._presets = self.create_publisher(Float64MultiArray, "stiffness_presets", 10)
         if self._active:
             self.supervisor.activate()
 
@@ -158,6 +159,8 @@ class AdaptiveController(LifecycleNode):
             self.supervisor.log("warning", "presets", f"refused stiffness_presets: {error}")
 
     def _after_step(self) -> None:
+        if presets := self.supervisor.goals.presets.values:
+            self._presets.publish(Float64MultiArray(data=presets))
         self._status.note_step()
         self._telemetry.publish()
         if self._action:

@@ -56,6 +56,8 @@ class Telemetry:
         self._offer("sliding_error", joints, lambda _: controller.sliding_error)
         labels = [f"{j.name}/{label}" for j in controller.joints for label in j.spring.labels]
         self._offer("parameter_estimates", labels, lambda _: chain(*controller.estimates))
+        if controller.law.senses_torque:
+            self._offer("external_torque", joints, lambda _: controller.law.external_torque)
         learned = controller.learned()
         for topic, parts in _LEARNED.items():
             if parts.keys() <= learned.keys():

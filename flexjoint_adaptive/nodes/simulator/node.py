@@ -12,6 +12,7 @@ from rclpy.parameter import Parameter
 from rclpy.time import Time
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import Trigger
 
 from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters, live_changes
 from flexjoint_adaptive.nodes.common.runtime import run
@@ -41,6 +42,7 @@ class Simulator(Node):
         self._rig = build_rig(values)
         self._sensors = Sensors(sensor_figures(values))
         self._carried = 0.0  # [kg]
+        self._pushing = 0.0  # [s] that are left of a push.
         declare(self, TABLE, values)
         self._disturb()
         self._wiring = wiring(values)
@@ -59,6 +61,7 @@ class Simulator(Node):
         self.create_subscription(Float64MultiArray, "stiffness_presets", self._on_presets, 10)
         if not self._lockstep:
             self.create_timer(period, self._publish)
+        self.create_service(Trigger, "~/push", self._on_push)
         self.add_on_set_parameters_callback(self._on_parameters)
 
     def _publish(self) -> None:
@@ -75,6 +78,9 @@ class Simulator(Node):
         dt = min(max((now.nanoseconds - self._time.nanoseconds) * 1e-9, 0.0), _LONGEST_CATCH_UP)
         self._time = now
         self._rig.advance(dt)
+        if self._pushing:
+            self._pushing = max(self._pushing - dt, 0.0)
+            self._disturb()
         if self._presets != self._wanted_presets:
             most = self._values["plant.preset_speed"] * dt
             pairs = zip(self._presets, self._wanted_presets, strict=True)
@@ -97,6 +103,14 @@ class Simulator(Node):
         if self._fits(message, "stiffness_presets", len(self._presets)):
             self._wanted_presets = [min(max(preset, 0.0), MOST_PRESET) for preset in message.data]
 
+    def _on_push(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._advance()
+        self._pushing = self._values["push.duration"]
+        self._disturb()
+        response.success = True
+        response.message = f"{self._values['push.torque']:g} Nm for {self._pushing:g} s"
+        return response
+
     def _fits(self, message: Float64MultiArray, topic: str, count: int) -> bool:
         if len(message.data) == count and all(map(math.isfinite, message.data)):
             return True
@@ -115,13 +129,16 @@ class Simulator(Node):
         return SetParametersResult(successful=True)
 
     def _disturb(self) -> None:
+        push = self._values["plant.push"] + self._values["push.torque"] * bool(self._pushing)
         if isinstance(self._rig, QbmoveRig):
             for plant in self._rig.plants:
                 plant.payload = self._values["plant.payload"]
                 plant.weight = self._values["plant.weight"]
-                plant.push = self._values["plant.push"]
+                plant.push = push
                 plant.blocked = self._values["plant.blocked"]
-        elif change := self._values["arm.payload"] - self._carried:
+            return
+        self._rig.push(push)  # type: ignore[attr-defined]
+        if change := self._values["arm.payload"] - self._carried:
             self._rig.add_payload(change)  # type: ignore[attr-defined]
             self._carried += change
 
