@@ -34,14 +34,18 @@ _EACH = 4
 
 
 class Handled:
-    """A machine that has moved for ten seconds, and is then pushed about."""
+    """A machine that has moved for ten seconds, and is then pushed about.
+
+    Its owner knows its inertia, as motion alone cannot show how large a newton-metre is.
+    """
 
     def __init__(self, machine: Machine) -> None:
         rig = machine.build()
         assert isinstance(rig, QbmoveRig)
         self.machine, self.plant, self.time = machine, rig.plants[0], 0.0
-        self.tracker, self.preset = Tracker(parameters=machine.told), PRESET
-        self.joint = self.tracker.joints[0]
+        (self.joint,), self.preset = machine.told["joints"], PRESET
+        measured = {f"inertia.{self.joint}": self.plant.figures.inertia}
+        self.tracker = Tracker(parameters={**machine.told, **measured})
         self.run(0.1)
         self.move(_TRAINING)
         self.run(_TRAINING + 2.5)
@@ -102,7 +106,7 @@ class Pushed(NamedTuple):
 
 def pushed(trained: Handled, stiffness: float) -> Pushed:
     soft = trained.feel(stiffness=stiffness)
-    capped = [text.split()[5] for text in soft.tracker.controller.warnings() if "capped" in text]
+    capped = [text.split()[6] for text in soft.tracker.controller.warnings() if "capped" in text]
     errors, torques, _ = soft.run(3.0, PUSH)[:, -20:].mean(axis=1)
     released = soft.run(3.0)[0]
     soft.plant.payload = _HAND

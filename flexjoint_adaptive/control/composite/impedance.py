@@ -17,18 +17,22 @@ from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.tuning import Feel
 
 _RATIO = 0.8  # The default damping ratio: quick, and the overshoot is lost in friction.
-_STIFFENING = 0.55  # [rad] The added stiffness's own frequency, times the delay.
+# At a wall the predictor errs, and feeds back about the square of the first and all of the second.
+_STIFFENING = 0.7  # [rad] The added stiffness's own frequency, times the delay.
 _DAMPING = 0.55  # [rad] The damping over the inertia, times the delay.
 _MOST_GAIN = 6.0  # Times the spring's slope. More would run the motor into its top speed.
 _MOST_DAMPING = 3.0  # [rad] The damping over the slope, times the mode: the same for it.
 _LAG_SHARE = 0.5  # Of the servo's lag, this counts as delay, and the rest is made up for.
+_QUICK = 1.7  # [rad] of the mode within the delay, beyond which
+_SMOOTHING = 0.1  # each further radian takes this much [s].
 _CHANGE = 4.0  # [1/s] The rate at which a new feel takes over.
 
 
 class Impedance(NamedTuple):
     """By joint: the `share` of its command that is soft, and K_c, D_c and the most K_c.
 
-    The share `own` of the link's stiffness is its spring's, whatever that is.
+    The share `own` of the link's stiffness is its spring's, whatever that is. A mode that is too
+    quick for the delay is left alone, by `smoothing` the command over so long [s].
     """
 
     share: Matrix
@@ -36,6 +40,7 @@ class Impedance(NamedTuple):
     stiffness: Matrix
     damping: Matrix
     cap: Matrix
+    smoothing: Matrix
 
     @staticmethod
     def firm(joints: int) -> Impedance:
@@ -55,9 +60,9 @@ def wanted(
     usual = 2.0 * _RATIO * np.sqrt(stiffness * inertia)
     most = np.minimum(least * _DAMPING / delay, _MOST_DAMPING * np.sqrt(spring * least))
     added = np.minimum(np.where(damping, damping, usual) - model.viscous, trust * most)
-    return Impedance(
-        1.0 * np.array([feel.soft for feel in feels]), own, stiffness, np.maximum(added, 0.0), cap
-    )
+    smoothing = _SMOOTHING * np.maximum(delay * np.sqrt(spring / least) - _QUICK, 0.0)
+    soft = np.array([feel.soft for feel in feels], dtype=float)
+    return Impedance(soft, own, stiffness, np.maximum(added, 0.0), cap, smoothing)
 
 
 def approach(present: Impedance, goal: Impedance, dt: float) -> Impedance:

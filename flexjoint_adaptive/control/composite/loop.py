@@ -60,6 +60,7 @@ class Loop:
         self.resolution: list[float] = self.sensors.resolution.tolist()
         self._seen, self._twist = sample[SEEN], self.belief.twist
         self.impedance = self._wanted = Impedance.firm(len(held))
+        self._yielded = np.zeros(len(held))
         self.external, self._sensed = self.belief.error[TORQUE].copy(), self.belief
         self._design, self._share = self._new_design(gains, None), gains.share
 
@@ -89,11 +90,7 @@ class Loop:
         error = self.belief.error
         commands = feedforward[-1] + feedback.regulate(design, error, torque, inputs[1:], goal)
         if self.soft:
-            self.impedance = impedance.approach(self.impedance, self._wanted, dt)
-            ahead = feedback.ahead(design, error, torque, inputs[1:])
-            presets = self.sensors.presets_after(self.model.dead_time + self.model.lag)
-            soft = impedance.command(self.impedance, self.model, presets, planned[:, -2], ahead)
-            soft += feedforward[-1] - feedback.offset_of(error)
+            soft = feedforward[-1] + self._soft(planned[:, -2], torque, inputs[1:], dt)
             commands += self.impedance.share * (soft - commands)
         pairs = zip(self.plan.stands, self.contacts, strict=True)
         stands = [still and not contact.unwinding for still, contact in pairs]
@@ -125,6 +122,16 @@ class Loop:
         afresh = (gains.share < _FALLEN * self._share).any()
         self._share = gains.share if afresh else np.maximum(self._share, gains.share)
         self._design = self._new_design(gains, None if afresh else self._design)
+
+    def _soft(self, planned: Matrix, torque: Matrix, inputs: Matrix, dt: float) -> Matrix:
+        """v for the soft links."""
+        model, error = self.model, self.belief.error
+        feel = self.impedance = impedance.approach(self.impedance, self._wanted, dt)
+        ahead = feedback.ahead(self._design, error, torque, inputs)
+        presets = self.sensors.presets_after(model.dead_time + model.lag)
+        wanted = impedance.command(feel, model, presets, planned, ahead)
+        self._yielded += (wanted - self._yielded) * (dt / (dt + feel.smoothing + 1e-9))
+        return self._yielded - feedback.offset_of(error)
 
     def _goal(self, bend: Matrix, dt: float) -> Matrix:
         """The e to aim for, and by how much the planned `bend` must change to hold it there."""
