@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PACKAGE := --editable '.[ros,test,lint]'
-# These tests wait for no clock, so they may share the cores.
+# These tests wait for no clock, so they take whatever time the others leave.
 OFFLINE := test/control test/execution test/motion test/settings test/sim test/report \
 	test/player test/logs test/identify test/test_tracker.py $(addprefix test/benchmark/test_,baselines.py machines.py tail.py)
 
@@ -12,7 +12,7 @@ OFFLINE := test/control test/execution test/motion test/settings test/sim test/r
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION
 unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: setup demo test lint reference
+.PHONY: setup demo test test-offline test-live lint reference
 
 setup: $(READY)
 
@@ -23,9 +23,14 @@ test: $(READY)
 ifdef ARGS
 	$(BIN)/python -m pytest $(ARGS)
 else
-	$(BIN)/python -m pytest --numprocesses auto $(OFFLINE)
-	$(BIN)/python -m pytest $(addprefix --ignore ,$(OFFLINE))
+	$(MAKE) --no-print-directory --jobs 2 --output-sync=target --keep-going test-offline test-live
 endif
+
+test-offline: $(READY)
+	nice -n 19 $(BIN)/python -m pytest --numprocesses auto -p no:cacheprovider $(OFFLINE)
+
+test-live: $(READY)
+	$(BIN)/python -m pytest $(addprefix --ignore ,$(OFFLINE))
 
 lint: $(READY)
 	$(BIN)/ruff check .

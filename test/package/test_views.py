@@ -55,7 +55,7 @@ def rqt_fields(perspective):
 
 def test_rqt_plots_fields_are_published(module_probe, view):
     fields = rqt_fields(view.perspective())
-    assert len(fields) == 6
+    assert len(fields) == 7
     assert all(math.isfinite(plotted_value(module_probe, field)) for field in fields)
 
 
@@ -134,7 +134,7 @@ def test_views_follow_the_chosen_joint(tmp_path):
     view = View(config, "left/arm", "b")
     start = "/left/arm/adaptive_controller"
     estimates = [f"{start}/parameter_estimates/data[{index}]" for index in (1, 2, 3)]
-    learned = [f"{start}/{topic}/data[1]" for topic in ("load", "dead_time")]
+    learned = [f"{start}/{topic}/data[1]" for topic in ("load", "external_torque", "dead_time")]
     fields = [f"{start}/sliding_error/data[1]", *estimates, *learned]
     assert rqt_fields(view.perspective())[1:] == fields
     assert set(fields) <= set(curves(view.layout()))

@@ -26,6 +26,10 @@ _LAG_SHARE = 0.5  # Of the servo's lag, this counts as delay, and the rest is ma
 _QUICK = 1.7  # [rad] of the mode within the delay, beyond which
 _SMOOTHING = 0.1  # each further radian takes this much [s].
 _CHANGE = 4.0  # [1/s] The rate at which a new feel takes over.
+_FACTORS = 1.3  # Times that rate, for the logarithm of the stiffness.
+_HELP = 0.6  # The share of its dry friction that a released link is helped over,
+_NEAR = 0.005  # until it is this near its reference [rad].
+_RELEASED = 4.0  # Times that friction. A smaller external torque is no hand's.
 
 
 class Impedance(NamedTuple):
@@ -70,11 +74,22 @@ def approach(present: Impedance, goal: Impedance, dt: float) -> Impedance:
     step = _CHANGE * dt
     rates = np.where(present.share, step / (1.0 + step), 1.0) * goal.share
     figures = (old + rates * (new - old) for old, new in zip(present[1:], goal[1:], strict=True))
-    return Impedance(present.share + clip(goal.share - present.share, -step, step), *figures)
+    share = present.share + clip(goal.share - present.share, -step, step)
+    nearer = Impedance(share, *figures)
+    # A pushed link goes as one over its stiffness, so that changes by factors.
+    least, most = (present.stiffness * (1.0 + step) ** power for power in (-_FACTORS, _FACTORS))
+    steady = present.share * goal.share > 0.0
+    stiffness = np.where(steady, clip(goal.stiffness, least, most), nearer.stiffness)
+    return nearer._replace(stiffness=stiffness)
 
 
 def command(
-    impedance: Impedance, model: Model, presets: Vector, planned: Matrix, ahead: Matrix
+    impedance: Impedance,
+    model: Model,
+    presets: Vector,
+    planned: Matrix,
+    ahead: Matrix,
+    external: Matrix,
 ) -> Matrix:
     """v without the servo's offset. `planned` is the link and its motor, a dead time from now.
 
@@ -89,6 +104,7 @@ def command(
     pull = heavier - impedance.stiffness * error
     if impedance.own.any():
         pull += impedance.own * (model.spring_torque(bend - error, presets) - carried - pull)
-    pull -= impedance.damping * speed
+    free = abs(external) < _RELEASED * model.coulomb
+    pull -= impedance.damping * speed + free * _HELP * model.coulomb * np.tanh(error / _NEAR)
     needed = model.deflections((carried + pull)[:, None], presets)[:, 0]
     return error + clip(needed, -model.layout.most, model.layout.most) - bend + model.give * pull

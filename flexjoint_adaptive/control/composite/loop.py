@@ -92,8 +92,8 @@ class Loop:
         if self.soft:
             soft = feedforward[-1] + self._soft(planned[:, -2], torque, inputs[1:], dt)
             commands += self.impedance.share * (soft - commands)
-        pairs = zip(self.plan.stands, self.contacts, strict=True)
-        stands = [still and not contact.unwinding for still, contact in pairs]
+        rows = zip(self.plan.stands, self.contacts, self.impedance.share.tolist(), strict=True)
+        stands = [still and not (one.unwinding or 0.0 < soft < 1.0) for still, one, soft in rows]
         columns = commands.tolist(), error[LINK].tolist(), self.resolution, stands
         return list(map(Rest.apply, self._rests, *columns, [dt] * len(commands)))
 
@@ -129,7 +129,7 @@ class Loop:
         feel = self.impedance = impedance.approach(self.impedance, self._wanted, dt)
         ahead = feedback.ahead(self._design, error, torque, inputs)
         presets = self.sensors.presets_after(model.dead_time + model.lag)
-        wanted = impedance.command(feel, model, presets, planned, ahead)
+        wanted = impedance.command(feel, model, presets, planned, ahead, self.external)
         self._yielded += (wanted - self._yielded) * (dt / (dt + feel.smoothing + 1e-9))
         return self._yielded - feedback.offset_of(error)
 

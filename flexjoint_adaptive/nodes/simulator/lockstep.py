@@ -13,13 +13,14 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 
 PATIENCE = 0.1  # [s] for one setpoint, which may have been lost
 GONE = 2.0  # [s] without any setpoint, after which nobody is waited for
+LATENCY = 2_000_000  # [ns] An idle computer answers within this.
 CLOCK_PERIOD = 20_000_000  # [ns] between messages on /clock
 
 
 class Lockstep:
     """Calls `step` every `period` [s] of real time, but not before the last step was answered.
 
-    The time that an answer takes does pass in the simulation, up to one period.
+    The time that an answer takes does pass in the simulation, up to LATENCY.
     """
 
     def __init__(self, node: Node, period: float, step: Callable[[], None]) -> None:
@@ -32,7 +33,7 @@ class Lockstep:
 
     def now(self) -> Time:
         since = 0 if self._stepping else round((monotonic() - self._stepped) * 1e9)
-        return Time(nanoseconds=self._time + min(since, self._period))
+        return Time(nanoseconds=self._time + min(since, self._period, LATENCY))
 
     def answered(self) -> None:
         """A setpoint has been applied."""

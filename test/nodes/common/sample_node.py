@@ -24,7 +24,7 @@ class Sample(LifecycleNode):
         self.ticks = self.create_publisher(Float64, "ticks", 10)
         self.create_timer(0.01, self.tick)
         self.goals, self.slices = [], 0
-        self.create_service(Trigger, "work", self.work)
+        self.create_service(Trigger, "~/work", self.work)
         self.serve_action()
         print("ready", flush=True)
 

@@ -21,7 +21,7 @@ def test_time_stands_until_a_step_is_answered(probe, monkeypatch):
     probe.wait_for(lambda: len(steps) == count)
     probe.spin_for(0.05)
     assert len(steps) == count
-    assert clock.now().nanoseconds == steps[-1] + 5_000_000
+    assert clock.now().nanoseconds == steps[-1] + lockstep.LATENCY
 
     monkeypatch.setattr(lockstep, "PATIENCE", 0.01)
     probe.wait_for(lambda: len(steps) > count, "a step after a lost answer")

@@ -28,7 +28,7 @@ def sample(module_probe):
 
 def test_timers_and_sliced_work_are_served(module_probe, sample):
     ticks = module_probe.record(Float64, "ticks")
-    module_probe.call(Trigger, "work")
+    module_probe.call(Trigger, "sample/work")
     sample.wait_for_log("worked")
     module_probe.wait_for(lambda: len(ticks) > 10)
 
