@@ -41,6 +41,12 @@ def stop_signals_to(note: Callable[[int], Any]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
+def executable_of(module: str) -> str:
+    """The name by which users know the node in a module."""
+    names = (name for name, ours in _MODULES.items() if module.endswith(ours))
+    return next(names, module.rpartition(".")[2])
+
+
 def start(name: str) -> None:
     """Import the node's module and call its `main`."""
     on_stop_signals(lambda *_: os._exit(0))  # Nothing is open yet, so nothing needs closing.

@@ -23,7 +23,7 @@ from rclpy.node import Node
 from rclpy.subscription import Subscription
 
 from flexjoint_adaptive.nodes.common.arguments import initialise
-from flexjoint_adaptive.nodes.startup import StartupError, on_stop_signals
+from flexjoint_adaptive.nodes.startup import StartupError, executable_of, on_stop_signals
 from flexjoint_adaptive.settings.parameter import ParameterError
 
 __all__ = [
@@ -111,5 +111,5 @@ def _live(node: Node, stopped: Callable[[], bool]) -> None:
 
 def _refuse(make_node: Any, error: Exception) -> NoReturn:
     module = make_node.__module__
-    name = Path(sys.argv[0]).stem if module == "__main__" else module.rpartition(".")[2]
+    name = Path(sys.argv[0]).stem if module == "__main__" else executable_of(module)
     sys.exit(f"{name}: {' '.join(str(error).split())}")

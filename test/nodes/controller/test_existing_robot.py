@@ -43,3 +43,9 @@ def test_each_motor_gets_a_command_and_a_preset_is_taken(probe):
         return states and abs(states[-1].position[1] - states[-1].position[2] - 0.9) < 0.005
 
     probe.wait_for(stiffened, "the preset")
+
+
+def test_a_refusal_to_start_names_the_node_and_every_fault(probe):
+    node = probe.start(NODE, parameters={"joints": ["a"], "rate": 1.0})
+    assert node.wait() == 1
+    assert node.log.startswith(f"{NODE}: 3 faults: (1) parameter 'rate'")
