@@ -21,7 +21,7 @@ from flexjoint_adaptive.settings import controller, execution
 _SETTLING = 10  # Sound states in a row before the first setpoint.
 _LONGEST_STEP = 2.5  # Periods. A late state earns no more of the motion.
 _FOUND = ("springs.", "identified.", "gains.")  # What a calibration replaces, or outdates.
-_SHARED = ("joints", "motors.", "deflection_sensor.", "output")  # With the simulator.
+_SHARED = ("joints", "motors.")  # With every node.
 
 
 class Calibration:

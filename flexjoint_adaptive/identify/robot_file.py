@@ -19,6 +19,7 @@ _USUAL_BEND = 0.15  # [rad] The controller has no softening spring, and takes it
 _SIMULATOR_STEP = 0.001  # [s] Its second-order servo trails by half of this less than its lag.
 _FASTEST = 1000.0  # [rad/s] The simulator's servo without a top speed.
 _LEAST_CURVATURE = 0.01  # Of the lag's square.
+_WIRING = ("deflection_sensor.", "output")
 _RATES = (20.0, 200.0)  # [Hz]
 
 
@@ -99,6 +100,7 @@ def text(
     """`twins` is by joint. `shared` has at least the joints and their motors."""
     steps = [value for name, value in controller.items() if name.startswith("encoder_step.")]
     simulator = {"rate": controller.get("rate", _RATES[1]), "encoder_step": min(steps)}
+    simulator |= {name: v for name, v in controller.items() if name.startswith(_WIRING)}
     for joint, twin in twins.items():
         prefix = f"{PER_JOINT}{joint}." * (len(shared["joints"]) > 1)
         simulator |= {prefix + name: value for name, value in twin.items()}

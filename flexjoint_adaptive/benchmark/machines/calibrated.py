@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+import argparse
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive.benchmark.machines import table
 from flexjoint_adaptive.benchmark.machines.runs import Autopilot, named_angles
+from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.identify.calibration import Calibration
+from flexjoint_adaptive.settings import simulator
 from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.sim.machine import Machine, State
 
 _KNOWN = ("joints", "motors.", "limits.", "robot_description")
+_OTHERS = ["qbmove, gravity", "qbmove, cable", "dead time in", "hobby servo", "MACCEPA, spikes"]
+_OTHERS += ["bus servo, no motor angle"]
+_KINDS = [*(("drawn", index) for index in range(6)), *((kind, 0) for kind in _OTHERS)]
 _LONGEST = 60.0  # [s] for each joint.
 _EPOCH = 100.0  # [s] A stamp of zero means none.
 
@@ -25,6 +33,7 @@ class Calibrated(NamedTuple):
     """The parameters found, how long the motion took [s], and the links' widest swing [rad]."""
 
     told: dict[str, Any]
+    twin: dict[str, Any]
     seconds: float
     swing: float
 
@@ -54,9 +63,9 @@ def calibrate(machine: Machine) -> Calibrated:
         file = Path(folder, "robot.yaml")
         found = {joint: calibration.identify(joint) for joint in calibration.logs}
         file.write_text(calibration.file(found), encoding="utf-8")
-        told = read_parameters(file, "adaptive_controller")
+        told, twin = (read_parameters(file, node) for node in ("adaptive_controller", "simulator"))
     swing = max(float(abs(log.link - log.link[0]).max()) for log in calibration.logs.values())
-    return Calibrated(told, times[-1] / len(calibration.joints), swing)
+    return Calibrated(told, twin, times[-1] / len(calibration.joints), swing)
 
 
 def first_seconds(machine: Machine, told: dict[str, Any], count: int = 4) -> list[float]:
@@ -65,3 +74,29 @@ def first_seconds(machine: Machine, told: dict[str, Any], count: int = 4) -> lis
     times, errors = machine.run(Autopilot(machine, count), -0.5, count)
     seconds = (errors[(times >= k) & (times < k + 1)] for k in range(count))
     return [float(np.sqrt(np.mean(second**2, axis=0)).max()) for second in seconds]
+
+
+def twin_miss(machine: Machine, twin: dict[str, Any]) -> float:
+    """The RMS gap [rad] between a machine and its twin, both sent the machine's own motion."""
+    values = simulator.complete({**twin, "plant.position": 0.0})
+    builds = machine.build, partial(simulator.build_rig, values)
+    true, predicted = (
+        replace(machine, build=build, events=[]).run(machine.direct, -0.5, 10.0)[1]
+        for build in builds
+    )
+    return float(np.sqrt(np.mean((true - predicted) ** 2)))
+
+
+def report(args: argparse.Namespace, mapper: Mapper) -> None:
+    print(f"\nCalibrated machines of seed {args.seed}: motion [s], swing [rad], and error [mrad]")
+    print(f"{'':26}motion  swing  twin  in each of the first seconds")
+    for kind, line in zip(_KINDS, mapper(partial(_row, args.seed), _KINDS), strict=True):
+        print(f"{kind[0]:26}{line}", flush=True)
+
+
+def _row(seed: int, kind: tuple[str, int]) -> str:
+    machine = table.draw(kind[0], seed, kind[1])
+    found = calibrate(machine)
+    errors = (f"{1e3 * error:5.1f}" for error in first_seconds(machine, found.told))
+    miss = 1e3 * twin_miss(machine, found.twin)
+    return f"{found.seconds:6.0f}{found.swing:7.2f}{miss:6.1f}  {' '.join(errors)}"
