@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexjoint_adaptive.control.robot import Joint
+from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.execution.goal import Goal, Outcome
 from flexjoint_adaptive.execution.presets import Presets
 from flexjoint_adaptive.execution.throttle import ThrottledLog
@@ -27,10 +27,8 @@ class Goals:
     `position` is where the links were then. `explain` gives a missed tolerance's likely cause.
     """
 
-    def __init__(
-        self, reference: Reference, log: ThrottledLog, joints: Sequence[Joint] = ()
-    ) -> None:
-        self.presets = Presets(joints)
+    def __init__(self, reference: Reference, log: ThrottledLog, robot: Robot | None = None) -> None:
+        self.presets = Presets(robot)
         self.reference = reference
         self.time = 0.0
         self.position: Sequence[float] = ()

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from dataclasses import replace
 
 import numpy as np
 
 from flexjoint_adaptive.control.law import Measurement, split_motors
-from flexjoint_adaptive.control.robot import Joint
+from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.motion.curve import Array
 from flexjoint_adaptive.motion.request import Refusal, Request, Rows
 
@@ -24,8 +24,11 @@ def virtual_name(joint: str) -> str:
 class Presets:
     """Runs in straight lines through the points. `values` is empty unless they are under way."""
 
-    def __init__(self, joints: Sequence[Joint]) -> None:
-        self._joints = joints
+    def __init__(self, robot: Robot | None) -> None:
+        self._joints = joints = robot.joints if robot else ()
+        # A driver takes every joint's preset at once, so one that is not measured must be given.
+        own = robot and robot.commands_each_motor
+        self._unknown = {k for k, joint in enumerate(joints) if len(joint.motors) < 2 and not own}
         self._indices = {virtual_name(joint.name): index for index, joint in enumerate(joints)}
         self._paths: dict[int, tuple[Array, Array]] = {}
         self._measured = [0.0] * len(joints)
@@ -37,6 +40,9 @@ class Presets:
         places = {self._indices[name]: k for k, name in enumerate(names) if name in self._indices}
         if not places:
             return request, {}
+        for index in sorted(self._unknown - set(places))[:1]:
+            name = virtual_name(self._joints[index].name)
+            raise Refusal(f"{name} is not measured, so it must be given with the others", "joints")
         kept = [k for k in range(len(names)) if k not in places.values()]
         fields: list[Rows | None] = []
         for rows in (request.positions, request.velocities, request.accelerations):
@@ -65,7 +71,9 @@ class Presets:
         """In place of the paths so far. Without `columns`, each preset stays where it is."""
         later = times > now
         later[-1:] = True
-        start = self.values or self._measured
+        start = list(self.values or self._measured)
+        for index in self._unknown.intersection(columns) if not self.values else ():
+            start[index] = float(columns[index][0])
         self._paths = {
             index: (
                 np.append(now, np.maximum(times[later], now)),

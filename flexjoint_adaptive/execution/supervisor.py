@@ -40,7 +40,7 @@ class Supervisor:
         self.intake = Intake(controller, timeout)
         self.output = Output(controller.law.robot)
         self.reference = make_reference(controller)
-        self.goals = Goals(self.reference, self.log, controller.joints)
+        self.goals = Goals(self.reference, self.log, controller.law.robot)
         self.active = False
         self.running = False  # whether the law is stepping
         self.measurement: Measurement | None = None  # the latest that the law used

@@ -44,3 +44,11 @@ def test_an_unfit_one_is_refused(bench, row, words):
     goal = bench.submit(Request([LINK, PRESET], [1.0], [row]))
     bench.run(0.02)
     assert (goal.outcome, words in goal.reason) == (Outcome.REFUSED, True)
+
+
+def test_a_preset_that_is_not_measured_is_never_guessed():
+    bench = Bench([LINK, "b"], **{"motors.b": None}).run(0.1)
+    lone = bench.submit(Request([PRESET], [1.0], [[0.5]]))
+    bench.submit(Request([PRESET, "b_stiffness_preset_virtual_joint"], [1.0], [[0.5, 1.0]]))
+    assert bench.run(0.02).supervisor.goals.presets.values == pytest.approx([0.5, 0.575], abs=0.01)
+    assert "b_stiffness_preset_virtual_joint is not measured" in lone.reason
