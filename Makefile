@@ -4,6 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PACKAGE := --editable '.[ros,test,lint]'
+QUICK := -m "not slow"
 # These tests wait for no clock, so they take whatever time the others leave.
 OFFLINE := test/control test/execution test/motion test/settings test/sim test/report \
 	test/player test/logs test/identify test/test_tracker.py $(addprefix test/benchmark/test_,baselines.py machines.py tail.py)
@@ -11,8 +12,9 @@ OFFLINE := test/control test/execution test/motion test/settings test/sim test/r
 # A sourced ROS installation would mix its libraries with the wheels'.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION
 unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
+export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: setup demo test test-offline test-live lint reference
+.PHONY: setup demo test test-all test-offline test-live lint reference
 
 setup: $(READY)
 
@@ -26,11 +28,14 @@ else
 	$(MAKE) --no-print-directory --jobs 2 --output-sync=target --keep-going test-offline test-live
 endif
 
+test-all:
+	$(MAKE) --no-print-directory test QUICK=
+
 test-offline: $(READY)
-	nice -n 19 $(BIN)/python -m pytest --numprocesses auto -p no:cacheprovider $(OFFLINE)
+	nice -n 19 $(BIN)/python -m pytest --numprocesses auto -p no:cacheprovider $(QUICK) $(OFFLINE)
 
 test-live: $(READY)
-	$(BIN)/python -m pytest $(addprefix --ignore ,$(OFFLINE))
+	$(BIN)/python -m pytest $(QUICK) $(addprefix --ignore ,$(OFFLINE))
 
 lint: $(READY)
 	$(BIN)/ruff check .

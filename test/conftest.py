@@ -23,6 +23,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    lines = Path(__file__).with_name("slow.txt").read_text().splitlines()
+    names = [line for line in lines if not line.startswith("#")]
+    for item in items:
+        if any(name in item.nodeid for name in names):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def ros(tmp_path_factory):
     """rclpy, initialised on this run's own domain."""

@@ -117,7 +117,7 @@ class RobotLink:
     def go(self, *positions, seconds=0.8):
         """Move by the topic, until the links are there."""
         self.topic.publish(trajectory(self.plants, (seconds, positions)))
-        self.run(seconds + 0.05)
+        self.run(seconds + (0.35 if seconds < 0.3 else 0.05))  # An abrupt move is put off.
         self.until(lambda: self.is_at(*positions), f"the links at {positions}")
 
     def is_at(self, *positions):
