@@ -59,8 +59,10 @@ def fit(
     rough = [k for k in free if shown.get(TERMS[k].feature)]
     free = [k for k in free if not (gearing.exact and k in rough)]
     problem = Problem(every.most_telling(_TELLING), known, tick)
-    starts = _search(problem, [k for k in free if k in rough or TERMS[k].name in _FIRST])
-    plain = [k for k in free if k in rough or TERMS[k].feature not in _SUSPECT]
+    # Over a small range a gear trades against gravity, so it is freed only once the rest fits.
+    early = [k for k in rough if TERMS[k].feature != "a gear"]
+    starts = _search(problem, [k for k in free if k in early or TERMS[k].name in _FIRST])
+    plain = [k for k in free if k in early or TERMS[k].feature not in _SUSPECT]
     for _ in range(2):
         problem.weigh(starts[0])
         starts = np.array([problem.solve(x, plain, 8) for x in starts])

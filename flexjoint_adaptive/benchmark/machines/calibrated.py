@@ -20,6 +20,7 @@ from flexjoint_adaptive.identify.calibration import Calibration
 from flexjoint_adaptive.settings import simulator
 from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.sim.machine import Machine, State
+from flexjoint_adaptive.sim.sensors import SensorFigures
 
 _KNOWN = ("joints", "motors.", "limits.", "robot_description")
 _OTHERS = ["qbmove, gravity", "qbmove, cable", "dead time in", "hobby servo", "MACCEPA, spikes"]
@@ -79,11 +80,13 @@ def first_seconds(machine: Machine, told: dict[str, Any], count: int = 4) -> lis
 def twin_miss(machine: Machine, twin: dict[str, Any]) -> float:
     """The RMS gap [rad] between a machine and its twin, both sent the machine's own motion."""
     values = simulator.complete({**twin, "plant.position": 0.0})
-    builds = machine.build, partial(simulator.build_rig, values)
-    true, predicted = (
-        replace(machine, build=build, events=[]).run(machine.direct, -0.5, 10.0)[1]
-        for build in builds
-    )
+    copy = replace(machine, build=partial(simulator.build_rig, values), sensors=SensorFigures())
+
+    def pilot(_: float, state: State) -> Vector:  # By the stamps, as in a log.
+        return machine.motion.sample(state.stamp)[0]
+
+    true, predicted = (replace(one, events=[]).run(pilot, -0.5, 10.0)[1] for one in (machine, copy))
+    true, predicted = true[: len(predicted)], predicted[: len(true)]
     return float(np.sqrt(np.mean((true - predicted) ** 2)))
 
 
