@@ -1,6 +1,6 @@
 """Read serialised JointState messages without building a Python message for each.
 
-Building one takes longer than the law's step. A publisher repeats its names and lengths, so
+Building one is slow. A publisher repeats its names and lengths, so
 rclpy reads the first message of a kind, and one `struct` pattern made from it reads the rest.
 """
 
