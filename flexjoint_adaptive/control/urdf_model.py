@@ -43,6 +43,9 @@ def parse(urdf: str, joints: Sequence[str]) -> Any:
             faults.append(f"the link of '{name}' has a negative mass")
     if faults:
         raise ValueError("; ".join(faults) + _xacro_hint(urdf))
+    for frame in model.frames:  # Pinocchio cannot lock a joint whose name a link has too.
+        if frame.type == pinocchio.FrameType.BODY:
+            frame.name = f"link {frame.name}"
     return model
 
 

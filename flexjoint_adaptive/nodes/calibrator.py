@@ -18,7 +18,7 @@ from flexjoint_adaptive.nodes.controller.state_input import StateReader
 from flexjoint_adaptive.nodes.controller.state_loop import STATES_QOS
 from flexjoint_adaptive.nodes.startup import StartupError, stop_signals_to
 
-_DISCOVERY = 2.0  # [s] for other publishers to show,
+_DISCOVERY = 3.5  # [s] for other publishers to show, as DDS announces itself every 3 s,
 _PATIENCE = 15.0  # and for the robot.
 _LOOK = 0.05  # [s] between two looks at the graph and the states' age.
 

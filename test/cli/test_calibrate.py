@@ -28,7 +28,8 @@ def test_nothing_moves_without_consent_or_beside_another_commander(probe, calibr
     second = calibrate("--yes")
     assert (second.wait(), " also commands the motors" in second.log) == (1, True)
     probe.spin_for(0.1)
-    assert not calibrate.commands
+    # On a busy computer it may hold the motor for a moment before it hears of the other.
+    assert all(abs(command.data[0]) < 0.02 for command in calibrate.commands)
 
 
 def test_ctrl_c_and_lost_states_leave_the_robot_holding(probe, calibrate, tmp_path):

@@ -59,6 +59,7 @@ def test_a_joint_that_others_move_acts_as_in_the_whole_arm():
         ("<robot ", '<robot xmlns="http://www.ros.org" '),
         ("</robot>", "<gazebo><sensor:camera/></gazebo></robot>"),
         ("</robot>", "<!-- a -- b --></robot>"),
+        ("</robot>", WHEEL.replace('"a_wheel"', '"wheel"') + "</robot>"),
         ("<robot ", '\ufeff<?xml version="1.0" encoding="UTF-16"?>\r\n<robot '),
         ("</robot>", WHEEL.replace('"1"/>', '"0,3"/>') + "</robot>"),
     ],
