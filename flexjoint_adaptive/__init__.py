@@ -3,6 +3,7 @@
 import sys
 from typing import TYPE_CHECKING, Any
 
+from flexjoint_adaptive.native import SourceFinder
 from flexjoint_adaptive.renamed import Finder
 
 if TYPE_CHECKING:
@@ -10,7 +11,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Tracker"]
 
-sys.meta_path.insert(0, Finder())
+sys.meta_path[:0] = Finder(), SourceFinder()
 
 
 def __getattr__(name: str) -> Any:

@@ -38,6 +38,7 @@ RENAMED = {
     "cli.report.recording": "logs.recording",
     "motion.cells": "logs.cells",
     "motion.course": "retired.course",
+    "motion.curve": "slices",
     "motion.join": "retired.join",
     "motion.moves": "retired.moves",
     "motion.single": "retired.single",

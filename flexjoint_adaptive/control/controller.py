@@ -88,6 +88,8 @@ class Controller:
                 for held, feel in zip(self.law.held, self.law.tuning.feels, strict=True)
             ]
             self._costs.update(self._in_force(), excused, self.setpoint, *self._latest, reference)
+            # A reference is slow to sample a stretch for the first time, so not in the next step.
+            reference.sample(self._latest[0].time + LOOK_AHEAD + 1.5 / self.rate)
 
     def restart(self, from_motors: bool = False) -> None:
         """Forget the filters and the time. Go on from the last setpoint, or from the motors."""

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+
+from flexjoint_adaptive.copyable import Copyable
 
 LOOK_AHEAD = 0.2  # [s] The setpoint may lead by this much: the slowest bus servo needs 0.15.
 _MARGIN = 0.2  # [rad] beyond the deflection limit, for feedback and a servo that gives way.
 
 
-class Room(NamedTuple):
+class Room(Copyable):
     """A range [rad] for one setpoint, and one for its velocity [rad/s]. It may always stand."""
 
-    low: float
-    high: float
-    slowest: float
-    fastest: float
+    def __init__(self, low: float, high: float, slowest: float, fastest: float) -> None:
+        self.low, self.high, self.slowest, self.fastest = low, high, slowest, fastest
 
 
 FREE = Room(-math.inf, math.inf, -math.inf, math.inf)
 
 
-class Guard:
+class Guard(Copyable):
     """Allows one joint its deflection limit and a margin, round the reference and `offset`.
 
     A setpoint that the reference has left behind, as at a wall, may still unwind its spring.
@@ -42,4 +41,5 @@ class Guard:
             low = self._left_at - self._deflection
         elif self._left_at > high:
             high = self._left_at + self._deflection
-        return Room(max(low, least + leash.low), min(high, most + leash.high), *leash[2:])
+        low, high = max(low, least + leash.low), min(high, most + leash.high)
+        return Room(low, high, leash.slowest, leash.fastest)

@@ -7,13 +7,16 @@ import math
 from flexjoint_adaptive.control.guard import FREE, Room
 from flexjoint_adaptive.control.ringing import Ringing
 from flexjoint_adaptive.control.robot import Limits
+from flexjoint_adaptive.copyable import Copyable
+from flexjoint_adaptive.native import mypyc_attr
 
 _BLEND_TIME = 0.1  # [s] A step in the command is taken up with this time constant.
 _SPEED_TIME = 0.01  # [s] The link's speed is smoothed over this long.
 _LONGEST_LAG = 0.1  # [s]
 
 
-class Limiter:
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Limiter(Copyable):
     """One joint's setpoint. `in_force` names the limit that last shaped it, if any.
 
     A range only stops the setpoint: one that is outside it stays, or moves inwards. So the ranges
@@ -61,8 +64,8 @@ class Limiter:
             command = last + self._ringing.trail * travel
         command = self._within(command, guard.low, guard.high, "guard")
         if dt:
-            ends = last + guard.slowest * dt, last + guard.fastest * dt
-            command = self._within(command, *ends, "guard")
+            low, high = last + guard.slowest * dt, last + guard.fastest * dt
+            command = self._within(command, low, high, "guard")
         command = self._within(command, limits.lower, limits.upper, "position")
         step = limits.setpoint_velocity * (dt if dt < self._longest else self._longest)
         command = self._within(command, last - step, last + step, "speed")

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 
+from flexjoint_adaptive.copyable import Copyable
+
 _CALMING = 0.5  # [s] for which a link counts as ringing after it was last too fast.
 _MEMORY = 20.0  # [s] for which a failed attempt to damp it is remembered.
 _TRAIL = 0.25
 _QUICK_SWING = 0.04  # [s] Any servo is too late for a link that turns sooner than this.
 
 
-class Ringing:
+class Ringing(Copyable):
     """A motor sent after a ringing link comes late, and pumps it.
 
     So the setpoint only follows the share `trail` of the link's travel. That damps, as long as the

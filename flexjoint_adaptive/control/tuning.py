@@ -24,7 +24,7 @@ class Feel(NamedTuple):
 
     @property
     def soft(self) -> bool:
-        return self.follow_spring or self.stiffness > 0.0
+        return bool(self.follow_spring or self.stiffness > 0.0)
 
 
 class Tuning:

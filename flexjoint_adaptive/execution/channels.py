@@ -7,9 +7,10 @@ from collections.abc import Container, Sequence
 
 from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.control.transmissions import Gear, Transmission
+from flexjoint_adaptive.copyable import Copyable
 
 
-class Channels:
+class Channels(Copyable):
     """The links, then all motors. A deflection sensor stands in for one that is not `heard`."""
 
     def __init__(self, joints: Sequence[Joint], heard: Container[str] = ()) -> None:
@@ -32,6 +33,7 @@ class Channels:
             self.spans.append(slice(start, start + len(motors)))
             self.motors += motors
             self.transmissions += [transmission] * len(motors)
+        self._geared = [index for index, one in enumerate(self.transmissions) if one != Gear()]
 
     @property
     def uses_sensors(self) -> bool:
@@ -43,7 +45,11 @@ class Channels:
         return [transmission.period or 1e6 * math.tau for transmission in self.transmissions]
 
     def to_links(self, readings: Sequence[float]) -> list[float]:
-        return [one.to_link(x) for one, x in zip(self.transmissions, readings, strict=False)]
+        angles = list(readings)
+        for index in self._geared:
+            if index < len(angles):
+                angles[index] = self.transmissions[index].to_link(angles[index])
+        return angles
 
     def complete(self, angles: list[float]) -> None:
         """Replace each deflection by the angle that it stands in for."""

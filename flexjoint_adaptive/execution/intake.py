@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from operator import sub
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
+from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.execution.channels import Channels
-from flexjoint_adaptive.execution.jumps import JumpGate
+from flexjoint_adaptive.execution.jumps import JumpGate, furthest
 from flexjoint_adaptive.execution.merger import Merger
 from flexjoint_adaptive.execution.surroundings import Surroundings
 from flexjoint_adaptive.execution.timebase import Thinner, TimeBase
 from flexjoint_adaptive.execution.unwrap import Unwrapper
+from flexjoint_adaptive.native import mypyc_attr
 
 
-class Intake:
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Intake(Copyable):
     """Merges, times, unwraps, screens and thins the states, and brings them to the links' side."""
 
     def __init__(self, controller: Controller, timeout: float) -> None:
@@ -46,7 +48,7 @@ class Intake:
 
     def take(
         self,
-        names: list[str],
+        names: Sequence[str],
         position: Sequence[float],
         velocity: Sequence[float],
         stamp: float,
@@ -71,8 +73,8 @@ class Intake:
         channels = self._channels
         angles = self._angles = self._unwrapper.apply(channels.to_links(frame.angles), time, slack)
         channels.complete(angles)
-        moves, reach = list(map(abs, map(sub, angles, before))), self.gate.reach(step + slack)
-        self.steady = [max(moves[span], default=0.0) <= reach for span in channels.spans]
+        reach = self.gate.reach(step + slack)
+        self.steady = [furthest(angles[span], before[span]) <= reach for span in channels.spans]
         if not self.gate.passes(angles[: self._gated], time, slack):
             return None
         links = self.merger.links
@@ -90,9 +92,9 @@ class Intake:
         self._gated = len(self.merger.names if controller.needs_motors else channels.links)
         speed_limit = max(joint.limits.velocity for joint in controller.joints)
         self.gate = JumpGate(self.merger.names[: self._gated], speed_limit)
-        self._unwrapper = Unwrapper(channels.periods, self.gate.reach)
+        self._unwrapper = Unwrapper(channels.periods, self.gate)
 
-    def _choose_channels(self, names: list[str], position: Sequence[float]) -> None:
+    def _choose_channels(self, names: Sequence[str], position: Sequence[float]) -> None:
         """Only while some channel is silent, so never under a running law."""
         now = self.merger.now
         if not self.merger.silent():

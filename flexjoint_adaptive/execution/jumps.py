@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 from math import inf
-from operator import sub
+
+from flexjoint_adaptive.copyable import Copyable
+from flexjoint_adaptive.native import mypyc_attr
 
 MARGIN = 0.03  # rad, for noise and coarse encoders
 LEAST_SPEED = 10.0  # rad/s. A pushed link may outrun its velocity limit.
@@ -17,7 +19,8 @@ IN_A_SECOND = 8
 CALM = 0.5  # s without a jump that end the fault
 
 
-class JumpGate:
+@mypyc_attr(allow_interpreted_subclasses=True)
+class JumpGate(Copyable):
     """Drops glitches, and raises `fault` while impossible jumps repeat."""
 
     def __init__(self, names: Sequence[str], speed_limit: float) -> None:
@@ -31,15 +34,15 @@ class JumpGate:
     def forget(self) -> None:
         """Start anew: the next frame passes only once the one after it agrees."""
         self.fault = ""
-        self._angles: list[float] = []
-        self._jumped: list[float] = []
+        self._angles: Sequence[float] = []
+        self._jumped: Sequence[float] = []
         self._time = -inf
         self._speed = 0.0  # the recent peak, which widens the gate
         self._in_a_row = 0
         self._confirmed = False
         self._jumps.clear()
 
-    def repeats(self, angles: list[float]) -> bool:
+    def repeats(self, angles: Sequence[float]) -> bool:
         """Whether these are exactly the last angles that passed."""
         return self._confirmed and angles == self._angles
 
@@ -47,13 +50,13 @@ class JumpGate:
         """The furthest that an angle can have moved in `elapsed` [s]."""
         return MARGIN + (self._speed_limit + self._speed) * elapsed
 
-    def passes(self, angles: list[float], time: float, slack: float) -> bool:
+    def passes(self, angles: Sequence[float], time: float, slack: float) -> bool:
         """Whether these angles can follow the last good ones. `time` may be `slack` [s] short."""
         if not self._angles:
             self._angles, self._time = angles, time
             return False
         elapsed = time - self._time + slack
-        moved = max(map(abs, map(sub, angles, self._angles)))
+        moved = furthest(angles, self._angles)
         if moved > self.reach(elapsed) or self._is_step(angles, moved, elapsed):
             self._note_jump(angles, time)
             return False
@@ -66,14 +69,14 @@ class JumpGate:
         self._confirmed = not self.fault
         return self._confirmed
 
-    def _is_step(self, angles: list[float], moved: float, elapsed: float) -> bool:
+    def _is_step(self, angles: Sequence[float], moved: float, elapsed: float) -> bool:
         """A sudden change counts as a step until the next frame shows that the motion goes on."""
         if moved <= SUDDEN + 2 * self._speed * elapsed:
             return False
-        onwards = max(map(abs, map(sub, angles, self._jumped)), default=0.0)
+        onwards = furthest(angles, self._jumped)
         return not self._in_a_row or onwards < STAYS * moved
 
-    def _note_jump(self, angles: list[float], time: float) -> None:
+    def _note_jump(self, angles: Sequence[float], time: float) -> None:
         self._jumped = angles
         self.dropped += 1
         self._in_a_row += 1
@@ -90,3 +93,11 @@ class JumpGate:
             )
         if self.fault or not self._confirmed:  # Neither level is known to be the true one.
             self._angles, self._time, self._speed = angles, time, 0.0
+
+
+def furthest(angles: Sequence[float], before: Sequence[float]) -> float:
+    """The largest change among those that both lists have."""
+    change = 0.0
+    for index in range(min(len(angles), len(before))):
+        change = max(change, abs(angles[index] - before[index]))
+    return change

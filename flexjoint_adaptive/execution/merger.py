@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
+from flexjoint_adaptive.copyable import Copyable
+from flexjoint_adaptive.native import mypyc_attr
+
 LARGEST_ANGLE = 1e6  # rad. A larger value is no angle; NaN fails the same comparison.
 LARGEST_SPEED = 1e3  # rad/s
 LARGEST_SKEW = 0.02  # s. Stamps further apart come from different clocks.
@@ -30,7 +33,8 @@ class _Layout:
     places: list[int]
 
 
-class Merger:
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Merger(Copyable):
     """Keeps the latest angle and the age of each link and motor, matched by name.
 
     A frame is whole once every needed channel has come anew, so the slowest publisher sets
@@ -68,7 +72,11 @@ class Merger:
         return [self.names[i] for i in range(self._needed) if self._heard[i] < limit]
 
     def add(
-        self, names: list[str], position: Sequence[float], velocity: Sequence[float], stamp: float
+        self,
+        names: Sequence[str],
+        position: Sequence[float],
+        velocity: Sequence[float],
+        stamp: float,
     ) -> Frame | None:
         """Take in one message; the frame, if this message completes one."""
         layout = self._layout
@@ -89,7 +97,7 @@ class Merger:
         self.unfit.clear()
         return Frame(stamp, angles, speeds and _usable(speeds[: self.links]))
 
-    def _find_layout(self, names: list[str]) -> _Layout:
+    def _find_layout(self, names: Sequence[str]) -> _Layout:
         key = tuple(names)
         if key not in self._layouts:
             if len(self._layouts) >= LAYOUTS_KEPT:

@@ -7,18 +7,21 @@ from collections.abc import Sequence
 
 from flexjoint_adaptive.control.law import Measurement, split_motors
 from flexjoint_adaptive.control.robot import Robot
+from flexjoint_adaptive.control.transmissions import Gear
+from flexjoint_adaptive.copyable import Copyable
 
 PRESET_SPEED = 0.5  # [rad/s] The law follows a spring that changes no faster.
 _LONGEST_STEP = 0.025  # [s] A late sample earns no larger step of the preset.
 _KEPT = 0.05  # [rad] A preset that is measured this close to the last one sent has not changed.
 
 
-class Output:
+class Output(Copyable):
     """A value for each of `names`. Two motors stand at the setpoint plus and minus the preset."""
 
     def __init__(self, robot: Robot) -> None:
         self._joints = robot.joints
-        self._paired = [robot.commands_each_motor and len(j.motors) == 2 for j in robot.joints]
+        self._paired = [len(j.motors) == 2 and robot.commands_each_motor for j in robot.joints]
+        self._geared = [j.transmission != Gear() and j.geared_commands for j in robot.joints]
         self.names = [
             name
             for joint in robot.joints
@@ -46,13 +49,11 @@ class Output:
         step, self._time = PRESET_SPEED * min(max(time - self._time, 0.0), _LONGEST_STEP), time
         for index, asked in enumerate(self._asked):
             self._presets[index] += min(max(asked - self._presets[index], -step), step)
-        commands = []
-        rows = zip(self._joints, setpoint, self._presets, self._paired, strict=True)
-        for joint, angle, preset, paired in rows:
-            to_motor = joint.transmission.to_motor if joint.geared_commands else float
-            commands += (
-                [to_motor(angle + preset), to_motor(angle - preset)]
-                if paired
-                else [to_motor(angle)]
-            )
+        commands: list[float] = []
+        for index, angle in enumerate(setpoint):
+            preset = self._presets[index]
+            angles = [angle + preset, angle - preset] if self._paired[index] else [angle]
+            if self._geared[index]:
+                angles = list(map(self._joints[index].transmission.to_motor, angles))
+            commands += angles
         return commands

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from flexjoint_adaptive.copyable import Copyable
+from flexjoint_adaptive.native import mypyc_attr
+
 SHORTEST_STEP = 5e-5  # s
 SHORTEST_INTERVAL = 1e-5  # [s] between arrivals. No node takes frames in faster.
 DOUBT_LIMIT = 2.5  # A stamp that jumps away and back, two faults, stays below this.
@@ -9,7 +12,8 @@ SAME_CLOCK = 0.1  # s. States stamped this close to the node's clock are on that
 OTHER_EPOCH = 3600.0  # s. Clocks this far apart cannot be mistaken for each other.
 
 
-class TimeBase:
+@mypyc_attr(allow_interpreted_subclasses=True)
+class TimeBase(Copyable):
     """Control time [s]: it starts at zero and only rises.
 
     It follows the stamps, whichever clock they are on and however fast that runs. A lone bad
@@ -91,7 +95,8 @@ class TimeBase:
         return max(least, 1.0 / (self._frames + 2))
 
 
-class Thinner:
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Thinner(Copyable):
     """Passes `rate` frames a second of control time, or all of a stream that is no faster."""
 
     def __init__(self, rate: float) -> None:

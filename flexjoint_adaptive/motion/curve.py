@@ -3,19 +3,15 @@
 A *state* is an array of shape (3, joints): position, velocity and acceleration.
 """
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from math import comb, prod
 from mmap import mmap
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
-T = TypeVar("T")
-Work = Generator[None, None, T]
-"""A computation that pauses often, so that a control loop can run in between."""
-
 CELLS = 400
 """Segments times joints that are handled between two pauses."""
 POWERS = np.arange(6)
@@ -24,15 +20,6 @@ _EXPONENT = np.maximum(POWERS - POWERS[:, None], 0)
 _FACTORIAL = np.array([[1.0], [1.0], [2.0]])
 _DERIVATIVES = _FACTORIAL * _BINOMIAL[:3]
 _HERMITE = np.array([[10.0, -4.0, 0.5], [-15.0, 7.0, -1.0], [6.0, -3.0, 0.5]])
-
-
-def finish(work: Work[T]) -> T:
-    """Run `work` to its end."""
-    try:
-        while True:
-            next(work)
-    except StopIteration as stop:
-        return stop.value
 
 
 def chunks(count: int, joints: int) -> Iterator[tuple[int, int]]:

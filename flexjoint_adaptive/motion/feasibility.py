@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexjoint_adaptive.motion.curve import Array, Work, chunks
+from flexjoint_adaptive.motion.curve import Array, chunks
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.outline import STEP
 from flexjoint_adaptive.motion.points import GAP, ROUNDING, Points
 from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.motion.route import Route
 from flexjoint_adaptive.motion.spline import DWELL
+from flexjoint_adaptive.slices import Work
 
 LATENCY = 0.1  # [s] A moving reference may have run on for this long since a client looked at it.
 _SPEED_SLACK, _PUSH_SLACK = 1.02, 1.1  # Planners round, and some iterate only to near their limits.

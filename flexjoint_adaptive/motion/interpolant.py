@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from flexjoint_adaptive.motion.curve import Array, Curve, Work, blank, chunks
+from flexjoint_adaptive.motion.curve import Array, Curve, blank, chunks
 from flexjoint_adaptive.motion.limits import MotionLimits, extremes
 from flexjoint_adaptive.motion.points import GAP, ROUNDING, Points
 from flexjoint_adaptive.motion.spline import DWELL, beside, calmed, complete, cubic_accelerations
+from flexjoint_adaptive.slices import Work
 
 DENSE = 0.099  # [s] Points closer than this are samples, which may start or end at speed.
 _STRAY = 0.005  # [rad] by which a curve may pass its points for no reason.

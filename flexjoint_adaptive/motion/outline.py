@@ -6,11 +6,12 @@ smooth up to its fourth derivative whatever the outline does, and trails it by D
 """
 
 from bisect import bisect_right
-from math import ceil, comb, floor
+from math import ceil, comb, floor, inf
 from typing import NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.motion.curve import POWERS, Array
 
 Sample = tuple[list[float], list[float], list[float]]
@@ -69,17 +70,18 @@ def first_free(time: float) -> int:
     return ceil(time / STEP)
 
 
-class Outline:
+class Outline(Copyable):
     """Stands at `position` until it is given pieces. Row k is reached at k · STEP + DELAY."""
 
     def __init__(self, position: Array) -> None:
         self._pieces = [Piece(0, position[None])]
-        self._firsts = [-np.inf]
-        self._segments: dict[int, Array] = {}
-        self._zeros, self._final = [0.0] * len(position), position.tolist()
+        self._firsts: list[float] = [-inf]
+        self._segments: dict[int, list[list[float]]] = {}
+        self._zeros = [0.0] * len(position)
+        self._final: list[float] = position.tolist()
         self.final = position
         """Where it rests,"""
-        self.end = -np.inf
+        self.end = -inf
         """and from when on the reference does."""
 
     def replace(self, now: float, pieces: list[Piece]) -> None:
@@ -89,7 +91,7 @@ class Outline:
             bisect_right(self._firsts, pieces[0].first - 1),
         )
         self._pieces = [*self._pieces[kept], *pieces]
-        self._firsts = [-np.inf, *(piece.first for piece in self._pieces[1:])]
+        self._firsts = [-inf, *(piece.first for piece in self._pieces[1:])]
         first, rows, offset = pieces[-1]
         self.final, self.end = rows[-1] + offset, (first + len(rows) - 1) * STEP
         self._segments, self._final = {}, self.final.tolist()
@@ -118,28 +120,20 @@ class Outline:
         if time >= self.end:
             return self._final[:], self._zeros[:], self._zeros[:]
         index = floor(time / STEP)
-        factors = self._segments.get(index)
-        if factors is None:
-            if len(self._segments) >= _CACHED:
-                self._segments.clear()
-            rows = self.rows(index)
-            moves = rows - rows[0]
-            factors = self._segments[index] = _SEGMENT @ (moves * (abs(moves).max(axis=0) > _STILL))
-            factors[0] += rows[0]
-        t = time - index * STEP
-        if len(self._zeros) == 1:  # Plain floats beat numpy's overhead.
-            (p,), (v,), (a,), (b,), (c,), (d,) = factors.tolist()
-            return (
-                [p + t * (v + t * (a + t * (b + t * (c + t * d))))],
-                [v + t * (2.0 * a + t * (3.0 * b + t * (4.0 * c + t * 5.0 * d)))],
-                [2.0 * a + t * (6.0 * b + t * (12.0 * c + t * 20.0 * d))],
-            )
-        t2 = t * t
-        t3, t4 = t2 * t, t2 * t2
-        basis = (
-            (1.0, t, t2, t3, t4, t4 * t),
-            (0.0, 1.0, 2.0 * t, 3.0 * t2, 4.0 * t3, 5.0 * t4),
-            (0.0, 0.0, 2.0, 6.0 * t, 12.0 * t2, 20.0 * t3),
-        )
-        position, velocity, acceleration = np.dot(basis, factors).tolist()
+        t, position, velocity, acceleration = time - index * STEP, [], [], []
+        for p, v, a, b, c, d in self._segments.get(index) or self._segment(index):
+            position.append(p + t * (v + t * (a + t * (b + t * (c + t * d)))))
+            velocity.append(v + t * (2.0 * a + t * (3.0 * b + t * (4.0 * c + t * 5.0 * d))))
+            acceleration.append(2.0 * a + t * (6.0 * b + t * (12.0 * c + t * 20.0 * d)))
         return position, velocity, acceleration
+
+    def _segment(self, index: int) -> list[list[float]]:
+        """Each joint's factors of tⁿ."""
+        if len(self._segments) >= _CACHED:
+            del self._segments[next(iter(self._segments))]
+        rows = self.rows(index)
+        moves = rows - rows[0]
+        factors = _SEGMENT @ (moves * (abs(moves).max(axis=0) > _STILL))
+        factors[0] += rows[0]
+        self._segments[index] = factors.T.tolist()
+        return self._segments[index]

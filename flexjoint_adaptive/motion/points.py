@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexjoint_adaptive.motion.curve import Array, Work, blank, chunks
+from flexjoint_adaptive.motion.curve import Array, blank, chunks
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.request import Refusal, Request, Rows, check_size
+from flexjoint_adaptive.slices import Work
 
 GAP = 0.05
 """A first point may lie this far from the link or its reference [rad]."""

@@ -8,9 +8,10 @@ from math import floor, sqrt
 
 import numpy as np
 
-from flexjoint_adaptive.motion.curve import Array, Work
+from flexjoint_adaptive.motion.curve import Array
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.outline import STEP
+from flexjoint_adaptive.slices import Work
 
 SAME = 1e-11  # [rad]
 _SLICE = 200  # Rows that are pursued between two pauses,

@@ -10,7 +10,7 @@ from math import isfinite
 
 import numpy as np
 
-from flexjoint_adaptive.motion.curve import Array, Work, finish
+from flexjoint_adaptive.motion.curve import Array
 from flexjoint_adaptive.motion.feasibility import LATENCY, check_gap, check_points
 from flexjoint_adaptive.motion.interpolant import DENSE
 from flexjoint_adaptive.motion.limits import MotionLimits
@@ -28,6 +28,7 @@ from flexjoint_adaptive.motion.request import Refusal, Request
 from flexjoint_adaptive.motion.route import Route, plan_route
 from flexjoint_adaptive.motion.seam import Seam
 from flexjoint_adaptive.motion.targets import TIMEOUT, Targets
+from flexjoint_adaptive.slices import Work, finish
 
 MOST_WAITING = 1000
 """Bounds the memory that a stream takes when its sender's clock is far ahead."""

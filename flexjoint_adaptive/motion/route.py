@@ -7,13 +7,14 @@ from math import ceil, floor
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from flexjoint_adaptive.motion.curve import Array, Curve, Work, blank, chunks
+from flexjoint_adaptive.motion.curve import Array, Curve, blank, chunks
 from flexjoint_adaptive.motion.interpolant import DENSE, interpolant
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.outline import DELAY, SHARPENING, STEP
 from flexjoint_adaptive.motion.points import RESIDUE, Points
 from flexjoint_adaptive.motion.pursuit import braking, pursue
 from flexjoint_adaptive.motion.request import Refusal
+from flexjoint_adaptive.slices import Work
 
 MOST_CELLS = 20_000_000  # Rows times joints: 160 MB.
 DEVIATION = 0.02  # [rad] A plan that strays further from a point at the limits is slowed down,

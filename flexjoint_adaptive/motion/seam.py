@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from flexjoint_adaptive.motion.curve import Array, finish
+from flexjoint_adaptive.motion.curve import Array
 from flexjoint_adaptive.motion.feasibility import LATENCY, gap_refusal, least_time
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.outline import STEP, WINDOW, Piece
@@ -21,6 +21,7 @@ from flexjoint_adaptive.motion.pursuit import (
 )
 from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.motion.route import Route
+from flexjoint_adaptive.slices import finish
 
 _PUT_OFF = 3  # Rows by which an abrupt start is delayed at a time,
 _HIDDEN = 13  # until the filter reads all of it ahead,

@@ -8,7 +8,8 @@ quintics are those cubics.
 import numpy as np
 from scipy.linalg import solve_banded
 
-from flexjoint_adaptive.motion.curve import Array, Work, blank, chunks
+from flexjoint_adaptive.motion.curve import Array, blank, chunks
+from flexjoint_adaptive.slices import Work
 
 DWELL = 0.3
 """A joint that is given the same position twice, at least this far apart [s], stands still."""

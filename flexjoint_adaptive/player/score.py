@@ -8,12 +8,13 @@ from math import ceil
 import numpy as np
 
 from flexjoint_adaptive.logs.table import Table
-from flexjoint_adaptive.motion.curve import Array, finish
+from flexjoint_adaptive.motion.curve import Array
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.points import ROUNDING
 from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal, Request
 from flexjoint_adaptive.player.paper import PERIOD, paper_motion
+from flexjoint_adaptive.slices import finish
 
 Point = tuple[float, Array]
 """A time [s] and the state then."""

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexjoint_adaptive.motion.curve import Array, Curve, Work, blank, chunks, rest
+from flexjoint_adaptive.motion.curve import Array, Curve, blank, chunks, rest
 from flexjoint_adaptive.motion.limits import MotionLimits, extremes
 from flexjoint_adaptive.motion.points import GAP, SAME_TIME, Points
 from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.motion.spline import beside, calmed, complete
 from flexjoint_adaptive.retired.moves import SHORTEST, brake
 from flexjoint_adaptive.retired.smoothing import SPACINGS, is_rough, smooth
+from flexjoint_adaptive.slices import Work
 
 DENSE = 0.099
 """Points closer than this [s] are samples of a motion, which may start or end at speed."""

@@ -10,9 +10,10 @@ from math import ceil
 
 import numpy as np
 
-from flexjoint_adaptive.motion.curve import Array, Curve, Work, blank, chunks
+from flexjoint_adaptive.motion.curve import Array, Curve, blank, chunks
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.spline import cubic_accelerations
+from flexjoint_adaptive.slices import Work
 
 SPACINGS = (0.02, 0.04, 0.08)
 """Times between control points [s], tried in turn."""

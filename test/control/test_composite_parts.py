@@ -1,22 +1,25 @@
 """Each part of the composite law against a library, a textbook result or finite differences."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import two_link
 from scipy.linalg import expm, solve_discrete_are
 
-from flexjoint_adaptive.control.composite import feedback, kalman, lqg, plan, residuals
+from flexjoint_adaptive.control.composite import feedback, kalman, lqg, plan, residuals, state
 from flexjoint_adaptive.control.composite import model as columns
 from flexjoint_adaptive.control.composite.arm_loads import ArmLinks
 from flexjoint_adaptive.control.composite.contact import govern
 from flexjoint_adaptive.control.composite.model import Layout, Model
 from flexjoint_adaptive.control.composite.prior import Prior
-from flexjoint_adaptive.control.composite.tape import Tape, slopes
+from flexjoint_adaptive.control.composite.tape import Tape
 from flexjoint_adaptive.control.composite.watchdog import Watchdog
 from flexjoint_adaptive.control.robot import Limits
 from flexjoint_adaptive.control.urdf import UrdfLinks
 from flexjoint_adaptive.settings.shipped import shipped_controller
 from flexjoint_adaptive.sim.motions import Waves
+from flexjoint_adaptive.slices import finish
 
 PERIOD = 0.005
 SWING = Waves([[(0.8, 3.0, 0.0)], [(0.5, 5.0, 1.0)]])
@@ -42,29 +45,28 @@ def point(model):
 
 
 def test_a_tape_gives_exact_means_of_steps_and_ramps_however_long_it_runs():
-    steps, ramps = Tape(0.0, np.zeros(1)), Tape(0.0, np.zeros(1))
+    steps, ramps = Tape(0.0, 0.0), Tape(0.0, 0.0)
     times = np.cumsum(np.random.default_rng(0).uniform(0.001, 0.01, 5000))
     for time in times:
-        steps.hold(time, np.array([float(time >= times[-9])]))
-        ramps.ramp(time, np.array([2.0 * time]))
-    window = times[-9] + np.array([[-0.03, 0.01]])
-    assert steps.means(window) == pytest.approx(0.25)
-    assert ramps.means(window - 0.01) == pytest.approx(2.0 * (times[-9] - 0.02))
+        steps.hold(time, float(time >= times[-9]))
+        ramps.ramp(time, 2.0 * time)
+    turn = times[-9]
+    assert steps.mean(turn - 0.03, turn + 0.01) == pytest.approx(0.25)
+    assert ramps.mean(turn - 0.04, turn) == pytest.approx(2.0 * (turn - 0.02))
 
 
 def test_the_plan_solves_the_models_equations(model):
-    times = np.linspace(3.0, 3.1, 201)[None]
-    planned = plan.Plan(model, [0.0, 0.0], SWING, 3.0, 3.1).at(times)
-    link, motor, _, motor_rate, torque, integral = planned.T
-    q, v, a = np.array([SWING.sample(time) for time in times[0]]).swapaxes(0, 1)
+    times = np.linspace(3.0, 3.1, 201)
+    joints = plan.Plan(model, [0.0, 0.0], SWING, 3.0, 3.1).joints
+    link, motor, _, motor_rate, torque = np.array([[j.state(t) for t in times] for j in joints]).T
+    q, v, a = np.array([SWING.sample(time) for time in times]).swapaxes(0, 1)
     needed = model.layout.links.torque(model.load, q, v, a) + model.friction(v)
     assert link == pytest.approx(q, abs=1e-6)
     assert (motor - link) * model.secant == pytest.approx(needed, rel=2e-3, abs=2e-3)
-    acceleration = np.gradient(motor_rate, times[0], axis=0)
+    acceleration = np.gradient(motor_rate, times, axis=0)
     setpoint = motor + model.lag * motor_rate + model.curvature * acceleration + model.give * torque
-    assert (
-        pytest.approx((setpoint[1:] + setpoint[:-1]) / 2, abs=1e-5) == slopes(integral.T, times).T
-    )
+    means = np.array([[j.setpoint(*span) for j in joints] for span in pairwise(times)])
+    assert means == pytest.approx((setpoint[1:] + setpoint[:-1]) / 2, abs=1e-5)
 
 
 def test_the_exponential_agrees_with_scipys(model, point):
@@ -88,21 +90,25 @@ def test_the_loop_settles_on_its_target_across_the_dead_time_under_constant_dist
     model, point
 ):
     """The dead time is 8 periods, and the mode of 0.02 Nm s/rad would ring for seconds."""
-    design = feedback.design(
-        model, point, lqg.Rates(*np.full((4, 2), 15.0)), np.ones(2), PERIOD, None
-    )
-    true, believed, none = np.zeros((6, 2)), np.zeros((6, 2)), np.zeros(2)
-    true[lqg.TORQUE], true[lqg.OFFSET], on_the_way = (0.5, -0.1), 0.01, np.zeros((8, 2))
+    rates = lqg.Rates(*np.full((4, 2), 15.0))
+    design = finish(feedback.design(model, point, rates, np.ones(2), PERIOD, None))
+
+    def apply(product, *rows):
+        return np.array(product.apply(np.vstack(rows).T.tolist())).T
+
+    true, believed, none, stiffness = np.zeros((6, 2)), np.zeros((6, 2)), np.zeros(2), model.secant
+    true[state.TORQUE], true[state.OFFSET], on_the_way = (0.5, -0.1), 0.01, np.zeros((8, 2))
     for _ in range(250):
-        goal = np.array([[0.02, 0.0], -believed[lqg.TORQUE] / design.stiffness])
-        blocks = on_the_way.reshape(feedback.BLOCKS, -1, 2).mean(axis=1)
-        sent = feedback.regulate(design, believed, none, blocks, goal)
+        goal = np.array([[0.02, 0.0], -believed[state.TORQUE] / stiffness])
+        blocks = on_the_way.reshape(state.BLOCKS, -1, 2).mean(axis=1)
+        steady = goal[0] + (1.0 + model.give * stiffness) * goal[1] - believed[state.OFFSET]
+        sent = steady + apply(design.regulator, believed, none, blocks, goal)
         true, believed = (
-            feedback.advance(design, x, none, on_the_way[0]) for x in (true, believed)
+            apply(design.transition, x, none, on_the_way[0]) for x in (true, believed)
         )
-        believed = feedback.correct(design, believed, true[:2] - believed[:2])
+        believed += apply(design.gain, true[:2] - believed[:2])
         on_the_way = np.vstack([on_the_way[1:], sent])
-    assert true[lqg.LINK] == pytest.approx([0.02, 0.0], abs=1e-5)
+    assert true[state.LINK] == pytest.approx([0.02, 0.0], abs=1e-5)
 
 
 @pytest.mark.parametrize("seen", [1.0, 0.0], ids=["with motors", "without"])

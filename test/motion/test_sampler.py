@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from motion_support import Watched, request
 
-from flexjoint_adaptive.motion.curve import Curve, finish, rest
+from flexjoint_adaptive.motion.curve import Curve, rest
 from flexjoint_adaptive.motion.limits import MotionLimits, extremes
 from flexjoint_adaptive.motion.spline import complete
 from flexjoint_adaptive.player.paper import PERIOD, paper_motion
+from flexjoint_adaptive.slices import finish
 
 STILL = rest([0.0])
 

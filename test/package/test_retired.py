@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from motion_support import limits, request
 
-from flexjoint_adaptive.motion.curve import finish, rest
+from flexjoint_adaptive.motion.curve import rest
 from flexjoint_adaptive.motion.points import read_points
+from flexjoint_adaptive.slices import finish
 
 
 def released(name):

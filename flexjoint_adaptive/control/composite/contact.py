@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from flexjoint_adaptive.control.robot import Limits
+from flexjoint_adaptive.copyable import Copyable
 
 _LARGE_ERROR = 0.15  # [rad] The reference leaves a link behind that is this far from it.
 _SMALL_ERROR = 0.02  # [rad] A link this close to its reference is taken to be free.
@@ -21,7 +22,7 @@ _GIVE = 0.03  # [rad] until the link follows by this much: what it carries is a 
 _STANDS = 1e-6  # [rad/s]
 
 
-class Contact:
+class Contact(Copyable):
     """A link is `held` while it is far from its reference, and strained or still under a pull.
 
     `target` [rad] is the error that the regulator aims for. It takes up a large one, so that a
@@ -32,6 +33,7 @@ class Contact:
         self, limits: Limits, inertia: float, deflection: float, disturbance: float
     ) -> None:
         self._limits, self._usual_deflection, self._usual = limits, deflection, disturbance
+        self._strained = _STRAINED * limits.deflection
         self._effort = _EFFORT * inertia * limits.acceleration
         self._lasted = self._left = self.target = 0.0
         self.held = self.unwinding = False
@@ -41,11 +43,11 @@ class Contact:
         """Count the link as held, on other evidence, and unwind once the reference stands."""
         self._left, self.unwinding = _ASSUMED, True
 
-    def follow(self, dt: float, error: float, *rest: float) -> tuple[float, float]:
+    def follow(self, error: float) -> float:
         """In place of `update` while the link is soft. Made firm again, it comes back slowly."""
         self.held = self.unwinding = False
         self._left, self.target = 0.0, error
-        return error, rest[-1]
+        return error
 
     def update(
         self,
@@ -68,7 +70,7 @@ class Contact:
         if size < _SMALL_ERROR and not self.unwinding:
             self._usual += (disturbance - self._usual) * _USUAL * dt
             self._usual_deflection += (deflection - self._usual_deflection) * _USUAL * dt
-        strained = abs(deflection) > _STRAINED * limits.deflection
+        strained = abs(deflection) > self._strained
         pulled = (self._usual_deflection - deflection) * error > _PULLED * size
         stuck = size > _LARGE_ERROR and (strained or (pulled and abs(speed) < _STILL))
         self._lasted = self._lasted + dt if stuck else 0.0

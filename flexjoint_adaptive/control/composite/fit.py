@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from flexjoint_adaptive.control.composite import kalman
+from flexjoint_adaptive.control.composite.history import LESSON
 from flexjoint_adaptive.control.composite.kalman import covariance_of, variances
 from flexjoint_adaptive.control.composite.model import Model, clip
 from flexjoint_adaptive.control.composite.prior import Prior, Spread
-from flexjoint_adaptive.control.composite.residuals import LESSON
 from flexjoint_adaptive.control.dynamics import Matrix
+from flexjoint_adaptive.slices import Work
 
 _FIRST_SCATTER = 0.004  # [rad] Of a residual: slight motions are mostly backlash and stiction.
 _LEAST_SCATTER = 3e-4  # [rad] What the filter leaves of an encoder's steps.
@@ -58,7 +59,7 @@ class Lesson(NamedTuple):
     sticking: Matrix
 
 
-def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
+def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
     model, covariance, scatter, outliers = estimate
     size, weights = model.layout.links.shape[1], _in_radians(model, lesson.used)
     residual, rows = lesson.residuals * weights, lesson.slopes * weights[..., None]
@@ -69,6 +70,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
     rows[:, size:] -= residual[:, size:, None] * blamed
     usual[:, size:] += (lesson.sticking * model.coulomb / model.secant).reshape(-1, size) ** 2
     expected = usual + variances(rows, covariance)
+    yield
 
     # Outliers count for little. If they last at a link, something has changed there.
     excess = np.maximum(residual**2 - _OUTLIER**2 * expected, 0.0)
@@ -83,6 +85,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
         covariance += growth * np.minimum(needed.max(axis=1), 1.0)[:, None, None]
     spoilt = (outliers > LESSON / 2) * _DISCOUNT * (excess + _OUTLIER**2 * expected)
     noise = _COLOUR * (usual + spoilt)
+    yield
 
     # For the part that can be explained, one gauge for the whole chain keeps the step linear.
     gauge = blamed.mean(axis=1, keepdims=True)
@@ -90,6 +93,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
     rows[:, size:] += explained[:, size:, None] * (blamed - gauge)
 
     step, covariance = kalman.correct(covariance, rows, residual, noise)
+    yield
     step = kalman.hesitate(step, covariance, scales.mean(axis=1, keepdims=True))
     step, covariance = kalman.shorten(step, covariance, scales, gauge)
     torques = np.tile(prior.torques, size)
@@ -97,6 +101,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Estimate:
     values = model.values + (step * factors).reshape(model.values.shape)
     beyond = (values - clip(values, *prior.bounds(values))).reshape(step.shape) / factors
     step += kalman.project(beyond[:, 0], covariance)[:, None]
+    yield
     step, covariance = kalman.retract(
         *kalman.shorten(step, covariance, scales, gauge), gauge, torques
     )

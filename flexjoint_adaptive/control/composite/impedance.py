@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexjoint_adaptive.control.composite.lqg import LINK, LINK_RATE, Linearised
+from flexjoint_adaptive.control.composite.lqg import Linearised
 from flexjoint_adaptive.control.composite.model import Model, clip
+from flexjoint_adaptive.control.composite.state import LINK, LINK_RATE
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.tuning import Feel
 

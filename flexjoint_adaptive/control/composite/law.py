@@ -7,20 +7,23 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from flexjoint_adaptive.control.composite import bandwidth, saved
+from flexjoint_adaptive.control.composite import bandwidth, momentum, saved
 from flexjoint_adaptive.control.composite.bandwidth import Gains
+from flexjoint_adaptive.control.composite.history import LESSON, TICK
 from flexjoint_adaptive.control.composite.learner import Learner, Situation
 from flexjoint_adaptive.control.composite.loads import Links, SeparateLinks
 from flexjoint_adaptive.control.composite.loop import Loop
-from flexjoint_adaptive.control.composite.lqg import LINK, LINK_RATE
-from flexjoint_adaptive.control.composite.model import TYPICAL_PRESET, Layout, Model
-from flexjoint_adaptive.control.composite.residuals import LESSON, TICK
+from flexjoint_adaptive.control.composite.model import Layout, Model
+from flexjoint_adaptive.control.composite.momentum import Motion
+from flexjoint_adaptive.control.composite.sensors import TYPICAL_PRESET
+from flexjoint_adaptive.control.composite.state import LINK, LINK_RATE
 from flexjoint_adaptive.control.composite.watchdog import Watchdog, complaints
 from flexjoint_adaptive.control.composite.wear import Wear, figures_of
 from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
 from flexjoint_adaptive.control.law import Law, Measurement, Reference, motors_or_links
 from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.control.tuning import Tuning
+from flexjoint_adaptive.slices import Scheduler, Work, finish, share
 
 _POLE = 20.0  # [1/s] The default for both Kp and Ks/M,
 _SAMPLES_PER_POLE = 7.0  # unless its time constant then spans fewer samples than this.
@@ -47,7 +50,7 @@ class CompositeLaw(Law):
         self._wear = {k: Wear() for k, joint in enumerate(robot.joints) if joint.identified}
         self._loop: Loop | None = None
         self._period, self._steps, self._dt = 1 / robot.rate, 0, 0.0
-        self._outdated = False
+        self._outdated, self._scheduler = False, Scheduler()
         self.retune(tuning)
 
     @staticmethod
@@ -60,9 +63,11 @@ class CompositeLaw(Law):
 
     def take_over(self, setpoint: Vector, measurement: Measurement, reference: Reference) -> None:
         model, gains = self._learner.model, self._gains()
-        self._loop = Loop(model, gains, self._period, setpoint, measurement, reference)
-        self._learner.start(measurement.time, self._loop.sensors.sample)
-        self._turn, self._tared = _turn_at(measurement.time), False
+        loop = self._loop = Loop(model, gains, self._period, setpoint, measurement, reference)
+        samples = [joint.sensors.sample for joint in loop.joints]
+        self._learner.start(loop.time, samples, [joint.history for joint in loop.joints])
+        self._turn, self._tared, self._sensed = _turn_at(loop.time), False, _motion(loop)
+        self._scheduler.jobs.clear()
 
     def command(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
         loop, self._dt = self._loop, dt
@@ -73,54 +78,43 @@ class CompositeLaw(Law):
         if self._outdated:
             self._outdated = False
             self._replan(loop, reference)
-            loop.redesign(self._gains(), self._period)
-        commands = self._commands = loop.step(measurement, dt, reference)
-        _, planned, error = loop.belief
-        self.velocity = (planned[LINK_RATE] + error[LINK_RATE]).tolist()
-        self.sliding_error = (error[LINK_RATE] + self._kp * error[LINK]).tolist()
-        self.held, self.strained = [contact.held for contact in loop.contacts], loop.strained
-        return commands
+            finish(loop.redesign(self._gains(), self._period))
+        self._commands = loop.step(measurement, dt, reference)
+        self.velocity, self.sliding_error, self.held, self.strained = loop.readings(self._kps)
+        return self._commands
 
     def learn(self, setpoint: Vector, reference: Reference, adapt: bool) -> None:
         loop, dt = self._loop, self._dt
         if not (loop and dt):
             return
-        time = loop.belief.time
-        loop.sent.hold(time, np.array(setpoint))
-        self._learner.record(time, loop.sensors.sample, loop.sent)
-        loop.sense()
-        self.external_torque, self.trained = loop.external.tolist(), self._learner.trained
+        loop.record(setpoint)
+        loop.show(self._watchdogs, self._commands, dt)
         self._steps = min(self._steps + 1, _PERIOD_SAMPLES)
         self._period += (min(dt, _LONGEST_STEP * self._period) - self._period) / self._steps
-        errors = loop.belief.error[LINK].tolist()
-        for index, watchdog in enumerate(self._watchdogs):
-            watchdog.watch_swings(errors[index], loop.resolution[index], dt)
-            watchdog.watch_chatter(self._commands[index], dt)
-        # The slow work takes turns, so that no sample has to wait for all of it.
-        before, self._turn = self._turn, _turn_at(time)
+        ticks = self._learner.filter(loop.time)
+        if loop.time - self._sensed.time > momentum.SPACING:
+            self._sense(loop)
+        # The slow work takes turns, and at a high rate is sliced, so that no sample has to wait.
+        before, self._turn = self._turn, _turn_at(loop.time)
         for turn in range(max(before, self._turn - _TURNS), self._turn):
-            if turn % _TURNS == 0:
-                self._fit(loop, adapt)
-            elif turn % _TURNS == 1:
-                self._replan(loop, reference)
-            else:
-                self._compare(loop, setpoint)
-                self._watch_wear(loop)
-                loop.redesign(self._gains(), self._period)
+            self._scheduler.jobs.append(self._job(turn % _TURNS, loop, setpoint, reference, adapt))
+        self._scheduler.run(share(dt) - ticks)
 
     def give_way(self) -> None:
-        for contact in self._loop.contacts if self._loop else ():
-            contact.assume()
+        for joint in self._loop.joints if self._loop else ():
+            joint.contact.assume()
 
     def take_load(self) -> None:
         if loop := self._loop:
-            self._learner.take_load(loop.belief.angles[LINK], loop.external)
-            self._outdated, loop.external = True, 0.0 * loop.external
+            self._learner.take_load(loop.pose, loop.external)
+            loop.external = 0.0 * loop.external
+            self._outdate()
 
     def retune(self, tuning: Tuning) -> None:
-        self.tuning, self._outdated = tuning, True
+        self.tuning, self._kps = tuning, tuning.kp.diagonal().tolist()
         self._kp, self._ks = tuning.kp.diagonal(), tuning.ks.diagonal() / self._layout.inertia
         self._learner.retune(tuning.adaptation)
+        self._outdate()
 
     def set_estimates(self, estimates: list[list[float]]) -> None:
         values = self._learner.model.values.copy()
@@ -138,10 +132,10 @@ class CompositeLaw(Law):
     def learned(self) -> dict[str, list[float]]:
         """Beside the model's parameters, the `stiffness` and the `load` at the present pose."""
         model, loop = self._learner.model, self._loop
-        pose, motors = loop.belief.angles if loop else np.zeros((2, len(self.robot.joints)))
-        presets = loop.sensors.presets if loop else [TYPICAL_PRESET] * len(pose)
+        pose, bend = (loop.pose, loop.deflection) if loop else np.zeros((2, len(model.secant)))
+        presets = loop.presets if loop else [TYPICAL_PRESET] * len(pose)
         figures = saved.named(model, self._period)
-        figures["stiffness"] = model.stiffness(motors - pose, presets)
+        figures["stiffness"] = model.stiffness(bend, presets)
         figures["load"] = self._layout.links.holding(model.load, pose)
         return {name: values.tolist() for name, values in figures.items()}
 
@@ -152,7 +146,8 @@ class CompositeLaw(Law):
     def warnings(self) -> list[str]:
         if not self._loop:
             return []
-        spiky, misfit = (s.spiky for s in self._loop.sensors.motors), self._learner.misfit.tolist()
+        spiky = (joint.sensors.spiky() for joint in self._loop.joints)
+        misfit = self._learner.misfit.tolist()
         found = list(map(complaints, self._watchdogs, self.held, spiky, misfit))
         caps = self._loop.impedance.cap.tolist()
         for texts, feel, cap in zip(found, self.tuning.feels, caps, strict=True):
@@ -167,9 +162,36 @@ class CompositeLaw(Law):
 
     def _adopt(self, model: Model) -> None:
         self._learner.adopt(model)
-        self.estimates, self._outdated = model.springs, True
+        self.estimates = model.springs
+        self._outdate()
 
-    def _fit(self, loop: Loop, adapt: bool) -> None:
+    def _outdate(self) -> None:
+        """The next step plans and designs anew. A job under way would bring the old back."""
+        self._outdated = True
+        self._scheduler.jobs.clear()
+
+    def _sense(self, loop: Loop) -> None:
+        old, self._sensed = self._sensed, _motion(loop)
+        loop.external = momentum.residual(
+            loop.external, loop.model, loop.presets, old, self._sensed
+        )
+        self.external_torque, self.trained = loop.external.tolist(), self._learner.trained
+
+    def _job(
+        self, turn: int, loop: Loop, setpoint: Vector, reference: Reference, adapt: bool
+    ) -> Work[None]:
+        if turn == 0:
+            yield from self._fit(loop, adapt)
+        elif turn == 1:
+            self._replan(loop, reference)
+        else:
+            self._compare(loop, setpoint)
+            self._watch_wear(loop)
+            gains = self._gains()
+            yield
+            yield from loop.redesign(gains, self._period)
+
+    def _fit(self, loop: Loop, adapt: bool) -> Work[None]:
         if any(self.held):
             self._learner.forget_contact(self.held, undo=adapt)
         if loop.soft and self._learner.trained:
@@ -177,32 +199,27 @@ class CompositeLaw(Law):
             touched = loop.impedance.share * abs(loop.external) > usual * loop.model.secant
             if touched.any():
                 self._learner.forget_contact(touched.tolist(), undo=False)
-        sensors, averaged = loop.sensors, math.sqrt(min(self._period / TICK, 1.0))
-        state = loop.belief.deflection, sensors.presets, sensors.noise * averaged
-        self._learner.learn(
-            Situation(*state, loop.belief.planned[LINK_RATE], loop.plan.speed), adapt
-        )
+        rows = [(joint.sensors.noise(), joint.belief.planned[LINK_RATE]) for joint in loop.joints]
+        (noise, wanted), averaged = np.array(rows).T, math.sqrt(min(self._period / TICK, 1.0))
+        state = loop.deflection, loop.presets, noise * averaged
+        return self._learner.learn(Situation(*state, wanted, loop.plan.speed), adapt)
 
     def _replan(self, loop: Loop, reference: Reference) -> None:
         model = self._learner.model
-        loop.replan(model, reference, loop.belief.time)
+        loop.replan(model, reference, loop.time)
         self.estimates = model.springs
         self.lag = (model.lag + model.dead_time + self._period / 2).tolist()
-        self.look_ahead = float(model.dead_time.max()) + self._period / 2
+        self.look_ahead = model.longest_delay + self._period / 2
 
     def _compare(self, loop: Loop, setpoint: Vector) -> None:
-        errors, leads = (
-            loop.belief.error[LINK].tolist(),
-            (setpoint - loop.sensors.sample[LINK]).tolist(),
-        )
-        for index, watchdog in enumerate(self._watchdogs):
-            if not (self.held[index] or loop.contacts[index].target):
-                watchdog.compare(errors[index], leads[index], LESSON)
+        for watchdog, joint, sent in zip(self._watchdogs, loop.joints, setpoint, strict=True):
+            if not (joint.contact.held or joint.contact.target):
+                watchdog.compare(joint.belief.error[LINK], sent - joint.sensors.sample.link, LESSON)
 
     def _watch_wear(self, loop: Loop) -> None:
         if not self._wear:
             return
-        learner, pose, links = self._learner, loop.belief.angles[LINK], self._layout.links
+        learner, pose, links = self._learner, loop.pose, self._layout.links
         then, now = (
             figures_of(model, learner.tangents, learner.speeds, links.holding(model.load, pose))
             for model in (self._calibrated, learner.model)
@@ -212,8 +229,13 @@ class CompositeLaw(Law):
 
     def _gains(self) -> Gains:
         trust = bandwidth.trust(self._learner.doubt, self._learner.misfit)
-        quiet, share = np.array([(w.quiet, w.share) for w in self._watchdogs]).T
-        return Gains(self._kp * quiet, self._ks * quiet, trust * share, share, self.tuning.feels)
+        quiet, calm = np.array([(w.quiet, w.share) for w in self._watchdogs]).T
+        return Gains(self._kp * quiet, self._ks * quiet, trust * calm, calm, self.tuning.feels)
+
+
+def _motion(loop: Loop) -> Motion:
+    beliefs = (joint.belief for joint in loop.joints)
+    return Motion(loop.time, np.array([(b.link, b.speed, b.deflection) for b in beliefs]).T)
 
 
 def _turn_at(time: float) -> int:

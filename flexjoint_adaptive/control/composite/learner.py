@@ -11,12 +11,13 @@ import numpy as np
 
 from flexjoint_adaptive.control.composite import fit, residuals
 from flexjoint_adaptive.control.composite.fit import Estimate, Lesson
-from flexjoint_adaptive.control.composite.model import TYPICAL_PRESET, Layout, Model, direction
-from flexjoint_adaptive.control.composite.motors import SEEN
+from flexjoint_adaptive.control.composite.history import LESSON, TICK, History
+from flexjoint_adaptive.control.composite.model import Layout, Model, direction
 from flexjoint_adaptive.control.composite.prior import Prior, stiffening
-from flexjoint_adaptive.control.composite.residuals import LESSON, TICK, Simulation
-from flexjoint_adaptive.control.composite.tape import Tape
+from flexjoint_adaptive.control.composite.residuals import Simulation
+from flexjoint_adaptive.control.composite.sensors import TYPICAL_PRESET, Sample
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.slices import Work
 
 _CORNER = 35.0  # [rad/s] Of two poles: above the motion, below most of the noise.
 _SHARE = -math.expm1(-_CORNER * TICK)
@@ -48,7 +49,7 @@ class Situation(NamedTuple):
 
 
 class Learner:
-    """`record` each sample, and `learn` once a lesson.
+    """Call `filter` each sample, and `learn` once a lesson.
 
     `doubt` is the relative uncertainty of each joint's K/M, and `misfit` its link's usual residual
     over its spring's reach.
@@ -102,20 +103,21 @@ class Learner:
         if (before != self.prior.pace).any():
             self.adopt(self.model)
 
-    def start(self, time: float, sample: Matrix) -> None:
+    def start(self, time: float, samples: list[Sample], histories: list[History]) -> None:
         chains, size = self._layout.links.shape
-        self._tape, self._simulation = Tape(time, sample.ravel()), Simulation.resting(sample[1])
+        motors, self._seen = np.array([(sample.motor, sample.seen) for sample in samples]).T
+        self._histories, self._simulation = histories, Simulation.resting(motors)
         self._stages = np.zeros((2, chains, 2 * size, size * self._layout.shape[1] + 1))
-        self.speeds, self._seen = np.zeros(chains * size), sample[SEEN]
+        self.speeds = np.zeros(chains * size)
         self._usable = np.full(chains, time + _FLUSH)
         self._checked, self._due = -math.inf, time + TICK
 
-    def record(self, time: float, sample: Matrix, sent: Tape) -> None:
-        """Take in a sample, and filter the residuals of the ticks that it completes."""
-        self._tape.ramp(time, sample.ravel())
+    def filter(self, time: float) -> int:
+        """Filter the residuals of the ticks that the histories hold by `time`; how many."""
+        ticks = 0
         while self._due <= time:
             model = self.model
-            window = residuals.window(self._tape, sent, self._due, model.dead_time)
+            window = residuals.window(self._histories, self._due, model.dead_time)
             raw, slopes, self._simulation = residuals.linearise(model, self._simulation, window)
             # Filtering slopes and intercepts, not residuals, keeps the past true for a new model.
             intercepts = raw[..., None] - slopes @ model.values.reshape(len(raw), -1, 1)
@@ -125,7 +127,8 @@ class Learner:
                 stage += _SHARE * (line - stage)
                 line = stage
             self.speeds += _SHARE * (abs(window.velocity) - self.speeds)
-            self._seen, self._due = window.seen, self._due + TICK
+            self._seen, self._due, ticks = window.seen, self._due + TICK, ticks + 1
+        return ticks
 
     def forget_contact(self, held: Sequence[bool], undo: bool) -> None:
         """What the chains with a `held` link have lately shown was not their own motion."""
@@ -134,7 +137,7 @@ class Learner:
         if undo and self._checkpoints:
             self._estimate = fit.merge(touched, self._checkpoints[0], self._estimate)
 
-    def learn(self, situation: Situation, adapt: bool) -> None:
+    def learn(self, situation: Situation, adapt: bool) -> Work[None]:
         """One lesson from the filtered residuals.
 
         Lessons begin just before a motion does, so that they see the load at rest first.
@@ -142,7 +145,7 @@ class Learner:
         deflection, presets, noise, wanted, ahead = situation
         if adapt:
             self._follow(presets)
-        shape, model, line = self._layout.links.shape, self.model, self._stages[-1]
+        shape, model, line = self._layout.links.shape, self.model, self._stages[-1].copy()
         teaching = (ahead.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
         if not teaching.any():
             return
@@ -160,7 +163,9 @@ class Learner:
         if self._due >= self._checked + _CHECKPOINT:
             self._checked = self._due
             self._checkpoints.append(self._estimate)
-        self._estimate, self._untried = fit.update(self._estimate, self.prior, lesson), 1.0
+        yield
+        self._estimate = yield from fit.update(self._estimate, self.prior, lesson)
+        self._untried = 1.0
         self._simulation = residuals.corrected(self._simulation, model, self.model)
         change = np.log(self.model.secant / model.secant * model.inertia / self.model.inertia)
         self._trend += change - self._trend * LESSON / _LATELY

@@ -4,37 +4,32 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexjoint_adaptive.control.composite import (
-    bandwidth,
-    feedback,
-    impedance,
-    momentum,
-    observer,
-    plan,
-)
+from flexjoint_adaptive.control.composite import bandwidth, feedback, impedance
 from flexjoint_adaptive.control.composite.bandwidth import Gains
-from flexjoint_adaptive.control.composite.contact import Contact
 from flexjoint_adaptive.control.composite.feedback import Design
+from flexjoint_adaptive.control.composite.history import LESSON
 from flexjoint_adaptive.control.composite.impedance import Impedance
-from flexjoint_adaptive.control.composite.lqg import LINK, LINK_RATE, MOTOR, TORQUE
-from flexjoint_adaptive.control.composite.model import Model, clip
-from flexjoint_adaptive.control.composite.motors import SEEN, Sensors
+from flexjoint_adaptive.control.composite.joint_loop import JointLoop, corrected
+from flexjoint_adaptive.control.composite.joint_model import within
+from flexjoint_adaptive.control.composite.model import Model
 from flexjoint_adaptive.control.composite.plan import Plan
-from flexjoint_adaptive.control.composite.residuals import LESSON
-from flexjoint_adaptive.control.composite.rest import Rest
-from flexjoint_adaptive.control.composite.tape import Tape, slopes
+from flexjoint_adaptive.control.composite.sensors import Sensors
+from flexjoint_adaptive.control.composite.state import LINK, LINK_RATE, MOTOR, TORQUE, Row
+from flexjoint_adaptive.control.composite.watchdog import Watchdog
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.law import Measurement, Reference
+from flexjoint_adaptive.copyable import Copyable
+from flexjoint_adaptive.slices import Work, finish
 
-_AHEAD = np.linspace(0.0, 1.0, feedback.BLOCKS + 1)
 _FOLLOW = 0.5  # The share by which a design's twist, and its faith in the motor, follow a sample.
 _FALLEN = 0.5  # Of its highest share. A design then starts afresh: old gains would fade too slowly.
 
 
-class Loop:
+class Loop(Copyable):
     """The closed loop from one start on. It is given its model and gains, and learns nothing.
 
-    Its owner adds each setpoint to `sent`, and calls `replan` and `redesign` once a lesson.
+    Its owner calls `record` with each setpoint, and `replan` and `redesign` once a lesson. It also
+    keeps the `external` torque, which a soft link needs.
     """
 
     def __init__(
@@ -46,127 +41,143 @@ class Loop:
         measurement: Measurement,
         reference: Reference,
     ) -> None:
-        layout, time, held = model.layout, measurement.time, np.array(setpoint, dtype=float)
-        self.model, self._period, self.sent = model, period, Tape(time, held)
-        self.sensors = Sensors(layout, measurement, held)
-        planned, sample = self._new_plan(reference, time, time), self.sensors.sample
-        self.belief = observer.at_rest(model, self.plan.presets, time, planned, sample[:SEEN], held)
-        self._compensated = self.belief.error[TORQUE]
+        layout, time, count = model.layout, measurement.time, len(setpoint)
+        self.model, self._period, self.time = model, period, time
+        self._absent: list[Vector] = [() for _ in setpoint]
+        readings = measurement.position, measurement.motors or self._absent
+        sensors = list(map(Sensors, layout.joints, *readings, setpoint))
+        self.plan = self._new_plan([one.preset for one in sensors], reference, time)
         limits, inertias = [joint.limits for joint in layout.joints], layout.inertia.tolist()
-        usual = self.belief.deflection.tolist(), self._compensated.tolist()
-        self.contacts = list(map(Contact, limits, inertias, *usual))
-        self._rests = list(map(Rest, setpoint))
-        self.strained = [False] * len(held)
-        self.resolution: list[float] = self.sensors.resolution.tolist()
-        self._seen, self._twist = sample[SEEN], self.belief.twist
-        self.impedance = self._wanted = Impedance.firm(len(held))
-        self._yielded = np.zeros(len(held))
-        self.external, self._sensed = self.belief.error[TORQUE].copy(), self.belief
-        self._design, self._share = self._new_design(gains, None), gains.share
+        columns = model.joints, self.plan.joints, sensors, limits, inertias, [time] * count
+        self.joints: list[JointLoop] = list(map(JointLoop, *columns, setpoint))
+        self.external: Matrix = np.array([joint.belief.error[TORQUE] for joint in self.joints])
+        self._seen = [joint.sensors.sample.seen for joint in self.joints]
+        self._twists = [joint.belief.twist for joint in self.joints]
+        self.impedance = self._wanted = Impedance.firm(count)
+        self._yielded: Matrix = np.zeros(count)
+        self._firm, self.soft = [0.0] * count, False
+        self._share = gains.share
+        finish(self._new_design(gains, None))
+
+    @property
+    def presets(self) -> list[float]:
+        return [joint.sensors.preset for joint in self.joints]
+
+    @property
+    def pose(self) -> Matrix:
+        return np.array([joint.belief.link for joint in self.joints])
+
+    @property
+    def deflection(self) -> Matrix:
+        return np.array([joint.belief.deflection for joint in self.joints])
 
     def step(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
-        time, delay, design = measurement.time, self.model.dead_time[:, None], self._design
-        if time + delay.max() + self._period > self.plan.end or not self.plan.follows(reference):
+        time, joints = measurement.time, self.joints
+        if not self.plan.serves(reference, time + self.model.longest_delay + self._period):
             self.replan(self.model, reference, time)
-        # The windows: since the last sample, the blocks of the dead time, and this setpoint's turn.
-        times = np.empty((len(delay), feedback.BLOCKS + 3))
-        times[:, 0] = self.belief.time if dt else time - self._period
-        times[:, 1:-1] = time + delay * _AHEAD
-        times[:, -1] = times[:, -2] + self._period
-        planned = self.plan.at(times).T
-        feedforward = slopes(planned[plan.INPUT].T, times).T
-        inputs = self.sent.means(times[:, :-1] - delay).T - feedforward[:-1]
-        torque = observer.remainder(self.model, self.sensors.presets, design, self.belief)
+        torques = [joint.remainder() for joint in joints]
         if dt:
-            now, error = (
-                planned[:, 1],
-                observer.predict(design, self.belief, time, torque, inputs[0]),
-            )
-            expected = now[:SEEN] + error[:SEEN]
-            sample = self.sensors.read(measurement, expected, dt)
-            error = feedback.correct(design, error, sample[:SEEN] - expected)
-            self.belief = observer.Belief(time, now, error)
-        goal = self._goal(planned[MOTOR, -2] - planned[LINK, -2], dt)
-        error = self.belief.error
-        commands = feedforward[-1] + feedback.regulate(design, error, torque, inputs[1:], goal)
+            self._observe(measurement, dt, torques)
+        states = [
+            [*joint.belief.error, torques[k], *joint.on_their_way(time)]
+            for k, joint in enumerate(joints)
+        ]
+        goals = [joint.goal(time, dt) for joint in joints]
+        efforts = self._design.regulator.apply([row + goals[k] for k, row in enumerate(states)])
+        inputs = [joint.firm_input(goals[k], efforts[k][0]) for k, joint in enumerate(joints)]
+        softness = self._firm
         if self.soft:
-            soft = feedforward[-1] + self._soft(planned[:, -2], torque, inputs[1:], dt)
-            commands += self.impedance.share * (soft - commands)
-        rows = zip(self.plan.stands, self.contacts, self.impedance.share.tolist(), strict=True)
-        stands = [still and not (one.unwinding or 0.0 < soft < 1.0) for still, one, soft in rows]
-        columns = commands.tolist(), error[LINK].tolist(), self.resolution, stands
-        return list(map(Rest.apply, self._rests, *columns, [dt] * len(commands)))
+            inputs, softness = self._softened(inputs, states, dt), self.impedance.share.tolist()
+        return [
+            joint.command(time, dt, self._period, inputs[k], softness[k])
+            for k, joint in enumerate(joints)
+        ]
 
-    def sense(self) -> None:
-        """Bring the `external` torque up to the last step."""
-        old, self._sensed = self._sensed, self.belief
-        if self.belief.time > old.time:
-            presets = self.sensors.presets
-            self.external = momentum.residual(self.external, self.model, presets, old, self.belief)
+    def readings(self, kp: Row) -> tuple[Row, Row, list[bool], list[bool]]:
+        """Each link's speed, its sliding error, whether it is held, and whether it is strained."""
+        errors = [joint.belief.error for joint in self.joints]
+        return (
+            [joint.belief.speed for joint in self.joints],
+            [error[LINK_RATE] + kp[k] * error[LINK] for k, error in enumerate(errors)],
+            [joint.contact.held for joint in self.joints],
+            [joint.strained for joint in self.joints],
+        )
+
+    def show(self, watchdogs: list[Watchdog], commands: Row, dt: float) -> None:
+        for k, joint in enumerate(self.joints):
+            watchdogs[k].watch_swings(joint.belief.error[LINK], joint.resolution, dt)
+            watchdogs[k].watch_chatter(commands[k], dt)
+
+    def record(self, setpoint: Vector) -> None:
+        for k, joint in enumerate(self.joints):
+            joint.history.record(self.time, joint.sensors.sample, setpoint[k])
 
     def replan(self, model: Model, reference: Reference, time: float) -> None:
         """Take up a `model` and the present presets, and plan for the samples from `time` on."""
-        old, before, self.model = self.model, self.belief, model
-        planned = self._new_plan(reference, before.time, time)
-        self.belief = observer.rebase(before, planned, old, model, self.plan.presets)
-        # What is yet to be made up for shrinks with the spring, so that it asks for no more travel.
-        behind = before.error[TORQUE] - self._compensated
-        softer = np.minimum(model.secant / old.secant, 1.0)
-        self._compensated = self.belief.error[TORQUE] - behind * softer
+        self.model = model
+        self.plan = self._new_plan(self.presets, reference, time)
+        for k, joint in enumerate(self.joints):
+            joint.replan(model.joints[k], self.plan.joints[k], self.time)
 
-    def redesign(self, gains: Gains, period: float) -> None:
+    def redesign(self, gains: Gains, period: float) -> Work[None]:
         """Follow the operating point."""
-        self._period, self.resolution = period, self.sensors.resolution.tolist()
-        self._twist = self._twist + _FOLLOW * (self.belief.twist - self._twist)
-        self._seen = self._seen + _FOLLOW * (self.sensors.sample[SEEN] - self._seen)
-        afresh = (gains.share < _FALLEN * self._share).any()
+        self._period = period
+        for k, joint in enumerate(self.joints):
+            joint.resolution = joint.sensors.resolution()
+            self._twists[k] += _FOLLOW * (joint.belief.twist - self._twists[k])
+            self._seen[k] += _FOLLOW * (joint.sensors.sample.seen - self._seen[k])
+        afresh = bool((gains.share < _FALLEN * self._share).any())
         self._share = gains.share if afresh else np.maximum(self._share, gains.share)
-        self._design = self._new_design(gains, None if afresh else self._design)
+        return self._new_design(gains, None if afresh else self._design)
 
-    def _soft(self, planned: Matrix, torque: Matrix, inputs: Matrix, dt: float) -> Matrix:
-        """v for the soft links."""
-        model, error = self.model, self.belief.error
+    def _observe(self, measurement: Measurement, dt: float, torques: Row) -> None:
+        """The Kalman filter's prediction up to this sample, and its correction."""
+        time, joints, design = measurement.time, self.joints, self._design
+        known = [[torques[k], *joint.inputs(self.time, time, 1)] for k, joint in enumerate(joints)]
+        errors = [joint.belief.error for joint in joints]
+        for _ in range(max(round((time - self.time) / design.period), 1)):
+            errors = design.transition.apply([row + known[k] for k, row in enumerate(errors)])
+        planned = [joint.plan.state(time) for joint in joints]
+        links, motors = measurement.position, measurement.motors or self._absent
+        innovations = [
+            joint.innovation(planned[k], errors[k], links[k], motors[k], dt)
+            for k, joint in enumerate(joints)
+        ]
+        for k, correction in enumerate(design.gain.apply(innovations)):
+            joints[k].belief = corrected(planned[k], errors[k], correction)
+        self.time = time
+
+    def _softened(self, firm: Row, states: list[Row], dt: float) -> Row:
+        """v, with each link's share of softness."""
         feel = self.impedance = impedance.approach(self.impedance, self._wanted, dt)
-        ahead = feedback.ahead(self._design, error, torque, inputs)
-        presets = self.sensors.presets_after(model.dead_time + model.lag)
-        wanted = impedance.command(feel, model, presets, planned, ahead, self.external)
+        planned = [joint.plan.state(self.time + joint.model.dead_time) for joint in self.joints]
+        presets = [joint.preset_ahead() for joint in self.joints]
+        later = np.array(planned).T, feedback.ahead(self._design, states)
+        wanted = impedance.command(feel, self.model, presets, *later, self.external)
         self._yielded += (wanted - self._yielded) * (dt / (dt + feel.smoothing + 1e-9))
-        return self._yielded - feedback.offset_of(error)
+        return (firm + feel.share * (self._yielded - firm)).tolist()
 
-    def _goal(self, bend: Matrix, dt: float) -> Matrix:
-        """The e to aim for, and by how much the planned `bend` must change to hold it there."""
-        model, (_, now, error), most = self.model, self.belief, self.model.layout.most
-        wanted, deflection = now[LINK_RATE], self.belief.deflection
-        states = np.array(
-            [error[LINK], error[LINK_RATE] + wanted, wanted, deflection, error[TORQUE]]
-        )
-        rows = zip(self.contacts, self._wanted.share.tolist(), states.T.tolist(), strict=True)
-        target, disturbance = np.array(
-            [(one.follow if soft else one.update)(dt, *row) for one, soft, row in rows]
-        ).T
-        share = np.minimum(self._design.compensation * dt, 1.0)
-        self._compensated = self._compensated + share * (disturbance - self._compensated)
-        torque = model.spring_torque(bend, self.plan.presets) - self._compensated
-        presets = self.sensors.presets_after(model.dead_time + model.lag)
-        needed = model.deflections(torque[:, None], presets)[:, 0]
-        self.strained = (np.maximum(abs(needed), abs(bend)) > most - 1e-6).tolist()
-        return np.array([target, clip(needed, -most, most) - bend])
+    def _new_plan(self, presets: Vector, reference: Reference, time: float) -> Plan:
+        """From the last sample on, and far enough for the samples of a lesson from `time`."""
+        end = time + LESSON + self.model.longest_delay + 2 * self._period
+        return Plan(self.model, presets, reference, self.time, end)
 
-    def _new_plan(self, reference: Reference, start: float, time: float) -> Matrix:
-        """Plan far enough for the samples of a lesson from `time`. Returns the plan at `start`."""
-        end = time + LESSON + float(self.model.dead_time.max()) + 2 * self._period
-        self.plan = Plan(self.model, self.sensors.presets, reference, start, end)
-        return self.plan.at(np.array([[start]]))[:, 0].T
-
-    def _new_design(self, gains: Gains, before: Design | None) -> Design:
-        model, planned, most = self.model, self.belief.planned, self.model.layout.most
-        bend = clip(planned[MOTOR] - planned[LINK] + self._twist, -most, most)
-        point = bandwidth.operating_point(model, self.sensors.presets, planned[LINK], bend)
-        rates = bandwidth.rates(model, point, gains, self._period)
+    def _new_design(self, gains: Gains, before: Design | None) -> Work[None]:
+        model, presets, period = self.model, self.presets, self._period
+        planned = [joint.belief.planned for joint in self.joints]
+        pose = np.array([row[LINK] for row in planned])
+        bends = [
+            within(row[MOTOR] - row[LINK] + self._twists[k], model.joints[k].most)
+            for k, row in enumerate(planned)
+        ]
+        point = bandwidth.operating_point(model, presets, pose, np.array(bends))
+        rates = bandwidth.rates(model, point, gains, period)
         self.soft = any(feel.soft for feel in gains.feels) or bool(self.impedance.share.any())
         if self.soft:
-            resting = bandwidth.operating_point(
-                model, self.sensors.presets, planned[LINK], 0.0 * bend
-            )
-            self._wanted = impedance.wanted(gains.feels, model, resting, self._period, gains.calm)
-        return feedback.design(model, point, rates, self._seen, self._period, before)
+            resting = bandwidth.operating_point(model, presets, pose, 0.0 * pose)
+            self._wanted = impedance.wanted(gains.feels, model, resting, period, gains.calm)
+        seen = np.array(self._seen)
+        self._design: Design = yield from feedback.design(model, point, rates, seen, period, before)
+        figures = point.stiffness.ravel().tolist(), rates.compensation.tolist()
+        for joint, feel, *tuned in zip(self.joints, gains.feels, *figures, strict=True):
+            joint.soft, (joint.stiffness, joint.compensation) = feel.soft, tuned

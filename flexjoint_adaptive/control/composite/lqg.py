@@ -1,7 +1,6 @@
 """Linear-quadratic-Gaussian control of the error from the plan, as functions on stacks of chains.
 
-The state is [e, φ, ė, φ̇, d, w], each with an entry per joint: the link's and the motor's error,
-their rates, a torque on the link, and an offset at the servo's input.
+The state has an entry per joint for each of the parts in `state`.
 
     M·ë + B·ė = K·(φ − e) + d
     T₂·φ̈ + T₁·φ̇ + φ = v + w − c·K·(φ − e)
@@ -15,10 +14,16 @@ from typing import NamedTuple
 import numpy as np
 
 from flexjoint_adaptive.control.composite.model import Model
+from flexjoint_adaptive.control.composite.state import (
+    LINK,
+    LINK_RATE,
+    MOTOR,
+    MOTOR_RATE,
+    OFFSET,
+    PARTS,
+    TORQUE,
+)
 from flexjoint_adaptive.control.dynamics import Matrix
-
-LINK, MOTOR, LINK_RATE, MOTOR_RATE, TORQUE, OFFSET = range(6)
-PARTS = 6
 
 _OBSERVER = 2.6  # The observer's poles over the bandwidth. More would pass on the encoders' steps.
 _INTEGRATOR = 1.5  # [1/s] The least rate at which it finds a steady torque on a stiff joint.

@@ -11,7 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
+from flexjoint_adaptive.control.composite.joint_model import FURTHEST, JointModel
 from flexjoint_adaptive.control.composite.loads import LEAST_INERTIA, Links
+from flexjoint_adaptive.control.composite.sensors import TYPICAL_PRESET
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.robot import Joint, Robot
 
@@ -20,10 +22,8 @@ from flexjoint_adaptive.control.robot import Joint, Robot
 DEAD_TIME, LAG, CURVATURE, DEAD_BAND, GIVE, OFFSET, VISCOUS, COULOMB = range(8)
 SERVO, FRICTION = slice(0, 6), slice(6, 8)
 
-TYPICAL_PRESET = 0.45  # [rad] Between the paper's two. It stands in for one that is not measured.
 TYPICAL_ACCELERATION = 25.0  # [rad/s²] The peak of the paper's motion.
 _TYPICAL_SAG = 0.1  # [rad] Loads bend a spring this far even where accelerations do not.
-_FURTHEST = 1.5  # Deflection limits. A steep spring model means nothing beyond.
 _CHORD = 0.02  # [rad]
 _CREEP = 0.05  # [rad/s] Dry friction changes its sign over about this speed.
 
@@ -46,7 +46,7 @@ class Layout:
         self.inertia_slopes = slopes.reshape(*links.shape, -1)
         """∂inertia/∂values, by chain and joint."""
         self.most = np.array([joint.limits.deflection for joint in robot.joints])
-        self.furthest = _FURTHEST * self.most
+        self.furthest = FURTHEST * self.most
         self.reach = np.array(list(map(_reach, robot.joints, self.inertia.tolist())))
         self.swings = self.padded(list(map(_swings, robot.joints, self.reach.tolist())))
 
@@ -70,6 +70,13 @@ class Model:
         """The spring's mean stiffness over its typical reach [Nm/rad]."""
         self.give = values[:, GIVE] / self.secant
         """c [rad/Nm]."""
+        self.longest_delay = max(self.dead_time.tolist())
+
+    @cached_property
+    def joints(self) -> list[JointModel]:
+        springs = [joint.spring for joint in self.layout.joints]
+        columns = self.layout.most, self.dead_time, self.lag, self.give, self.secant
+        return list(map(JointModel, springs, self.springs, *(x.tolist() for x in columns)))
 
     @cached_property
     def inertia(self) -> Matrix:
@@ -85,17 +92,16 @@ class Model:
 
     def spring_torque(self, deflection: Matrix, presets: Vector) -> Matrix:
         """ψ [Nm]."""
-        rows = zip(self.layout.joints, self.springs, self._sane(deflection), presets, strict=True)
-        return np.array([joint.spring.torque(k, bend, p) for joint, k, bend, p in rows])
+        return np.array(list(map(JointModel.torque, self.joints, deflection.tolist(), presets)))
 
     def stiffness(self, deflection: Matrix, presets: Vector) -> Matrix:
         """∂ψ/∂δ [Nm/rad]."""
-        rows = zip(self.layout.joints, self.springs, self._sane(deflection), presets, strict=True)
-        return np.array([joint.spring.stiffness(k, bend, p) for joint, k, bend, p in rows])
+        return np.array(list(map(JointModel.stiffness, self.joints, deflection.tolist(), presets)))
 
     def basis(self, deflection: Matrix, presets: Vector) -> Matrix:
         """∂ψ/∂k."""
-        rows = zip(self.layout.joints, self._sane(deflection), presets, strict=True)
+        bends = clip(deflection, -self.layout.furthest, self.layout.furthest).tolist()
+        rows = zip(self.layout.joints, bends, presets, strict=True)
         return self.layout.padded([joint.spring.basis(bend, p) for joint, bend, p in rows])
 
     def tangents(self, deflection: Matrix, presets: Vector) -> Matrix:
@@ -105,17 +111,12 @@ class Model:
 
     def deflections(self, torques: Matrix, presets: Vector) -> Matrix:
         """ψ⁻¹ of a row of torques per joint [rad]."""
-        rows = zip(self.layout.joints, self.springs, torques.tolist(), presets, strict=True)
-        return np.array(
-            [[joint.spring.deflection(k, tau, p) for tau in row] for joint, k, row, p in rows]
-        )
+        rows = zip(self.joints, torques.tolist(), presets, strict=True)
+        return np.array([[joint.deflection(tau, p) for tau in row] for joint, row, p in rows])
 
     def friction(self, velocity: Matrix) -> Matrix:
         """B·q̇ + F·sign q̇ [Nm], with the joints along the last axis."""
         return self.viscous * velocity + self.coulomb * direction(velocity)
-
-    def _sane(self, deflection: Matrix) -> list[float]:
-        return clip(deflection, -self.layout.furthest, self.layout.furthest).tolist()
 
 
 def clip(values: Matrix, least: Matrix | float, most: Matrix | float) -> Matrix:

@@ -1,84 +1,64 @@
-"""Estimate the error from the plan, and keep it true when the plan or the model changes."""
+"""One joint's error from the plan, kept true when the plan or the model changes."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
-import numpy as np
-
-from flexjoint_adaptive.control.composite import feedback, plan
-from flexjoint_adaptive.control.composite.feedback import Design
-from flexjoint_adaptive.control.composite.lqg import LINK, MOTOR, MOTOR_RATE, OFFSET, PARTS, TORQUE
-from flexjoint_adaptive.control.composite.model import Model, clip
-from flexjoint_adaptive.control.dynamics import Matrix, Vector
-
-
-class Belief(NamedTuple):
-    """At one time: the `planned` quantities, and the `error` from them. A column is a joint."""
-
-    time: float
-    planned: Matrix
-    error: Matrix
-
-    @property
-    def angles(self) -> Matrix:
-        """Of the links, and of the motors [rad]."""
-        return self.planned[: MOTOR + 1] + self.error[: MOTOR + 1]
-
-    @property
-    def twist(self) -> Matrix:
-        """The springs' deflection beyond the planned one [rad]."""
-        return self.error[MOTOR] - self.error[LINK]
-
-    @property
-    def deflection(self) -> Matrix:
-        return self.planned[MOTOR] - self.planned[LINK] + self.twist
+from flexjoint_adaptive.control.composite.joint_model import JointModel, within
+from flexjoint_adaptive.control.composite.sensors import Sample
+from flexjoint_adaptive.control.composite.state import (
+    LINK,
+    LINK_RATE,
+    MOTOR,
+    MOTOR_RATE,
+    OFFSET,
+    TORQUE,
+    Row,
+)
+from flexjoint_adaptive.copyable import Copyable
 
 
-def at_rest(
-    model: Model, presets: Vector, time: float, planned: Matrix, angles: Matrix, setpoint: Matrix
-) -> Belief:
-    """The motors stand at `setpoint`, and whatever bends the springs is a disturbance."""
-    error = np.zeros((PARTS, len(setpoint)))
-    error[: MOTOR + 1] = angles - planned[: MOTOR + 1]
-    error[MOTOR_RATE] = -planned[MOTOR_RATE]
-    torque = model.spring_torque(angles[MOTOR] - angles[LINK], presets)
-    error[TORQUE] = planned[plan.TORQUE] - torque
-    error[OFFSET] = angles[MOTOR] + model.give * torque - setpoint
-    return Belief(time, planned, error)
+class Belief(Copyable):
+    """At one time: the `planned` quantities, and the `error` from them."""
+
+    def __init__(self, planned: Row, error: Row) -> None:
+        self.planned, self.error = planned, error
+        self.link = planned[LINK] + error[LINK]
+        self.speed = planned[LINK_RATE] + error[LINK_RATE]
+        self.twist = error[MOTOR] - error[LINK]
+        """The spring's deflection beyond the planned one [rad]."""
+        self.deflection = planned[MOTOR] - planned[LINK] + self.twist
 
 
-def remainder(model: Model, presets: Vector, design: Design, belief: Belief) -> Matrix:
-    """The spring's torque beyond the plan's that the tangent K leaves out [Nm].
+def at_rest(model: JointModel, planned: Row, sample: Sample, setpoint: float) -> Belief:
+    """The motor stands at `setpoint`, and whatever bends the spring is a disturbance."""
+    torque = model.torque(sample.motor - sample.link, sample.preset)
+    angles = [sample.link - planned[LINK], sample.motor - planned[MOTOR]]
+    disturbances = [planned[TORQUE] - torque, sample.motor + model.give * torque - setpoint]
+    return Belief(planned, [*angles, 0.0, -planned[MOTOR_RATE], *disturbances])
+
+
+def remainder(model: JointModel, preset: float, stiffness: float, belief: Belief) -> float:
+    """The spring's torque beyond the plan's that the tangent `stiffness` leaves out [Nm].
 
     It is bounded, so that no spring, however steep, can make the filter diverge.
     """
-    beyond = model.spring_torque(belief.deflection, presets) - belief.planned[plan.TORQUE]
-    most = design.stiffness * model.layout.furthest
-    return clip(beyond - design.stiffness * belief.twist, -most, most)
+    beyond = model.torque(belief.deflection, preset) - belief.planned[TORQUE]
+    return within(beyond - stiffness * belief.twist, stiffness * model.furthest)
 
 
-def predict(design: Design, belief: Belief, time: float, torque: Matrix, inputs: Matrix) -> Matrix:
-    """The error at a later `time`, before its sample. `inputs` is v's mean until then."""
-    error = belief.error
-    for _ in range(max(round((time - belief.time) / design.period), 1)):
-        error = feedback.advance(design, error, torque, inputs)
-    return error
-
-
-def rebase(belief: Belief, planned: Matrix, old: Model, new: Model, presets: Vector) -> Belief:
+def rebase(belief: Belief, planned: Row, old: JointModel, new: JointModel, preset: float) -> Belief:
     """The same state against another plan. What a new model explains is no longer a disturbance."""
     error = belief.error.copy()
-    error[plan.STATE] += belief.planned[plan.STATE] - planned[plan.STATE]
+    for part in range(TORQUE):
+        error[part] += belief.planned[part] - planned[part]
     if new is not old:
-        bend = belief.deflection
-        softer = old.spring_torque(bend, presets) - new.spring_torque(bend, presets)
+        softer = old.torque(belief.deflection, preset) - new.torque(belief.deflection, preset)
         later = new.lag + new.dead_time - old.lag - old.dead_time
-        explained = [
-            planned[plan.TORQUE] - belief.planned[plan.TORQUE] + softer,
-            later * planned[MOTOR_RATE] + (new.give - old.give) * planned[plan.TORQUE],
-        ]
-        # Only what the observer had found can be handed over: towards zero, and no further.
-        found = error[TORQUE:]
-        error[TORQUE:] = clip(found + explained, np.minimum(found, 0.0), np.maximum(found, 0.0))
-    return Belief(belief.time, planned, error)
+        offset = later * planned[MOTOR_RATE] + (new.give - old.give) * planned[TORQUE]
+        error[TORQUE] = _left(error[TORQUE], planned[TORQUE] - belief.planned[TORQUE] + softer)
+        error[OFFSET] = _left(error[OFFSET], offset)
+    return Belief(planned, error)
+
+
+def _left(found: float, explained: float) -> float:
+    """Only what the observer had `found` can be handed over: towards zero, and no further."""
+    return min(max(found + explained, min(found, 0.0)), max(found, 0.0))

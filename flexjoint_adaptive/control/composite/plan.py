@@ -6,16 +6,13 @@ import math
 
 import numpy as np
 
+from flexjoint_adaptive.control.composite.joint_plan import JointPlan
 from flexjoint_adaptive.control.composite.model import Model, clip, direction
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.law import Reference
 
-# What `Plan.at` gives: q, θ, q̇, θ̇, the spring's torque, and the time integral of the setpoint.
-STATE, TORQUE, INPUT = slice(0, 4), 4, 5
-
 _SPACING = 0.0125  # [s] between knots. A step in friction is spread over about twice this.
 _POWERS = np.arange(5.0)
-_COLUMN = _POWERS[:, None]
 # A segment's factors of 1, x, x², x³ and x⁴ from its four knots; and its calculus.
 _BASIS = np.array([[1, -3, 3, -1, 0], [4, 0, -6, 3, 0], [1, 3, 3, -3, 0], [0, 0, 0, 1, 0]]) / 6
 _DERIVATIVE = np.diag(_POWERS[1:] / _SPACING, -1)
@@ -33,32 +30,24 @@ class Plan:
     ) -> None:
         # Knots lie on one fixed grid, so a new plan for the same motion repeats the old one.
         first, last = math.floor(start / _SPACING), math.floor(end / _SPACING) + 1
-        self.presets = presets
-        self.start, self.end = first * _SPACING, last * _SPACING
+        self._end = last * _SPACING
         samples = [reference.sample(knot * _SPACING) for knot in range(first - 1, last + 2)]
-        self._last = ((last + 1) * _SPACING, samples[-1])
+        self._last = ((last + 1) * _SPACING, list(map(list, samples[-1])))
         q, v, a = np.array(samples).swapaxes(0, 1)
         self.speed = abs(v).max(axis=0)
         """The reference's highest, for each joint [rad/s]."""
-        self.stands: list[bool] = (self.speed == 0.0).tolist()
         torque = (model.layout.links.torque(model.load, q, v, a) + model.friction(v)).T
         link = (q - _SPACING**2 / 6 * a).T  # A B-spline cuts corners by this much.
         most = model.layout.most[:, None]
         motor = link + clip(model.deflections(torque, presets), -most, most)
-        self._polynomials = _polynomials(model, link, motor, torque, v.T)
-        self._joints = np.arange(len(link))[:, None]
+        polynomials = _polynomials(model, link, motor, torque, v.T).tolist()
+        rows = zip(polynomials, presets, (self.speed == 0.0).tolist(), strict=True)
+        self.joints = [JointPlan(first * _SPACING, _SPACING, *row) for row in rows]
 
-    def follows(self, reference: Reference) -> bool:
-        """Whether the reference is still the one that was planned for."""
+    def serves(self, reference: Reference, until: float) -> bool:
+        """Whether it lasts long enough, and the reference is still the one that was planned for."""
         time, sample = self._last
-        return all(map(_same, reference.sample(time), sample))
-
-    def at(self, times: Matrix) -> Matrix:
-        """By joint, time and quantity. `times` has a row per joint, or one for all."""
-        place = (times - self.start) / _SPACING
-        segment = np.minimum(place.astype(int), self._polynomials.shape[1] - 1)
-        powers = (place - segment)[..., None, None] ** _COLUMN
-        return (self._polynomials[self._joints, segment] @ powers)[..., 0]
+        return until <= self._end and list(map(list, reference.sample(time))) == sample
 
 
 def _polynomials(
@@ -74,7 +63,3 @@ def _polynomials(
     integral[:, 1:, 0] = integral[:, :-1].sum(axis=2).cumsum(axis=1)
     integral += model.lag[:, None, None] * theta + model.curvature[:, None, None] * rate
     return np.array([q, theta, q @ _DERIVATIVE, rate, tau, integral]).transpose(1, 2, 0, 3)
-
-
-def _same(first: Vector, second: Vector) -> bool:
-    return list(first) == list(second)

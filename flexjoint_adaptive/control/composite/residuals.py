@@ -7,17 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from flexjoint_adaptive.control.composite import model as columns
+from flexjoint_adaptive.control.composite.history import TICK, History
 from flexjoint_adaptive.control.composite.model import Model, direction
-from flexjoint_adaptive.control.composite.tape import Tape
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 
-TICK = 0.02  # [s] The signals are means over windows this long.
-LESSON = 2 * TICK  # [s] The filtered residuals hold nothing new any sooner.
 SERVO_ROW, LINK_ROW = 0, 1
 
 _NARROWEST_BAND = 0.002  # [rad] Gives a dead band of zero a slope to be learned by.
-_MOSTLY = 0.6  # A motor counts as seen in a tick if it was for this share of it.
-_EDGES = TICK * np.arange(-3.0, 1.0)[None]
 
 
 class Window(NamedTuple):
@@ -56,21 +52,11 @@ class Simulation(NamedTuple):
         return Simulation(Response(motor, *still[1:]), again)
 
 
-def window(samples: Tape, sent: Tape, time: float, dead_time: Matrix) -> Window:
+def window(histories: list[History], time: float, dead_time: Matrix) -> Window:
     """The middle one of the three ticks before `time`."""
-    links, motors, seen, presets = samples.means(time + _EDGES).reshape(-1, len(dead_time), 3)
-    before, now, after = links.T
-    velocity, acceleration = (after - before) / (2 * TICK), (after - 2 * now + before) / TICK**2
-    setpoint = sent.means(time + _EDGES[:, 1:3] - dead_time[:, None])[:, 0]
-    return Window(
-        now,
-        velocity,
-        acceleration,
-        motors[:, 1],
-        np.where(seen[:, 1] > _MOSTLY, 1.0, 0.0),
-        presets[:, 1].tolist(),
-        setpoint,
-    )
+    rows = [one.window(time, x) for one, x in zip(histories, dead_time.tolist(), strict=True)]
+    q, v, a, motor, seen, presets, setpoint = np.array(rows).T
+    return Window(q, v, a, motor, seen, presets.tolist(), setpoint)
 
 
 def respond(model: Model, before: Response, drive: Matrix) -> Response:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from flexjoint_adaptive.copyable import Copyable
+
 _DWELL = 0.2  # [s] within the band first. A link that rings passes through it sooner.
 _STUCK = 0.05  # [s] within the band, after which leaving it on the far side is hunting.
 _SMOOTHING = 0.06  # [s] What is held is the command's mean, without the encoder's steps.
@@ -9,7 +11,7 @@ _MARGIN = 0.5  # Steps beyond the band that end a hold: more than the observer's
 _WIDEST = 8  # Steps.
 
 
-class Rest:
+class Rest(Copyable):
     """Integral action against stiction hunts: the link sticks, breaks away and overshoots.
 
     So the setpoint stands still while the reference does and the error is within a band. The band
@@ -25,7 +27,7 @@ class Rest:
         holding = self._inside > _DWELL
         if not stands:
             self._band, self._side, self._inside = 1, 0.0, 0.0
-        elif abs(error) <= step * (self._band + _MARGIN * holding):
+        elif abs(error) <= step * (self._band + (_MARGIN if holding else 0.0)):
             self._inside += dt
         else:
             if holding or (error * self._side < 0.0 and self._inside > _STUCK):

@@ -1,57 +1,50 @@
-"""The recent past of some signals, for means over any stretch of time."""
+"""The recent past of a signal, for its mean over any stretch of time."""
 
 from __future__ import annotations
 
-import numpy as np
+from bisect import bisect_left
 
-from flexjoint_adaptive.control.dynamics import Matrix
+from flexjoint_adaptive.copyable import Copyable
 
 _KEPT = 1024  # Samples: half a second at the highest rate, which outlasts any dead time.
+_SPARE = 64  # So many more are dropped at once.
 
 
-class Tape:
-    """Signals that stood at `values` until `time`, and keep their last values into the future.
+class Tape(Copyable):
+    """A signal that stood at `value` until `time`, and keeps its last value into the future.
 
     A mean does not care when the samples came, so jitter, lost samples and a dead time that is no
     whole number of periods need no cases of their own.
     """
 
-    def __init__(self, time: float, values: Matrix) -> None:
-        self._times = np.empty(2 * _KEPT)
-        self._rows = np.zeros((2 * _KEPT, len(values), 3))  # The integral, value and half slope.
-        self._times[0], self._rows[0, :, 1] = time - 1.0, values
-        self._count = 1
-        self._signals = np.arange(len(values))[:, None]
-        self.hold(time, values)
+    def __init__(self, time: float, value: float) -> None:
+        self._times, self._integrals = [time - 1.0, time], [0.0, value]
+        self._values, self._slopes = [value, value], [0.0, 0.0]
 
-    def hold(self, time: float, values: Matrix) -> None:
-        """The signals step to `values` at `time`."""
-        if self._count == 2 * _KEPT:
-            self._times[:_KEPT], self._rows[:_KEPT] = self._times[_KEPT:], self._rows[_KEPT:]
-            self._rows[:_KEPT, :, 0] -= self._rows[0, :, 0].copy()
-            self._count = _KEPT
-        span, row = time - self._times[self._count - 1], self._rows[self._count]
-        row[:, 0] = self._rows[self._count - 1].dot((1.0, span, span * span))
-        row[:, 1], row[:, 2] = values, 0.0
-        self._times[self._count] = time
-        self._count += 1
+    def hold(self, time: float, value: float) -> None:
+        """The signal steps to `value` at `time`."""
+        self._integrals.append(self._after(len(self._times) - 1, time))
+        self._times.append(time)
+        self._values.append(value)
+        self._slopes.append(0.0)
+        if len(self._times) > _KEPT + _SPARE:
+            for column in (self._times, self._integrals, self._values, self._slopes):
+                del column[:_SPARE]
 
-    def ramp(self, time: float, values: Matrix) -> None:
-        """The signals have gone straight to `values` by `time`."""
-        last = self._rows[self._count - 1]
-        last[:, 2] = (values - last[:, 1]) / (2 * (time - self._times[self._count - 1]))
-        self.hold(time, values)
+    def ramp(self, time: float, value: float) -> None:
+        """The signal has gone straight to `value` by `time`."""
+        self._slopes[-1] = (value - self._values[-1]) / (time - self._times[-1])
+        self.hold(time, value)
 
-    def integrals(self, times: Matrix) -> Matrix:
-        """From some fixed instant up to `times`, which has a row per signal or one for all."""
-        index = self._times[1 : self._count].searchsorted(times)
-        span, rows = times - self._times[index], self._rows[index, self._signals]
-        return rows[..., 0] + span * (rows[..., 1] + span * rows[..., 2])
+    def integral(self, time: float) -> float:
+        """From some fixed instant up to `time`."""
+        return self._after(bisect_left(self._times, time, 1) - 1, time)
 
-    def means(self, times: Matrix) -> Matrix:
-        """Between each two neighbours in the rows of `times`."""
-        return slopes(self.integrals(times), times)
+    def mean(self, start: float, end: float) -> float:
+        return (self.integral(end) - self.integral(start)) / (end - start)
 
-
-def slopes(values: Matrix, times: Matrix) -> Matrix:
-    return (values[:, 1:] - values[:, :-1]) / (times[:, 1:] - times[:, :-1])
+    def _after(self, index: int, time: float) -> float:
+        span = time - self._times[index]
+        return self._integrals[index] + span * (
+            self._values[index] + span * self._slopes[index] / 2.0
+        )

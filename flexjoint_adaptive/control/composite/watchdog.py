@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from flexjoint_adaptive.copyable import Copyable
+
 _LEAST_SWING = 4.0  # Times the resolution. Smaller swings are noise.
 _FINEST_STEP = 0.001  # [rad] Below this, a finer encoder makes no swing worth acting on.
 _LONGEST_SWING = 0.3  # [s] A slower one is the motion's own.
@@ -15,14 +17,15 @@ _COMPARISON = 2.0  # [s] over which the error is compared with direct's.
 _WORTH_COMPARING = 0.01  # [rad]
 _RETREAT = 1.0  # [s] The time constant of backing off while direct would do better.
 _CHATTER = 2.0  # [rad/s] The command's speed may change by this from one sample to the next.
-_HUSH = (1.0, -3.0)  # [1/s] The gains' growth below that, and above: one in four ends up above.
+_REVIVAL = 1.0  # [1/s] The gains' growth below that,
+_HUSH = -3.0  # and above: one in four ends up above.
 _QUIETEST = 0.2  # The least share of them that noise leaves.
 _SHORTEST_STEP = 0.005  # [s] No servo feels more of a faster rate's chatter than of this one's.
 _WORTH_TELLING = 0.5  # A lower share earns a warning,
 _BAD_FIT = 0.15  # and so does a larger residual, over the spring's reach.
 
 
-class Watchdog:
+class Watchdog(Copyable):
     """`share` scales the feedback's bandwidth. Near zero, the law is pure feedforward.
 
     `quiet` scales the gains themselves, the observer's too, to keep noise out of the setpoint.
@@ -57,7 +60,8 @@ class Watchdog:
         before, last = self._setpoints
         self._setpoints = (last, setpoint)
         loud = abs(setpoint - 2 * last + before) > _CHATTER * max(dt, _SHORTEST_STEP)
-        self.quiet = min(max(self.quiet * (1.0 + _HUSH[loud] * dt), _QUIETEST), 1.0)
+        growth = _HUSH if loud else _REVIVAL
+        self.quiet = min(max(self.quiet * (1.0 + growth * dt), _QUIETEST), 1.0)
 
     def compare(self, error: float, lead: float, dt: float) -> None:
         """For a free link. The setpoint's `lead` over it is what direct would miss by."""

@@ -9,6 +9,7 @@ import numpy as np
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.guard import FREE
 from flexjoint_adaptive.control.robot import Joint
+from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.execution.consistency import causes
 from flexjoint_adaptive.execution.consistency.leash import Demand, Leash
 from flexjoint_adaptive.execution.consistency.response import TICK, response, unanswered
@@ -38,7 +39,7 @@ _LEAD_UP = 25  # Ticks before a proof is lost that count for the next verdict.
 _SMOOTHING = 25  # Ticks. They hide a link's ringing, where the travel is long enough to afford it.
 
 
-class JointCheck:
+class JointCheck(Copyable):
     """`cause` is empty until the readings disagree. `room` is what the setpoint may take."""
 
     def __init__(self, joint: Joint, setpoint: float, link: float, desired: float) -> None:
@@ -51,33 +52,26 @@ class JointCheck:
         self._due = self._astray = self.error = 0.0
         self._standing = Standing(link - desired, self._resolution)
         self.room, self.cause = FREE, ""
-        self.soft = False
-        """Then the setpoint also follows a pushed link, which proves nothing either way."""
+        self.awaits_verdict = self.soft = False
+        """A soft link's setpoint also follows a push, which proves nothing either way."""
 
     def update(
-        self,
-        setpoint: float,
-        motor: float | None,
-        link: float,
-        desired: tuple[tuple[float, ...], ...],
-        lag: float,
-        dt: float,
+        self, setpoint: float, link: float, desired: list[float], lag: float, dt: float
     ) -> None:
-        """Take in a step. `motor` is None if it is not measured, or has just jumped.
+        """Take in a step, after its `watch_motor`.
 
-        `desired` is the reference's angle, speed and acceleration, now and a little ahead.
+        `desired` is the reference's angle, speed and acceleration, and the last two a little ahead.
         """
-        (angle, speed, acceleration), (_, next_speed, next_acceleration) = desired
+        angle, speed, acceleration, next_speed, next_acceleration = desired
         self.error = abs(link - angle)
         if self._standing.update(link, link - angle, speed, abs(acceleration), dt):
             self._history, self._ticks = deque(list(self._history)[-_LEAD_UP:], _HISTORY), 0
         trust, hardest = self._standing.trust, max(abs(acceleration), abs(next_acceleration))
         if abs(setpoint - link) > _OVERLOAD * self._joint.limits.deflection + _LEAD * abs(speed):
             trust = Trust.SUSPECT
-        demand = Demand(link - angle, (speed, next_speed), hardest, self.soft)
+        demand = Demand(link - angle, speed, next_speed, hardest, self.soft)
         self.room = self._leash.update(trust, setpoint - angle - lag * speed, link, demand, dt)
-        self._watch_motor(setpoint, motor, link, dt)
-        if self.soft and self._standing.verdict is not Trust.SUSPECT and not any(demand.speeds):
+        if self.soft and self._standing.verdict is not Trust.SUSPECT and not demand.moving:
             self._history, self._ticks = deque([(setpoint, self._motor, link)], _HISTORY), 0
             return
         self._due -= dt
@@ -92,7 +86,8 @@ class JointCheck:
         seen = response(setpoints, links, _SMOOTHING)
         return causes.missed(self._joint, seen, ignored * (ignored > TELLING / 2))
 
-    def _watch_motor(self, setpoint: float, motor: float | None, link: float, dt: float) -> None:
+    def watch_motor(self, setpoint: float, motor: float | None, link: float, dt: float) -> None:
+        """`motor` is None if it is not measured, or has just jumped."""
         fading = dt / (dt + _SERVO_LAG)
         self._lowest = min(setpoint, self._lowest + fading * (setpoint - self._lowest))
         self._highest = max(setpoint, self._highest + fading * (setpoint - self._highest))
@@ -103,7 +98,7 @@ class JointCheck:
         beyond = max(min(self._lowest, link) - motor, motor - max(self._highest, link))
         if beyond < _SERVO_ERROR or not self._astray:
             self._left_at = motor
-        self._astray = (self._astray + dt) * (beyond >= _SERVO_ERROR)
+        self._astray = self._astray + dt if beyond >= _SERVO_ERROR else 0.0
         if self._astray <= _LASTING:
             return
         if abs(setpoint - self._left_at) - abs(setpoint - motor) > _CATCHING_UP * self._astray:
@@ -123,11 +118,13 @@ class JointCheck:
         self._history.append((setpoint, motor, link))
         self._ticks += 1
         if self._standing.verdict is not Trust.PROVEN and not self._ticks % _JUDGING:
-            self._judge()
+            self.awaits_verdict = True
 
-    def _judge(self) -> None:
+    def judge(self) -> None:
+        """The slow part, for a joint that `awaits_verdict`."""
+        self.awaits_verdict = False
         setpoints, motors, links = self._columns()
-        if np.ptp(setpoints) < MIRRORED:
+        if self._standing.verdict is Trust.PROVEN or np.ptp(setpoints) < MIRRORED:
             return
         seen = response(setpoints, links, _SMOOTHING if np.ptp(setpoints) > TELLING else 1)
         ignored = unanswered(setpoints, links, 2 * self._resolution)

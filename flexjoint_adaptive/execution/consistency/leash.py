@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from flexjoint_adaptive.control.guard import FREE, Room
+from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.execution.consistency.trust import ON_TRACK, Trust
 
 _SLACK = 0.06  # [rad] What a setpoint may try unanswered. With its overshoot a link stays in 0.1.
@@ -17,19 +16,21 @@ _LATELY = 0.4  # [s] and one that moved within this may still answer a slow serv
 _SPEEDS = dict(zip(Trust, (0.0, 0.0, _CREEP, _CREEP, 1.5), strict=True))
 
 
-class Demand(NamedTuple):
-    """The link's `error`, and the reference's speeds and top acceleration.
+class Demand(Copyable):
+    """The link's `error`, and the reference's speeds and top acceleration, now and a little ahead.
 
     A `soft` link is meant to give way, so no load calls for more room.
     """
 
-    error: float
-    speeds: tuple[float, float]
-    acceleration: float
-    soft: bool = False
+    def __init__(
+        self, error: float, speed: float, next_speed: float, acceleration: float, soft: bool
+    ) -> None:
+        self.error, self.acceleration, self.soft = error, acceleration, soft
+        self.slowest, self.fastest = min(speed, next_speed), max(speed, next_speed)
+        self.moving = speed != 0.0 or next_speed != 0.0
 
 
-class Leash:
+class Leash(Copyable):
     """The offsets from the reference that one joint's setpoint may take, and its speeds.
 
     A reading has moved once it is `resolution` from where it last did.
@@ -44,12 +45,12 @@ class Leash:
         self._age += dt
         if abs(link - self._link) > self._resolution:
             self._link, self._age = link, 0.0
-        proven, moving, size = trust is Trust.PROVEN, any(demand.speeds), abs(demand.error)
+        proven, moving, size = trust is Trust.PROVEN, demand.moving, abs(demand.error)
         # At rest only a load can have moved the link; in motion a missing gear would look like one.
         creeps = trust is Trust.LIKELY or (trust is Trust.UNKNOWN and not moving)
         if creeps and not demand.soft and self._age < _LATELY:
             step = min(max(offset - self._offset, -_CREEP * dt), _CREEP * dt)
-            self._offset += step * (step * demand.error < 0.0)  # No load calls for the other way.
+            self._offset += step if step * demand.error < 0.0 else 0.0  # No load asks otherwise.
         elif proven and not self._age:
             self._offset = offset
         if not self._age and size < ON_TRACK:
@@ -65,5 +66,5 @@ class Leash:
         if trust is Trust.RINGING:  # Where it started is where it would be with no controller.
             homewards += min(_CREEP, abs(offset - self._home) / _LATELY)
         down, up = (homewards, more) if offset > self._home else (more, homewards)
-        speeds = min(demand.speeds) - down, max(demand.speeds) + up
-        return Room(min(offsets) - slack, max(offsets) + slack, *speeds)
+        slowest, fastest = demand.slowest - down, demand.fastest + up
+        return Room(min(offsets) - slack, max(offsets) + slack, slowest, fastest)

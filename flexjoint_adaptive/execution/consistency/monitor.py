@@ -5,10 +5,12 @@ from __future__ import annotations
 from flexjoint_adaptive.control.controller import Controller, Measurement
 from flexjoint_adaptive.control.guard import LOOK_AHEAD
 from flexjoint_adaptive.control.law import Reference, split_motors
+from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.execution.consistency.check import JointCheck
+from flexjoint_adaptive.slices import share
 
 
-class Monitor:
+class Monitor(Copyable):
     """Give it each step once the setpoint is out. It sets the controller's leashes for the next."""
 
     def __init__(self, controller: Controller, first: Measurement, reference: Reference) -> None:
@@ -24,14 +26,21 @@ class Monitor:
         A motor counts only where it is `steady`.
         """
         controller, dt, self._time = self._controller, now.time - self._time, now.time
-        motors = now.motors or [()] * len(self._checks)
-        samples = (self._reference.sample(now.time + ahead) for ahead in (0.0, LOOK_AHEAD))
-        desired = zip(*(zip(*sample, strict=True) for sample in samples), strict=True)
-        columns = controller.setpoint, motors, steady, now.position, desired, controller.law.lag
-        for check, feel in zip(self._checks, controller.law.tuning.feels, strict=True):
-            check.soft = feel.soft
-        for check, sent, angles, counts, *rest in zip(self._checks, *columns, strict=True):
-            check.update(sent, split_motors(angles)[0] if angles and counts else None, *rest, dt)
+        setpoints, law = controller.setpoint, controller.law
+        lags, feels = law.lag, law.tuning.feels
+        links, motors, verdicts = now.position, now.motors, share(dt)
+        q, v, a = self._reference.sample(now.time)
+        _, next_v, next_a = self._reference.sample(now.time + LOOK_AHEAD)
+        for k, check in enumerate(self._checks):
+            motor = split_motors(motors[k])[0] if motors and motors[k] and steady[k] else None
+            check.soft = feels[k].soft
+            check.watch_motor(setpoints[k], motor, links[k], dt)
+            check.update(
+                setpoints[k], links[k], [q[k], v[k], a[k], next_v[k], next_a[k]], lags[k], dt
+            )
+            if check.awaits_verdict and verdicts:
+                verdicts -= 1
+                check.judge()
         controller.leashes = [check.room for check in self._checks]
         cause = next((check.cause for check in self._checks if check.cause), "")
         if cause:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from flexjoint_adaptive.copyable import Copyable
+
 _ON_EDGE = 0.02  # [rad] A smaller swing is the motion's own.
 _LONGEST = 1.0  # [s] Half a cycle of the slowest mode. What comes later has a new cause.
 
 
-class Swings:
+class Swings(Copyable):
     """The error has turned once it is back by more than `resolution` [rad]."""
 
     def __init__(self, error: float, resolution: float) -> None:

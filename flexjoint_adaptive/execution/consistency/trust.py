@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from enum import Enum, auto
 
+from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.execution.consistency.response import CLEAR, Response
 from flexjoint_adaptive.execution.consistency.swings import Swings
 
@@ -45,7 +46,7 @@ def verdict(seen: Response, ignored: float, tried: bool) -> Trust:
     return Trust.SUSPECT if enough and clear else Trust.UNKNOWN
 
 
-class Standing:
+class Standing(Copyable):
     """The latest `verdict`, and what the error has shown since.
 
     A reading that goes wrong in motion jumps. One that goes wrong at rest shows it only when the
@@ -73,7 +74,7 @@ class Standing:
         """`speed` and `push` [rad/s²] are the reference's. Whether that suspends a proof."""
         size, (growth, last_growth) = abs(error), self._swings.update(error, dt)
         self._usual += (size - self._usual) * dt / (dt + _USUAL)
-        self._on_track = (self._on_track + dt) * (size < ON_TRACK)
+        self._on_track = self._on_track + dt if size < ON_TRACK else 0.0
         settled = self._on_track > _RECOVERY
         self._way = self._way + abs(speed) * dt if speed else 0.0 if settled else _SETTING_OFF
         self._start = self._start if self._way else link

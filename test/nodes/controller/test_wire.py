@@ -9,10 +9,10 @@ from rclpy.serialization import serialize_message
 from robot_link import as_time, trajectory
 from sensor_msgs.msg import JointState
 
-from flexjoint_adaptive.motion.curve import finish
 from flexjoint_adaptive.motion.request import MAX_POINTS, Refusal
 from flexjoint_adaptive.nodes.controller import state_input
 from flexjoint_adaptive.nodes.controller.trajectory_input import SerialisedTrajectory, read_message
+from flexjoint_adaptive.slices import finish
 
 texts = st.text("abß_", max_size=9)
 names = st.lists(texts, max_size=4)
