@@ -9,7 +9,8 @@ from typing import TypeVar
 T = TypeVar("T")
 Work = Generator[None, None, T]
 
-_SLICE = 0.0007  # [s] of a period that earn one slice: one at 1 kHz, and a whole job at 200 Hz.
+_STEP = 0.0007  # [s] of a period that ROS and an arm's step take.
+_SLICE = 0.0004  # [s] that a slice should take: one fits at 1 kHz, and a whole job at 200 Hz.
 
 
 def finish(work: Work[T]) -> T:
@@ -23,7 +24,7 @@ def finish(work: Work[T]) -> T:
 
 def share(period: float) -> int:
     """How many slices fit into a `period` [s]. It reads no clock, so every run is the same."""
-    return max(int(period / _SLICE), 1)
+    return max(int((period - _STEP) / _SLICE), 1)
 
 
 class Scheduler:
@@ -32,10 +33,12 @@ class Scheduler:
     def __init__(self) -> None:
         self.jobs: deque[Work[None]] = deque()
 
-    def run(self, slices: int) -> None:
+    def run(self, slices: int) -> int:
+        """At most so many `slices`; how many are left over."""
         while self.jobs and slices > 0:
             slices -= 1
             try:
                 next(self.jobs[0])
             except StopIteration:
                 self.jobs.popleft()
+        return slices

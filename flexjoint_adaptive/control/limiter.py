@@ -39,13 +39,13 @@ class Limiter(Copyable):
         self._blending = True
 
     def apply(
-        self, command: float, link: float, lag: float, dt: float, guard: Room = FREE
+        self, command: float, link: float, lag: float, dt: float, guard: Room | None = None
     ) -> float:
         """The setpoint for `command`, with the link at `link` and a servo that lags by `lag`.
 
         The lead for that lag goes by the encoder alone, so that no model can widen the limit.
         """
-        limits, last = self.limits, self.setpoint
+        limits, last, guard = self.limits, self.setpoint, guard or FREE
         travel = link - self._link
         self._link_speed += (travel - self._link_speed * dt) / (_SPEED_TIME + dt)
         self._link, self._time = link, self._time + dt

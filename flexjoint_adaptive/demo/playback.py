@@ -25,7 +25,10 @@ Processes = Children  # Its released name.
 
 
 class Stage(NamedTuple):
-    """A simulator, a controller and a player: shipped files, and more parameters by node."""
+    """A simulator, a controller and a player: shipped files, and more parameters by node.
+
+    With parameters for a `relay`, that stands between the simulator and the others.
+    """
 
     files: Sequence[str]
     parameters: Mapping[str, Mapping[str, Any]]
@@ -61,7 +64,12 @@ def _start(children: Children, stages: Mapping[str, Stage], node: str, **paramet
     """Start a node of this kind on each stage."""
     for name, stage in stages.items():
         given = {**parameters, **stage.parameters.get(node, {})}
-        command = node_command(node, map(config_path, stage.files), given, name)
+        namespace = name
+        if node == "simulator" and "relay" in stage.parameters:
+            namespace = f"/{name}/robot"
+            relay = {**stage.parameters["relay"], "robot": namespace}
+            children.start(f"/{name}/relay", node_command("relay", [], relay, name))
+        command = node_command(node, map(config_path, stage.files), given, namespace)
         children.start(f"/{name}/{node}", [*command, "-r", "/clock:=clock"])
 
 

@@ -18,6 +18,7 @@ from flexjoint_adaptive.motion.request import Refusal, Request
 MOST_WAITING = 16
 DWELL = 0.04  # s within the goal tolerances. A ringing link may pass through them.
 DELAY_TOLD = 0.01  # s
+OVERTAKEN = "an empty trajectory came after it"
 
 
 class Goals:
@@ -34,6 +35,7 @@ class Goals:
         self.position: Sequence[float] = ()
         self.active: Goal | None = None
         self.started = 0  # how many goals have
+        self.stops = 0
         self.last_refusal = ""
         self.explain: Callable[[], str] = str
         self._log = log
@@ -87,7 +89,8 @@ class Goals:
 
     def stop(self) -> None:
         """Brake, and drop whatever was sent before."""
-        self.refuse_waiting("an empty trajectory came after it")
+        self.stops += 1
+        self.refuse_waiting(OVERTAKEN)
         self.end(Outcome.INTERRUPTED, "stopped by an empty trajectory")
         self.reference.brake(self.time)
 

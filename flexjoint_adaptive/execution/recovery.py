@@ -9,6 +9,7 @@ from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.reference import Reference
 
 NEAR = 0.05  # rad. Within this, nobody has moved the robot during the break.
+_SHORT = 0.025  # rad. A dead band and an offset leave a motor less far from its setpoint.
 OVERLOAD = 0.45  # rad. A link further from its motor more likely has a wrong zero than a load,
 NEARLY = 0.75  # unless that is within this share of its deflection limit.
 
@@ -52,7 +53,8 @@ def resume(
     moved = any(abs(a - b) > NEAR for a, b in zip(held, now.position, strict=True))
     if before is None or was_moving or moved:
         reference.reset(now.position)
-    controller.restart(from_motors=before is None or not _setpoint_fits(controller, before, now))
+    fits = before is not None and _setpoint_fits(controller, before, now)
+    controller.restart(from_motors=not fits or (was_moving and _never_arrived(controller, now)))
 
 
 def _setpoint_fits(controller: Controller, before: Measurement, now: Measurement) -> bool:
@@ -71,3 +73,18 @@ def _setpoint_fits(controller: Controller, before: Measurement, now: Measurement
         if not fits:
             return False
     return True
+
+
+def _never_arrived(controller: Controller, now: Measurement) -> bool:
+    """Whether a motor stands short of the last setpoint, as when a network has lost the last few.
+
+    A loaded servo gives way, but hardly further than its spring does.
+    """
+    for setpoint, link, motors in zip(
+        controller.setpoint, now.position, now.motors or (), strict=False
+    ):
+        motor = split_motors(motors)[0] if motors else setpoint
+        loaded = (setpoint - motor) * (motor - link) > 0.0
+        if abs(setpoint - motor) > _SHORT + loaded * abs(motor - link):
+            return True
+    return False

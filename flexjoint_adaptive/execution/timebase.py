@@ -8,6 +8,8 @@ from flexjoint_adaptive.native import mypyc_attr
 SHORTEST_STEP = 5e-5  # s
 SHORTEST_INTERVAL = 1e-5  # [s] between arrivals. No node takes frames in faster.
 DOUBT_LIMIT = 2.5  # A stamp that jumps away and back, two faults, stays below this.
+_OVERTAKING = 0.05  # [s] A network may bring a frame after one that is this much newer.
+_REORDERED = 0.05  # The doubt that this adds: two frames in three may come so.
 SAME_CLOCK = 0.1  # s. States stamped this close to the node's clock are on that clock.
 OTHER_EPOCH = 3600.0  # s. Clocks this far apart cannot be mistaken for each other.
 
@@ -52,12 +54,13 @@ class TimeBase(Copyable):
         self._note_arrival(arrival)
         step = stamp - self.stamp
         plausible = SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 1.5 * self._owed
-        self._doubt = self._doubt * 0.95 if plausible else min(self._doubt + 1.0, 5.0)
+        doubt = _REORDERED if -_OVERTAKING < step < -SHORTEST_STEP else 1.0
+        self._doubt = self._doubt * 0.95 if plausible else min(self._doubt + doubt, 5.0)
         if self._doubt >= DOUBT_LIMIT:
             step = self.period = self._interval
         elif plausible:
             self.period += self._weight(0.05) * (min(step, 0.05) - self.period)
-        elif -0.05 < step <= SHORTEST_STEP:
+        elif -_OVERTAKING < step <= SHORTEST_STEP:
             return 0.0
         else:
             step = self.period

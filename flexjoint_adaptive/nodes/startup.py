@@ -18,6 +18,8 @@ _MODULES = {
     "qbmove_driver": "nodes.driver.node",
     "simulator": "nodes.simulator.node",
     "trajectory_player": "nodes.player.node",
+    "client": "benchmark.speed.client",
+    "relay": "benchmark.hosts.relay",
 }
 
 

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import pytest
 
@@ -24,5 +25,6 @@ def test_the_benchmark_reports_round_trips_the_law_and_memory():
     command += ["--seconds", "0.2", "--minutes", "0.02", "--only", "one", "law", "memory"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
-    assert len(re.findall(r"\d  (met|MISSED)$", done.stdout, re.MULTILINE)) == 4
+    goals = 6 if find_spec("control_msgs") else 4
+    assert len(re.findall(r"\d  (met|MISSED)$", done.stdout, re.MULTILINE)) == goals
     assert re.search(r"1 joint: echo +\d+ +\d+", done.stdout)

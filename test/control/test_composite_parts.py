@@ -57,7 +57,7 @@ def test_a_tape_gives_exact_means_of_steps_and_ramps_however_long_it_runs():
 
 def test_the_plan_solves_the_models_equations(model):
     times = np.linspace(3.0, 3.1, 201)
-    joints = plan.Plan(model, [0.0, 0.0], SWING, 3.0, 3.1).joints
+    joints = finish(plan.make_plan(model, [0.0, 0.0], SWING, 3.0, 3.1)).joints
     link, motor, _, motor_rate, torque = np.array([[j.state(t) for t in times] for j in joints]).T
     q, v, a = np.array([SWING.sample(time) for time in times]).swapaxes(0, 1)
     needed = model.layout.links.torque(model.load, q, v, a) + model.friction(v)
@@ -119,8 +119,8 @@ def test_the_residuals_slopes_are_their_derivatives(model, seen):
             q, v, a = np.array(SWING.sample(time))
             delayed = [SWING.sample(time - values[j, columns.DEAD_TIME])[0][j] for j in range(2)]
             window = residuals.Window(q, v, a, q + 0.1, np.full(2, seen), [0, 0], np.array(delayed))
-            *found, simulation = residuals.linearise(
-                Model(model.layout, values), simulation, window
+            *found, simulation = finish(
+                residuals.linearise(Model(model.layout, values), simulation, window)
             )
         return found
 

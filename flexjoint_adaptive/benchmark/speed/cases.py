@@ -21,6 +21,8 @@ from flexjoint_adaptive.sim.rig import Rig
 
 SWING = 0.6  # rad
 SWING_PERIOD = 3.0  # s
+INTERVAL = 1.5  # [s] between two of the client's requests.
+DONE = "request served"  # In the client's log.
 
 
 @dataclass(frozen=True)

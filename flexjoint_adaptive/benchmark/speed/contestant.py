@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ from itertools import count, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flexjoint_adaptive.benchmark.speed.cases import Case, swing, waypoints
+from flexjoint_adaptive.benchmark.speed.cases import DONE, Case, swing, waypoints
 from flexjoint_adaptive.processes import Children, node_command
 from flexjoint_adaptive.resources import config_path
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from flexjoint_adaptive.benchmark.speed.stopwatch import Stopwatch
 
 WARM_UP = 0.5  # s
+PATIENCE = 60.0  # s for a client to start
 _numbers = count()
 
 
@@ -46,6 +48,25 @@ class Contestant:
         self.periods += periods
         self.missed += min(max(skipped, periods - len(arrivals)), periods)
 
+    def longest_gap(self, seconds: float) -> float:
+        """Between two answers, in periods."""
+        arrivals = self.stopwatch.run_free(seconds)
+        return max(b - a for a, b in pairwise(arrivals)) / self.stopwatch.period
+
+    @contextmanager
+    def serving(self, task: str) -> Iterator[None]:
+        """A client with this task, from when it has first been served."""
+        watch, deadline = self.stopwatch, time.monotonic() + PATIENCE
+        parameters = {"task": task, "joints": watch.joints}
+        with Children() as children:
+            children.start("client", node_command("client", [], parameters, watch.get_namespace()))
+            while not any(DONE in line for line in children.log("client")):
+                watch.run_free(WARM_UP)
+                if children.any_ended or time.monotonic() > deadline:
+                    raise children.failure("client", "was not served")
+            yield
+            children.check()
+
     def start_swinging(self, seconds: float) -> None:
         """Have a controller track for this long, so that it never gets by with holding."""
         self.stopwatch.follow(*waypoints(seconds + WARM_UP, self.joints))
@@ -67,8 +88,9 @@ class Contestant:
         return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
     def _cpu_time(self) -> float:
-        fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        """Of all its threads. `stat` would count in steps of 10 ms."""
+        threads = Path(f"/proc/{self.pid}/task").glob("*/schedstat")
+        return 1e-9 * sum(int(thread.read_text().split()[0]) for thread in threads)
 
 
 @contextmanager

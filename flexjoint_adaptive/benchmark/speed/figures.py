@@ -6,12 +6,16 @@ import math
 import os
 import platform
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from importlib.util import find_spec
+from itertools import product
 
 import numpy as np
 from tqdm import tqdm
 
-from flexjoint_adaptive.benchmark.speed.cases import Case, TimedLaw
+from flexjoint_adaptive.benchmark.speed.cases import INTERVAL, Case, TimedLaw
 from flexjoint_adaptive.benchmark.speed.contestant import Contestant, started
+from flexjoint_adaptive.native import is_compiled
 from flexjoint_adaptive.processes import isolate
 
 CASES = {
@@ -19,15 +23,19 @@ CASES = {
     "seven": Case("7 joints", "arm7"),
     "fast": Case("7 joints, 1 kHz", "arm7", 1000.0),
 }
-PARTS = (*CASES, "law", "memory")
+PARTS = (*CASES, "gaps", "law", "memory")
 ROUND = 1.0  # s. Short, so that whatever else the machine does hits both nodes.
 FLAT = 1.0  # MB
+LONGEST_GAP = 3.0  # periods
+# The goals for the round trip, the missed periods and the CPU; zero sets none.
+MOST = {"one": (1.1, 0.0, 1.5), "seven": (1.2, 0.0, 0.0), "fast": (0.0, 1.0, 1.5)}
 
 Goal = tuple[str, float, float]  # what, the figure, the most that it should be
 
 
 def report(only: Sequence[str], seconds: float, minutes: float) -> None:
     print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}")
+    print("The hot path is compiled" if is_compiled() else "The hot path runs from its source")
     goals: list[Goal] = []
     if "law" in only:
         goals += _law_alone(seconds)
@@ -37,11 +45,13 @@ def report(only: Sequence[str], seconds: float, minutes: float) -> None:
 
         with timing():
             goals += _round_trips([name for name in CASES if name in only], seconds)
+            if "gaps" in only:
+                goals += _gaps(seconds)
             if "memory" in only:
                 goals += _memory(minutes)
-    print(f"\n{'Goal':<52}{'figure':>8}{'at most':>9}")
+    print(f"\n{'Goal':<68}{'figure':>8}{'at most':>9}")
     for what, figure, most in goals:
-        print(f"{what:<52}{figure:8.2f}{most:9.2f}  {'met' if figure <= most else 'MISSED'}")
+        print(f"{what:<68}{figure:8.2f}{most:9.2f}  {'met' if figure <= most else 'MISSED'}")
 
 
 def _law_alone(seconds: float) -> list[Goal]:
@@ -60,26 +70,29 @@ def _law_alone(seconds: float) -> list[Goal]:
 
 def _round_trips(names: list[str], seconds: float) -> list[Goal]:
     if names:
-        print(f"\n{'Round trip [µs]':<30}{'median':>8}{'99 %':>8}{'missed':>9}{'CPU':>8}")
+        print(f"\n{'Round trip [µs]':<42}{'median':>8}{'99 %':>8}{'missed':>9}{'CPU':>8}")
     goals = []
-    for name in names:
+    for name, heard in product(names, (False, True)[: 1 + _has_control_msgs()]):
         case = CASES[name]
-        with started("echo", case) as echo, started("adaptive_controller", case) as controller:
+        title = case.title + ", subscribed" * heard
+        with ExitStack() as stack:
+            echo, controller = (
+                stack.enter_context(started(node, case)) for node in ("echo", "adaptive_controller")
+            )
+            if heard:
+                stack.enter_context(controller.serving("telemetry"))
             controller.start_swinging(2.0 * seconds)
-            for length in _rounds(seconds, case.title):
+            for length in _rounds(seconds, title):
                 echo.race(length)
                 controller.race(length)
-        bare = _row(f"{case.title}: echo", echo)
-        ours = _row(f"{case.title}: controller", controller)
-        median, tail, missed = ours[0] / bare[0], ours[1] / bare[1], ours[2] - bare[2]
-        goals += {
-            "one": [
-                ("Median over the echo's, 1 joint", median, 1.25),
-                ("99th percentile over the echo's, 1 joint", tail, 2.0),
-            ],
-            "seven": [("Median over the echo's, 7 joints", median, 1.75)],
-            "fast": [("Periods missed beyond the echo's at 1 kHz [%]", missed, 1.0)],
-        }[name]
+        bare, ours = _row(f"{title}: echo", echo), _row(f"{title}: controller", controller)
+        figures = {
+            "Median over the echo's": ours[0] / bare[0],
+            "Periods missed beyond the echo's [%]": ours[1] - bare[1],
+            "CPU over the echo's": ours[2] / bare[2],
+        }
+        rows = zip(figures.items(), MOST[name], strict=True)
+        goals += [(f"{what}, {title}", figure, most) for (what, figure), most in rows if most]
     return goals
 
 
@@ -87,8 +100,28 @@ def _row(title: str, node: Contestant) -> tuple[float, float, float]:
     median, tail = np.percentile(node.trips, [50, 99]) * 1e6
     missed = 100.0 * node.missed / node.periods
     cpu = 100.0 * node.cpu / (node.periods * node.stopwatch.period)
-    print(f"{title:<30}{median:8.0f}{tail:8.0f}{missed:7.2f} %{cpu:6.1f} %")
-    return median, tail, missed
+    print(f"{title:<42}{median:8.0f}{tail:8.0f}{missed:7.2f} %{cpu:6.1f} %")
+    return median, missed, cpu
+
+
+def _gaps(seconds: float) -> list[Goal]:
+    """Each window holds one request. Their median leaves out the computer's own stalls."""
+    print(f"\n{'The longest gap in a window [periods]':<42}{'median':>8}{'worst':>8}")
+    tasks = {"nothing": "", "a parameter": "parameter", "a goal of 10,000 points": "goal"}
+    goals = []
+    for what, task in list(tasks.items())[: 2 + _has_control_msgs()]:
+        with started("adaptive_controller", CASES["seven"]) as controller, ExitStack() as stack:
+            if task:
+                stack.enter_context(controller.serving(task))
+            controller.start_swinging(2.0 * seconds)
+            gaps = [controller.longest_gap(INTERVAL) for _ in range(math.ceil(seconds / INTERVAL))]
+        print(f"{f'7 joints, sent {what}':<42}{np.median(gaps):8.1f}{max(gaps):8.1f}")
+        goals.append((f"Longest gap with {what} [periods]", float(np.median(gaps)), LONGEST_GAP))
+    return goals[1:]
+
+
+def _has_control_msgs() -> bool:
+    return find_spec("control_msgs") is not None
 
 
 def _memory(minutes: float) -> list[Goal]:

@@ -45,7 +45,7 @@ class Stopwatch(Node):
         super().__init__("stopwatch", namespace=namespace)
         self.period = 1.0 / rate
         self.time = 0.0
-        self._joints = joints
+        self.joints = joints
         self._rig = rig
         self._state = JointState(name=joints + motors)
         self._answer: Sequence[float] | None = None
@@ -78,7 +78,7 @@ class Stopwatch(Node):
             )
             for when, row in zip(times, positions, strict=True)
         ]
-        self._trajectories.publish(JointTrajectory(joint_names=self._joints, points=points))
+        self._trajectories.publish(JointTrajectory(joint_names=self.joints, points=points))
 
     def step(self) -> float:
         """One round trip [s], from before the state's `publish` to the answer's callback."""
@@ -124,7 +124,7 @@ class Stopwatch(Node):
 
     def _advance(self) -> None:
         if self._answer is not None:
-            self._rig.command(self._answer, [PRESET] * len(self._joints))
+            self._rig.command(self._answer, [PRESET] * len(self.joints))
         self._rig.advance(self.period)
         self._measure()
 

@@ -1,4 +1,4 @@
-"""The tracking benchmark's plants behind real nodes, in real time, on a busy computer."""
+"""The tracking benchmark's plants behind real nodes, in real time: busy, or across a network."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from flexjoint_adaptive.benchmark.hosts.network import Network
 from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, Trial
 from flexjoint_adaptive.demo.playback import Stage, play
 from flexjoint_adaptive.processes import Children
@@ -22,11 +23,24 @@ def report(trials: Sequence[Trial]) -> None:
             children.start(f"loop {core}", [sys.executable, "-c", "while True: pass"])
         rows = [(trial.figures.servo.kind, *measure(trial, lockstep=False)) for trial in trials]
     print("\nOver DDS, in real time, beside a busy loop on every core")
+    _print(rows)
+
+
+def report_hosts(trials: Sequence[Trial]) -> None:
+    network = Network()
+    rows = [(trial.figures.servo.kind, *measure(trial, False, network=network)) for trial in trials]
+    print(f"\nOver DDS, in real time, through a relay: {network}")
+    _print(rows)
+
+
+def _print(rows: Sequence[tuple[str, float, float]]) -> None:
     for kind, error, chatter in rows:
         print(f"{kind:14}{1e3 * error:.2f} mrad RMS, chatter {chatter:.4f} rad")
 
 
-def measure(trial: Trial, lockstep: bool, cycles: int = 2) -> tuple[float, float]:
+def measure(
+    trial: Trial, lockstep: bool, cycles: int = 2, network: Network | None = None
+) -> tuple[float, float]:
     """RMS error by the encoder, and chatter, with config/qbmove.yaml on the paper's motion."""
     figures = asdict(trial.figures)
     every = {f"servo.{name}": value for name, value in figures.pop("servo").items()}
@@ -36,6 +50,8 @@ def measure(trial: Trial, lockstep: bool, cycles: int = 2) -> tuple[float, float
         "simulator": {**plant, "plant.preset": trial.presets[0]},
         "trajectory_player": {"presets": trial.presets},
     }
+    if network:
+        parameters["relay"] = network._asdict()
     trace = play({"plant": Stage(["qbmove"], parameters)}, cycles, lockstep)["plant"]
     errors, setpoints = (
         values[times >= SETTLING, 0]

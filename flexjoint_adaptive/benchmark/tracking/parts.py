@@ -53,9 +53,15 @@ def _rest(args: argparse.Namespace, mapper: Mapper) -> None:
 
 
 def _dds(args: argparse.Namespace, mapper: Mapper) -> None:
-    from flexjoint_adaptive.benchmark.tracking.dds import report  # It alone needs ROS.
+    from flexjoint_adaptive.benchmark.tracking.dds import report  # It needs ROS.
 
     report(_few(args))
+
+
+def _hosts(args: argparse.Namespace, mapper: Mapper) -> None:
+    from flexjoint_adaptive.benchmark.tracking.dds import report_hosts
+
+    report_hosts(_few(args))
 
 
 def _few(args: argparse.Namespace) -> list[Trial]:
@@ -74,9 +80,11 @@ PARTS: dict[str, Callable[[argparse.Namespace, Mapper], None]] = {
     "tail": tail.report,
     "demo": demo.report,
     "dds": _dds,
+    "hosts": _hosts,
 }
 ON_REQUEST = {
     "tail": "runs the composite law on the plants of many seeds",
     "demo": "tunes the paper's law for the demo's plant",
     "dds": "runs real nodes beside a busy loop on every core",
+    "hosts": "runs real nodes across a bad network, on clocks that differ",
 }

@@ -92,6 +92,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
     explained = residual * (1.0 - noise / (noise + variances(rows, covariance)))
     rows[:, size:] += explained[:, size:, None] * (blamed - gauge)
 
+    yield
     step, covariance = kalman.correct(covariance, rows, residual, noise)
     yield
     step = kalman.hesitate(step, covariance, scales.mean(axis=1, keepdims=True))
@@ -105,6 +106,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
     step, covariance = kalman.retract(
         *kalman.shorten(step, covariance, scales, gauge), gauge, torques
     )
+    yield
     values = model.values + step.reshape(model.values.shape)
     if not np.isfinite(values.sum() + covariance.sum()):
         return Estimate.untaught(model, prior)

@@ -50,7 +50,7 @@ class CompositeLaw(Law):
         self._wear = {k: Wear() for k, joint in enumerate(robot.joints) if joint.identified}
         self._loop: Loop | None = None
         self._period, self._steps, self._dt = 1 / robot.rate, 0, 0.0
-        self._outdated, self._scheduler = False, Scheduler()
+        self._outdated, self._ticks, self._scheduler = False, Scheduler(), Scheduler()
         self.retune(tuning)
 
     @staticmethod
@@ -67,7 +67,7 @@ class CompositeLaw(Law):
         samples = [joint.sensors.sample for joint in loop.joints]
         self._learner.start(loop.time, samples, [joint.history for joint in loop.joints])
         self._turn, self._tared, self._sensed = _turn_at(loop.time), False, _motion(loop)
-        self._scheduler.jobs.clear()
+        self._ticks, self._scheduler = Scheduler(), Scheduler()
 
     def command(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
         loop, self._dt = self._loop, dt
@@ -77,7 +77,7 @@ class CompositeLaw(Law):
         self._tared = loop.soft
         if self._outdated:
             self._outdated = False
-            self._replan(loop, reference)
+            finish(self._replan(loop, reference))
             finish(loop.redesign(self._gains(), self._period))
         self._commands = loop.step(measurement, dt, reference)
         self.velocity, self.sliding_error, self.held, self.strained = loop.readings(self._kps)
@@ -91,14 +91,17 @@ class CompositeLaw(Law):
         loop.show(self._watchdogs, self._commands, dt)
         self._steps = min(self._steps + 1, _PERIOD_SAMPLES)
         self._period += (min(dt, _LONGEST_STEP * self._period) - self._period) / self._steps
-        ticks = self._learner.filter(loop.time)
-        if loop.time - self._sensed.time > momentum.SPACING:
+        if not self._ticks.jobs and self._learner.awaits(loop.time):
+            self._ticks.jobs.append(self._learner.filter(loop.time))
+        slices = self._ticks.run(share(dt))
+        if slices > 0 and loop.time - self._sensed.time > momentum.SPACING:
+            slices -= 1
             self._sense(loop)
         # The slow work takes turns, and at a high rate is sliced, so that no sample has to wait.
         before, self._turn = self._turn, _turn_at(loop.time)
         for turn in range(max(before, self._turn - _TURNS), self._turn):
             self._scheduler.jobs.append(self._job(turn % _TURNS, loop, setpoint, reference, adapt))
-        self._scheduler.run(share(dt) - ticks)
+        self._scheduler.run(slices)
 
     def give_way(self) -> None:
         for joint in self._loop.joints if self._loop else ():
@@ -183,7 +186,7 @@ class CompositeLaw(Law):
         if turn == 0:
             yield from self._fit(loop, adapt)
         elif turn == 1:
-            self._replan(loop, reference)
+            yield from self._replan(loop, reference)
         else:
             self._compare(loop, setpoint)
             self._watch_wear(loop)
@@ -204,9 +207,9 @@ class CompositeLaw(Law):
         state = loop.deflection, loop.presets, noise * averaged
         return self._learner.learn(Situation(*state, wanted, loop.plan.speed), adapt)
 
-    def _replan(self, loop: Loop, reference: Reference) -> None:
+    def _replan(self, loop: Loop, reference: Reference) -> Work[None]:
         model = self._learner.model
-        loop.replan(model, reference, loop.time)
+        yield from loop.replan(model, reference, loop.time)
         self.estimates = model.springs
         self.lag = (model.lag + model.dead_time + self._period / 2).tolist()
         self.look_ahead = model.longest_delay + self._period / 2

@@ -49,7 +49,7 @@ class Situation(NamedTuple):
 
 
 class Learner:
-    """Call `filter` each sample, and `learn` once a lesson.
+    """Call `filter` once a tick, and `learn` once a lesson.
 
     `doubt` is the relative uncertainty of each joint's K/M, and `misfit` its link's usual residual
     over its spring's reach.
@@ -112,13 +112,17 @@ class Learner:
         self._usable = np.full(chains, time + _FLUSH)
         self._checked, self._due = -math.inf, time + TICK
 
-    def filter(self, time: float) -> int:
-        """Filter the residuals of the ticks that the histories hold by `time`; how many."""
-        ticks = 0
-        while self._due <= time:
+    def awaits(self, time: float) -> bool:
+        """Whether a tick is over by `time` that has not been filtered."""
+        return self._due <= time
+
+    def filter(self, time: float) -> Work[None]:
+        """Take in the residuals of the ticks that the histories hold by `time`."""
+        while self.awaits(time):
             model = self.model
             window = residuals.window(self._histories, self._due, model.dead_time)
-            raw, slopes, self._simulation = residuals.linearise(model, self._simulation, window)
+            linearising = residuals.linearise(model, self._simulation, window)
+            raw, slopes, self._simulation = yield from linearising
             # Filtering slopes and intercepts, not residuals, keeps the past true for a new model.
             intercepts = raw[..., None] - slopes @ model.values.reshape(len(raw), -1, 1)
             line = np.concatenate([slopes, intercepts], axis=2)
@@ -127,8 +131,7 @@ class Learner:
                 stage += _SHARE * (line - stage)
                 line = stage
             self.speeds += _SHARE * (abs(window.velocity) - self.speeds)
-            self._seen, self._due, ticks = window.seen, self._due + TICK, ticks + 1
-        return ticks
+            self._seen, self._due = window.seen, self._due + TICK
 
     def forget_contact(self, held: Sequence[bool], undo: bool) -> None:
         """What the chains with a `held` link have lately shown was not their own motion."""

@@ -12,7 +12,7 @@ from flexjoint_adaptive.control.composite.impedance import Impedance
 from flexjoint_adaptive.control.composite.joint_loop import JointLoop, corrected
 from flexjoint_adaptive.control.composite.joint_model import within
 from flexjoint_adaptive.control.composite.model import Model
-from flexjoint_adaptive.control.composite.plan import Plan
+from flexjoint_adaptive.control.composite.plan import Plan, make_plan
 from flexjoint_adaptive.control.composite.sensors import Sensors
 from flexjoint_adaptive.control.composite.state import LINK, LINK_RATE, MOTOR, TORQUE, Row
 from flexjoint_adaptive.control.composite.watchdog import Watchdog
@@ -22,6 +22,7 @@ from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.slices import Work, finish
 
 _FOLLOW = 0.5  # The share by which a design's twist, and its faith in the motor, follow a sample.
+_SLICED = 0.003  # [s] by which the next plan may come late, if it is made in slices.
 _FALLEN = 0.5  # Of its highest share. A design then starts afresh: old gains would fade too slowly.
 
 
@@ -46,7 +47,7 @@ class Loop(Copyable):
         self._absent: list[Vector] = [() for _ in setpoint]
         readings = measurement.position, measurement.motors or self._absent
         sensors = list(map(Sensors, layout.joints, *readings, setpoint))
-        self.plan = self._new_plan([one.preset for one in sensors], reference, time)
+        self.plan = finish(self._new_plan(model, [one.preset for one in sensors], reference, time))
         limits, inertias = [joint.limits for joint in layout.joints], layout.inertia.tolist()
         columns = model.joints, self.plan.joints, sensors, limits, inertias, [time] * count
         self.joints: list[JointLoop] = list(map(JointLoop, *columns, setpoint))
@@ -74,7 +75,7 @@ class Loop(Copyable):
     def step(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
         time, joints = measurement.time, self.joints
         if not self.plan.serves(reference, time + self.model.longest_delay + self._period):
-            self.replan(self.model, reference, time)
+            finish(self.replan(self.model, reference, time))
         torques = [joint.remainder() for joint in joints]
         if dt:
             self._observe(measurement, dt, torques)
@@ -112,10 +113,10 @@ class Loop(Copyable):
         for k, joint in enumerate(self.joints):
             joint.history.record(self.time, joint.sensors.sample, setpoint[k])
 
-    def replan(self, model: Model, reference: Reference, time: float) -> None:
+    def replan(self, model: Model, reference: Reference, time: float) -> Work[None]:
         """Take up a `model` and the present presets, and plan for the samples from `time` on."""
+        self.plan = yield from self._new_plan(model, self.presets, reference, time)
         self.model = model
-        self.plan = self._new_plan(self.presets, reference, time)
         for k, joint in enumerate(self.joints):
             joint.replan(model.joints[k], self.plan.joints[k], self.time)
 
@@ -157,10 +158,12 @@ class Loop(Copyable):
         self._yielded += (wanted - self._yielded) * (dt / (dt + feel.smoothing + 1e-9))
         return (firm + feel.share * (self._yielded - firm)).tolist()
 
-    def _new_plan(self, presets: Vector, reference: Reference, time: float) -> Plan:
+    def _new_plan(
+        self, model: Model, presets: Vector, reference: Reference, time: float
+    ) -> Work[Plan]:
         """From the last sample on, and far enough for the samples of a lesson from `time`."""
-        end = time + LESSON + self.model.longest_delay + 2 * self._period
-        return Plan(self.model, presets, reference, self.time, end)
+        end = time + LESSON + model.longest_delay + 2 * self._period + _SLICED
+        return make_plan(model, presets, reference, self.time, end)
 
     def _new_design(self, gains: Gains, before: Design | None) -> Work[None]:
         model, presets, period = self.model, self.presets, self._period
@@ -172,6 +175,7 @@ class Loop(Copyable):
         ]
         point = bandwidth.operating_point(model, presets, pose, np.array(bends))
         rates = bandwidth.rates(model, point, gains, period)
+        yield
         self.soft = any(feel.soft for feel in gains.feels) or bool(self.impedance.share.any())
         if self.soft:
             resting = bandwidth.operating_point(model, presets, pose, 0.0 * pose)

@@ -10,6 +10,7 @@ from flexjoint_adaptive.control.composite import model as columns
 from flexjoint_adaptive.control.composite.history import TICK, History
 from flexjoint_adaptive.control.composite.model import Model, direction
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.slices import Work
 
 SERVO_ROW, LINK_ROW = 0, 1
 
@@ -95,7 +96,7 @@ def corrected(simulation: Simulation, old: Model, new: Model) -> Simulation:
 
 def linearise(
     model: Model, before: Simulation, window: Window
-) -> tuple[Matrix, Matrix, Simulation]:
+) -> Work[tuple[Matrix, Matrix, Simulation]]:
     """The residuals, their Jacobian, and the simulation a tick later.
 
     The servo's residual is the motor's angle less the simulated one [rad]. The link's is the
@@ -117,6 +118,7 @@ def linearise(
         stiffness = model.stiffness(deflection, presets)
         own[LINK_ROW, :, columns.SERVO] = slopes * (stiffness * (1.0 - seen))[:, None]
     own[LINK_ROW, :, columns.VISCOUS], own[LINK_ROW, :, columns.COULOMB] = -v, -direction(v)
+    yield
     own[LINK_ROW, :, layout.spring] = model.basis(deflection, presets)
     jacobian = own.reshape(2, chains, size, 1, -1).swapaxes(0, 1) * np.eye(size)[:, :, None]
     jacobian[:, LINK_ROW, :, :, layout.load] = -layout.links.regressor(model.load, q, v, a)

@@ -41,7 +41,7 @@ def response(setpoints: Matrix, readings: Matrix, smoothing: int = 1) -> Respons
     delayed = sliding_window_view(np.pad(led, (_LONGEST_DELAY, 0)), len(led))[::-1]
     scaled, plain = ((followed - k * delayed).std(axis=1) for k in (answer / (travel or _TINY), 1))
     delay = TICK * int(plain.argmin())
-    misfit, delay_misfit = ((left.min() + _TINY) / motion for left in (scaled, plain))
+    misfit, delay_misfit = (float(left.min() + _TINY) / motion for left in (scaled, plain))
     return Response(travel, answer, misfit, delay, delay_misfit)
 
 

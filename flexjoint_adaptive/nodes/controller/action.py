@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from control_msgs.action import FollowJointTrajectory
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.action import CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.task import Future
 
 from flexjoint_adaptive.execution.goal import Goal, Outcome
+from flexjoint_adaptive.execution.goals import OVERTAKEN
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.execution.timebase import Thinner
 from flexjoint_adaptive.execution.tolerances import Tolerances
 from flexjoint_adaptive.nodes.controller.controller_state import fill_points
+from flexjoint_adaptive.nodes.controller.goal_server import GoalServer
 from flexjoint_adaptive.nodes.controller.trajectory_input import read_message, seconds
 
 Result = FollowJointTrajectory.Result
@@ -28,16 +29,6 @@ _CODES = {
     Outcome.PATH_VIOLATED: Result.PATH_TOLERANCE_VIOLATED,
     Outcome.GOAL_VIOLATED: Result.GOAL_TOLERANCE_VIOLATED,
 }
-
-
-class _Server(ActionServer):
-    """Runs a goal's execute callback when the goal has ended, instead of polling it until then."""
-
-    def notify_execute(self, goal_handle: ServerGoalHandle, execute_callback: Any) -> None:
-        pass
-
-    def conclude(self, handle: ServerGoalHandle, callback: Callable[[Any], Any]) -> None:
-        super().notify_execute(handle, callback)
 
 
 class TrajectoryAction:
@@ -54,7 +45,8 @@ class TrajectoryAction:
         self._thinner = Thinner(rate)
         self._accepted: dict[int, Goal] = {}  # by the id of the request, until rclpy has a handle
         self._handles: dict[Goal, ServerGoalHandle] = {}
-        self._server = _Server(
+        self._server = GoalServer(
+            lambda: supervisor.goals.stops,
             node,
             FollowJointTrajectory,
             "~/follow_joint_trajectory",
@@ -70,6 +62,9 @@ class TrajectoryAction:
     def busy(self) -> bool:
         """Whether a client still waits for a result."""
         return bool(self._handles)
+
+    def close(self) -> None:
+        self._server.close()
 
     def give_feedback(self) -> None:
         """Tell the active goal's client how it goes, if that is due."""
@@ -90,6 +85,8 @@ class TrajectoryAction:
         goal.on_change = lambda _: decided.done() or decided.set_result(None)
         if request.multi_dof_trajectory.points:
             self._supervisor.goals.refuse(goal, "multi-DOF trajectories are not supported")
+        elif self._server.stops_before != self._supervisor.goals.stops:
+            self._supervisor.goals.refuse(goal, OVERTAKEN)
         elif empty:
             self._supervisor.goals.refuse(goal, "the goal has no points; cancel a goal to stop")
         else:

@@ -110,7 +110,7 @@ class AdaptiveController(LifecycleNode):
     on_shutdown = on_deactivate
 
     def between_callbacks(self) -> float | None:
-        """Finish the last step and take trajectories in, while no state is waiting."""
+        """Take trajectories in, while no state is waiting."""
         if self._loop:
             return self._loop.between_callbacks()
         if urdf := self._description.poll():
@@ -127,6 +127,8 @@ class AdaptiveController(LifecycleNode):
             deadline = monotonic() + 0.1
             while monotonic() < deadline:
                 self.executor.spin_once(timeout_sec=0.01)
+        if self._action:
+            self._action.close()
 
     def _offer_action(self, rate: float) -> tuple[Any, type | None]:
         if not find_spec("control_msgs"):

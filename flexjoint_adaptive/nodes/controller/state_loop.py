@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections import deque
 from collections.abc import Callable
-from time import monotonic
+from time import monotonic, sleep
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -46,9 +46,9 @@ class StateLoop:
         self._waiting: deque[bytes] = deque(maxlen=MOST_WAITING)
         self._giving_way = False  # whether `_resume` is with the executor
         self._withdrawn = False  # whether the subscription is hidden from the executor
-        self._unfinished = False  # whether the latest setpoint lacks its follow-up
-        self._began = self._sent = 0.0
-        self._head_start = HEAD_START if HEAD_START * supervisor.controller.rate < 0.1 else 0.0
+        self._began = 0.0
+        fits = HEAD_START * supervisor.controller.rate < 0.1
+        self._head_start = HEAD_START if fits and not self._simulated else 0.0
         self._command = Float64MultiArray()
         self._commands = node.create_publisher(Float64MultiArray, "motor_commands", 10)
         self._states = node.create_subscription(
@@ -64,20 +64,12 @@ class StateLoop:
         return self._withdrawn and subscription is self._states
 
     def between_callbacks(self) -> float | None:
-        """Finish the last step and take trajectories in; the longest wait [s] for a callback."""
-        goals = self._supervisor.goals
-        if self._unfinished:
-            wait = self._sent + self._head_start - monotonic()
-            if wait > 0.0 and not goals.pending:
-                return wait
-            self._finish_step()
-        return 0.0 if goals.work() or self._giving_way else None
+        """Take trajectories in; the longest wait [s] for a callback."""
+        return 0.0 if self._supervisor.goals.work() or self._giving_way else None
 
     def _on_state(self, data: bytes) -> None:
         self._waiting.append(data)
-        if self._unfinished:
-            self._finish_step()
-        elif self._giving_way:
+        if self._giving_way:
             self._fetch()
         else:
             self._answer()
@@ -89,9 +81,9 @@ class StateLoop:
             if (setpoint := self._receive()) is not None:
                 self._command.data = array("d", setpoint)
                 self._commands.publish(self._command)
-                self._unfinished, self._sent = True, monotonic()
-                if self._waiting or self._withdrawn:  # No head start: more is to be done.
-                    self._finish_step()
+                if self._head_start and not (self._waiting or self._withdrawn):
+                    sleep(self._head_start)
+                self._finish_step()
                 return
             if not (self._waiting or self._fetch()):
                 return
@@ -111,7 +103,6 @@ class StateLoop:
         return states
 
     def _finish_step(self) -> None:
-        self._unfinished = False
         if self._supervisor.running:
             self._supervisor.follow_up()
             self._after_step()

@@ -15,9 +15,11 @@ from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.execution.timebase import Thinner
 from flexjoint_adaptive.nodes.controller.controller_state import fill_points
+from flexjoint_adaptive.slices import Scheduler, Work, share
 
 RATE = 60.0  # Hz. rqt_plot drops samples above some 300 a second in all.
 SLOW_RATE = 25.0  # Hz. The law fits its model no more often, and two such plots stay within that.
+_TOPICS_A_SLICE = 2
 _SLOW = ("load", "dead_time")
 _LEARNED = {
     "servo_lag": {"lag": ""},
@@ -39,7 +41,7 @@ class Telemetry:
     def __init__(self, node: Node, supervisor: Supervisor, state_type: type | None) -> None:
         self._node = node
         self._supervisor = supervisor
-        self._thinner = Thinner(RATE)
+        self._thinner, self._scheduler = Thinner(RATE), Scheduler()
         self._slow_thinner = Thinner(SLOW_RATE)
         self._topics: list[tuple[Any, Callable[[Learned], Any]]] = []
         self._slow_topics: list[tuple[Any, Callable[[Learned], Any]]] = []
@@ -64,18 +66,20 @@ class Telemetry:
                 self._offer_learned(topic, joints, parts)
 
     def publish(self) -> None:
-        """Publish the latest step, if that is due."""
+        """Publish the latest step, if that is due. At a high rate the topics take turns."""
         clock = self._supervisor.intake.clock
         interval = max(clock.period, 1.0 / self._supervisor.controller.rate)
-        if not self._thinner.passes(clock.time, interval):
-            return
-        due = self._topics
-        if self._slow_thinner.passes(clock.time, max(interval, 1.0 / RATE)):
-            due = due + self._slow_topics
+        if not self._scheduler.jobs and self._thinner.passes(clock.time, interval):
+            slow = self._slow_thinner.passes(clock.time, max(interval, 1.0 / RATE))
+            self._scheduler.jobs.append(self._round(self._topics + self._slow_topics * slow))
+        self._scheduler.run(_TOPICS_A_SLICE * share(interval))
+
+    def _round(self, topics: list[tuple[Any, Callable[[Learned], Any]]]) -> Work[None]:
         learned = cache(self._supervisor.controller.learned)
-        for publisher, message in due:
+        for publisher, message in topics:
             if publisher.get_subscription_count():
                 publisher.publish(message(learned))
+                yield
 
     def _offer(
         self, topic: str, labels: list[str], values: Callable[[Learned], Iterable[float]]

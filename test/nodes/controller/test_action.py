@@ -2,6 +2,7 @@
 
 import signal
 from math import sin
+from threading import Lock
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from builtin_interfaces.msg import Duration
 from rclpy.action import ActionClient
 from robot_link import NODE, RobotLink, trajectory
 
+from flexjoint_adaptive.nodes.controller.node import AdaptiveController
 from flexjoint_adaptive.resources import config_path
 
 actions = pytest.importorskip("control_msgs.action")
@@ -194,3 +196,22 @@ def test_a_blocked_qbmove_stays_compliant_and_a_signal_ends_a_goal_quietly(probe
     assert link.setpoints[-1][0] > 0.9
     assert "Traceback" not in link.process.log
     client.client.destroy()
+
+
+def test_a_stop_refuses_a_goal_that_is_still_being_read(probe):
+    arguments = ["--ros-args", "--params-file", str(config_path("qbmove"))]
+    node = probe.host(AdaptiveController(namespace=probe.namespace, cli_args=arguments))
+    name, reader = f"{NODE}/follow_joint_trajectory", node._action._server._reader
+    client = ActionClient(probe, actions.FollowJointTrajectory, name)
+    probe.wait_for(client.server_is_ready)
+    probe.discover(NODE)
+    with (gate := Lock()):
+        reader.submit(gate.acquire)
+        probe.wait_for(reader._work_queue.empty)
+        motion = trajectory([node.supervisor.controller.joints[0].name], (1.0, [0.3]))
+        answer = client.send_goal_async(actions.FollowJointTrajectory.Goal(trajectory=motion))
+        probe.wait_for(reader._work_queue.qsize, "the goal")
+        node.supervisor.goals.stop()
+    assert not probe.result(answer).accepted
+    assert node.supervisor.goals.last_refusal == "an empty trajectory came after it"
+    client.destroy()

@@ -1,0 +1,1 @@
+"""Tracking across a bad network, between two clocks."""
