@@ -83,11 +83,10 @@ class Controller:
         if self._unlearned:
             self._unlearned = False
             self.law.learn(self.setpoint, reference, self.law.tuning.adapt and not self.paused)
-            excused = [
-                held or feel.soft
-                for held, feel in zip(self.law.held, self.law.tuning.feels, strict=True)
-            ]
-            self._costs.update(self._in_force(), excused, self.setpoint, *self._latest, reference)
+            if any(in_force := self._in_force()) or self._costs.pending:
+                pairs = zip(self.law.held, self.law.tuning.feels, strict=True)
+                excused = [held or feel.soft for held, feel in pairs]
+                self._costs.update(in_force, excused, self.setpoint, *self._latest, reference)
             # A reference is slow to sample a stretch for the first time, so not in the next step.
             reference.sample(self._latest[0].time + LOOK_AHEAD + 1.5 / self.rate)
 

@@ -20,6 +20,11 @@ class LimitCosts:
         self._joints = joints
         self._costs: dict[tuple[str, str], tuple[float, float]] = {}  # That time, and its age.
 
+    @property
+    def pending(self) -> bool:
+        """Whether it needs each step, though no limit is in force."""
+        return bool(self._costs)
+
     def update(
         self,
         in_force: Sequence[str],
@@ -29,8 +34,6 @@ class LimitCosts:
         dt: float,
         reference: Reference,
     ) -> None:
-        if not (self._costs or any(in_force)):
-            return
         blocked = {joint.name for joint, stuck in zip(self._joints, held, strict=True) if stuck}
         self._costs = {
             key: (time, age + dt)

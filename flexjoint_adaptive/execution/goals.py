@@ -14,6 +14,7 @@ from flexjoint_adaptive.execution.presets import Presets
 from flexjoint_adaptive.execution.throttle import ThrottledLog
 from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal, Request
+from flexjoint_adaptive.slices import Scheduler
 
 MOST_WAITING = 16
 DWELL = 0.04  # s within the goal tolerances. A ringing link may pass through them.
@@ -36,6 +37,7 @@ class Goals:
         self.active: Goal | None = None
         self.started = 0  # how many goals have
         self.stops = 0
+        self.arriving = Scheduler()  # of goals that have yet to be submitted
         self.last_refusal = ""
         self.explain: Callable[[], str] = str
         self._log = log
@@ -50,7 +52,7 @@ class Goals:
     @property
     def pending(self) -> bool:
         """Whether `work` has something to do."""
-        return bool(self._waiting)
+        return bool(self._waiting or self.arriving.jobs)
 
     def submit(self, goal: Goal, start: float | None, age: float = 0.0) -> None:
         """Queue a goal whose times count from `start`, or from when it is taken in.
@@ -74,6 +76,8 @@ class Goals:
             except Refusal as refusal:
                 self._waiting.popleft()
                 self.refuse(goal, str(refusal))
+        else:
+            self.arriving.run(1)
         return self.pending
 
     def refuse(self, goal: Goal, reason: str) -> None:

@@ -11,9 +11,10 @@ from flexjoint_adaptive.control.composite import feedback, kalman, lqg, plan, re
 from flexjoint_adaptive.control.composite import model as columns
 from flexjoint_adaptive.control.composite.arm_loads import ArmLinks
 from flexjoint_adaptive.control.composite.contact import govern
+from flexjoint_adaptive.control.composite.history import History
 from flexjoint_adaptive.control.composite.model import Layout, Model
 from flexjoint_adaptive.control.composite.prior import Prior
-from flexjoint_adaptive.control.composite.tape import Tape
+from flexjoint_adaptive.control.composite.sensors import Sample
 from flexjoint_adaptive.control.composite.watchdog import Watchdog
 from flexjoint_adaptive.control.robot import Limits
 from flexjoint_adaptive.control.urdf import UrdfLinks
@@ -44,15 +45,15 @@ def point(model):
     return lqg.Linearised(inertia, model.secant[None])
 
 
-def test_a_tape_gives_exact_means_of_steps_and_ramps_however_long_it_runs():
-    steps, ramps = Tape(0.0, 0.0), Tape(0.0, 0.0)
-    times = np.cumsum(np.random.default_rng(0).uniform(0.001, 0.01, 5000))
-    for time in times:
-        steps.hold(time, float(time >= times[-9]))
-        ramps.ramp(time, 2.0 * time)
-    turn = times[-9]
-    assert steps.mean(turn - 0.03, turn + 0.01) == pytest.approx(0.25)
-    assert ramps.mean(turn - 0.04, turn) == pytest.approx(2.0 * (turn - 0.02))
+def test_a_history_gives_exact_means_however_uneven_the_samples_and_long_the_run():
+    history = History(0.0, Sample(0.0, 1.0, 1.0, 0.5), 0.0)
+    for time in np.cumsum(np.random.default_rng(0).uniform(0.0001, 0.001, 9100)):
+        history.record(time, Sample(2.0 * time, 1.0 - time, 1.0, 0.5), float(time > 4.7))
+        if time > 4.95:
+            break
+    *readings, sent = history.window(4.92, dead_time=0.195)
+    assert readings == pytest.approx([2.0 * 4.89, 2.0, 0.0, -3.89, 1.0, 0.5], abs=1e-6)
+    assert sent == pytest.approx(0.25, abs=0.05)
 
 
 def test_the_plan_solves_the_models_equations(model):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from flexjoint_adaptive.control.composite.state import Row
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.copyable import Copyable
@@ -15,15 +13,19 @@ class Product(Copyable):
     def __init__(self, matrices: Matrix, size: int) -> None:
         chains, rows, columns = matrices.shape
         blocks = matrices.reshape(chains, -1, size, columns // size, size)
-        self._matrices = blocks.transpose(0, 2, 1, 4, 3).reshape(chains, rows, columns)
-        self._shapes = (chains, columns, 1), (chains * size, rows // size)
+        self._matrices = list(blocks.transpose(0, 2, 1, 4, 3).reshape(chains, rows, columns))
+        self._size = size
         self._lone: list[list[Row]] = matrices.tolist() if size == 1 else []
 
     def apply(self, rows: list[Row]) -> list[Row]:
         if self._lone:  # Plain floats beat numpy's overhead.
             return [[_dot(line, row) for line in self._lone[k]] for k, row in enumerate(rows)]
-        flat = np.array([value for row in rows for value in row])
-        return (self._matrices @ flat.reshape(self._shapes[0])).reshape(self._shapes[1]).tolist()
+        results: list[Row] = []
+        for chain, matrix in enumerate(self._matrices):
+            own = rows[chain * self._size : (chain + 1) * self._size]
+            flat = matrix.dot([value for row in own for value in row])
+            results += flat.reshape(self._size, -1).tolist()
+        return results
 
 
 def _dot(first: Row, second: Row) -> float:

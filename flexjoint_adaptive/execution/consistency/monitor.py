@@ -9,6 +9,8 @@ from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.execution.consistency.check import JointCheck
 from flexjoint_adaptive.slices import share
 
+_SPACING = 0.0025  # [s] between two checks, at least. What they look for takes tens of these.
+
 
 class Monitor(Copyable):
     """Give it each step once the setpoint is out. It sets the controller's leashes for the next."""
@@ -25,10 +27,13 @@ class Monitor(Copyable):
 
         A motor counts only where it is `steady`.
         """
-        controller, dt, self._time = self._controller, now.time - self._time, now.time
+        controller, dt = self._controller, now.time - self._time
+        if 0.0 < dt < _SPACING:
+            return ""
+        self._time = now.time
         setpoints, law = controller.setpoint, controller.law
         lags, feels = law.lag, law.tuning.feels
-        links, motors, verdicts = now.position, now.motors, share(dt)
+        links, motors, verdicts = now.position, now.motors, share(1.0 / controller.rate)
         q, v, a = self._reference.sample(now.time)
         _, next_v, next_a = self._reference.sample(now.time + LOOK_AHEAD)
         for k, check in enumerate(self._checks):

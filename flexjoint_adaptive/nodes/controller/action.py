@@ -46,7 +46,7 @@ class TrajectoryAction:
         self._accepted: dict[int, Goal] = {}  # by the id of the request, until rclpy has a handle
         self._handles: dict[Goal, ServerGoalHandle] = {}
         self._server = GoalServer(
-            lambda: supervisor.goals.stops,
+            supervisor.goals,
             node,
             FollowJointTrajectory,
             "~/follow_joint_trajectory",
@@ -62,9 +62,6 @@ class TrajectoryAction:
     def busy(self) -> bool:
         """Whether a client still waits for a result."""
         return bool(self._handles)
-
-    def close(self) -> None:
-        self._server.close()
 
     def give_feedback(self) -> None:
         """Tell the active goal's client how it goes, if that is due."""
@@ -85,7 +82,7 @@ class TrajectoryAction:
         goal.on_change = lambda _: decided.done() or decided.set_result(None)
         if request.multi_dof_trajectory.points:
             self._supervisor.goals.refuse(goal, "multi-DOF trajectories are not supported")
-        elif self._server.stops_before != self._supervisor.goals.stops:
+        elif self._server.overtaken:
             self._supervisor.goals.refuse(goal, OVERTAKEN)
         elif empty:
             self._supervisor.goals.refuse(goal, "the goal has no points; cancel a goal to stop")

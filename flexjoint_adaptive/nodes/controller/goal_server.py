@@ -1,36 +1,36 @@
-"""rclpy's action server, without its two ways of holding up the setpoints."""
+"""rclpy's action server, without its ways of holding up the setpoints."""
 
 from __future__ import annotations
 
-import sys
+import gc
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from rclpy.action import ActionServer
 from rclpy.action.server import ServerGoalHandle
 
-# [s] The loop waits this long for the interpreter, each time that a library call has let go of it.
-_SWITCH_INTERVAL = 5e-5
+from flexjoint_adaptive.execution.goals import Goals
+from flexjoint_adaptive.slices import Work, in_slices
 
 
 class GoalServer(ActionServer):
-    """Builds each goal's message on a thread of its own: 10,000 points take dozens of periods.
+    """Builds each goal's message in slices of the `goals`' work: 10,000 points take 0.2 s.
 
-    Meanwhile other callbacks run, so `count_stops` is asked when a goal comes, and its answer is
-    in `stops_before` while the goal callback starts. A goal's execute callback runs when the goal
-    has ended, instead of polling it until then.
+    While the goal callback starts, `overtaken` tells whether a stop has come meanwhile. A goal's
+    execute callback runs when the goal has ended, instead of polling it until then.
     """
 
-    def __init__(self, count_stops: Callable[[], int], *arguments: Any, **options: Any) -> None:
-        self._reader = ThreadPoolExecutor(1)
-        self._count_stops, self.stops_before = count_stops, 0
+    def __init__(self, goals: Goals, *arguments: Any, **options: Any) -> None:
+        self._goals, self._undecided, self.overtaken = goals, 0, False
         super().__init__(*arguments, **options)
 
     def take_data(self) -> Any:
         if self._is_goal_request_ready:
             self._is_goal_request_ready = False
-            self._reader.submit(self._read, self._node.executor, self._count_stops())
+            job = self._read(self._goals.stops)
+            next(job)  # It takes the request, which would otherwise keep waking the executor.
+            self._goals.arriving.jobs.append(job)
         return super().take_data()
 
     def notify_execute(self, goal_handle: ServerGoalHandle, execute_callback: Any) -> None:
@@ -39,19 +39,20 @@ class GoalServer(ActionServer):
     def conclude(self, handle: ServerGoalHandle, callback: Callable[[Any], Any]) -> None:
         super().notify_execute(handle, callback)
 
-    def close(self) -> None:
-        self._reader.shutdown(cancel_futures=True)
-
-    def _read(self, executor: Any, stops: int) -> None:
-        usual = sys.getswitchinterval()
-        sys.setswitchinterval(_SWITCH_INTERVAL)
-        try:
-            taken = self._handle.take_goal_request(self._action_type.Impl.SendGoalService.Request)
-        finally:
-            sys.setswitchinterval(usual)
-        if all(taken):
-            executor.create_task(self._serve, taken, stops)
+    def _read(self, stops: int) -> Work[None]:
+        self._undecided += 1
+        gc.disable()  # Until the points are freed again. A collection would walk them all.
+        request = self._action_type.Impl.SendGoalService.Request
+        taken = yield from in_slices(partial(self._handle.take_goal_request, request))
+        yield  # Until its turn.
+        assert self._node.executor
+        self._node.executor.create_task(self._serve, taken, stops)
 
     async def _serve(self, taken: Any, stops: int) -> None:
-        self.stops_before = stops
-        await self.execute({"goal": taken})
+        self.overtaken = stops != self._goals.stops
+        try:
+            await self.execute({"goal": taken} if all(taken) else {})
+        finally:
+            self._undecided -= 1
+            if not self._undecided:
+                gc.enable()

@@ -127,8 +127,6 @@ class AdaptiveController(LifecycleNode):
             deadline = monotonic() + 0.1
             while monotonic() < deadline:
                 self.executor.spin_once(timeout_sec=0.01)
-        if self._action:
-            self._action.close()
 
     def _offer_action(self, rate: float) -> tuple[Any, type | None]:
         if not find_spec("control_msgs"):

@@ -65,7 +65,7 @@ class StateLoop:
 
     def between_callbacks(self) -> float | None:
         """Take trajectories in; the longest wait [s] for a callback."""
-        return 0.0 if self._supervisor.goals.work() or self._giving_way else None
+        return 0.0 if self._giving_way or self._supervisor.goals.work() else None
 
     def _on_state(self, data: bytes) -> None:
         self._waiting.append(data)

@@ -1,8 +1,8 @@
 """The FollowJointTrajectory action and controller_state, over real DDS."""
 
+import gc
 import signal
 from math import sin
-from threading import Lock
 
 import numpy as np
 import pytest
@@ -201,17 +201,14 @@ def test_a_blocked_qbmove_stays_compliant_and_a_signal_ends_a_goal_quietly(probe
 def test_a_stop_refuses_a_goal_that_is_still_being_read(probe):
     arguments = ["--ros-args", "--params-file", str(config_path("qbmove"))]
     node = probe.host(AdaptiveController(namespace=probe.namespace, cli_args=arguments))
-    name, reader = f"{NODE}/follow_joint_trajectory", node._action._server._reader
+    name, goals = f"{NODE}/follow_joint_trajectory", node.supervisor.goals
     client = ActionClient(probe, actions.FollowJointTrajectory, name)
     probe.wait_for(client.server_is_ready)
     probe.discover(NODE)
-    with (gate := Lock()):
-        reader.submit(gate.acquire)
-        probe.wait_for(reader._work_queue.empty)
-        motion = trajectory([node.supervisor.controller.joints[0].name], (1.0, [0.3]))
-        answer = client.send_goal_async(actions.FollowJointTrajectory.Goal(trajectory=motion))
-        probe.wait_for(reader._work_queue.qsize, "the goal")
-        node.supervisor.goals.stop()
+    motion = trajectory(goals.reference.joint_names, *((0.1 * k, [0.0]) for k in range(1, 300)))
+    answer = client.send_goal_async(actions.FollowJointTrajectory.Goal(trajectory=motion))
+    probe.wait_for(lambda: goals.pending, "the goal")
+    goals.stop()
     assert not probe.result(answer).accepted
-    assert node.supervisor.goals.last_refusal == "an empty trajectory came after it"
+    assert (goals.last_refusal, gc.isenabled()) == ("an empty trajectory came after it", True)
     client.destroy()
