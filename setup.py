@@ -3,9 +3,10 @@
 import os
 import sys
 from glob import glob
+from importlib.metadata import PackageNotFoundError, version
 from runpy import run_path
 
-from setuptools import find_packages, setup
+from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 PACKAGE = "flexjoint_adaptive"
@@ -17,39 +18,44 @@ ROS = [
     *(f"ros-{name}-msgs==5.3.6" for name in MESSAGES),
 ]
 ARMS = ["example-robot-data", "mujoco"]
+STUBS = ["types-pyserial", "types-pyyaml", "types-tqdm"]
 REPORT = ["jinja2", "rosbags>=0.11"]
 
 
-def hot_path() -> list:
-    """The extension modules, if this build has the mypyc that pyproject.toml names."""
-    native = run_path(f"{PACKAGE}/native.py")
-    if os.environ.get("FLEXJOINT_COMPILED") == "0":
-        return []
+def has_mypyc() -> bool:
+    """Only the version that pyproject.toml names is known to compile the hot path rightly."""
     try:
-        from mypy.version import __version__ as version
-        from mypyc.build import mypycify
-    except ImportError:
-        return []
-    if not version.startswith("2.5."):
-        return []
-    options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    return mypycify(
-        [*options, *map(str, native["HOT"].values())],
-        opt_level="1",
-        debug_level="0",
-        group_name=f"{PACKAGE}.{native['library']()}",
-    )
+        return version("mypy").startswith("2.5.") and os.environ.get("FLEXJOINT_COMPILED") != "0"
+    except PackageNotFoundError:
+        return False
 
 
-class BuildIfPossible(build_ext):
-    """Without a working C compiler, the package runs from its source."""
+class BuildHotPath(build_ext):
+    """Translate only when building, as that is slow. Without a C compiler, the source runs."""
 
     def run(self) -> None:
         try:
+            self.distribution.ext_modules = self.translate()
+            self.swig_opts = self.define = self.undef = None  # Each is parsed only once.
+            self.finalize_options()
             super().run()
-        except Exception as error:
-            self.extensions = []
+        except (Exception, SystemExit) as error:
+            self.extensions = self.distribution.ext_modules = []
             print(f"{PACKAGE}: the hot path is not compiled: {error}", file=sys.stderr)
+
+    def translate(self) -> list[Extension]:
+        from mypyc.build import mypycify
+
+        native = run_path(f"{PACKAGE}/native.py")
+        options = ["--config-file=", "--cache-dir", os.devnull, "--no-site-packages"]
+        options += ["--ignore-missing-imports", "--follow-imports=silent"]
+        return mypycify(
+            [*options, *map(str, native["HOT"].values())],
+            opt_level="1",
+            debug_level="0",
+            target_dir=self.build_temp,
+            group_name=f"{PACKAGE}.{native['library']()}",
+        )
 
 
 setup(
@@ -59,8 +65,8 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
-    ext_modules=hot_path(),
-    cmdclass={"build_ext": BuildIfPossible},
+    ext_modules=[Extension(f"{PACKAGE}.hot", [])] if has_mypyc() else [],  # `run` replaces it.
+    cmdclass={"build_ext": BuildHotPath},
     package_data={"": ["*.css", "*.html", "*.j2", "*.js", "*.urdf", "*.xml"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
@@ -75,7 +81,7 @@ setup(
         "benchmark": ARMS,
         "report": REPORT,
         "test": ["hypothesis", "pytest", "pytest-xdist", "xacro", *ARMS, *REPORT],
-        "lint": ["import-linter", "mypy", "ruff", "types-pyserial", "types-pyyaml", "types-tqdm"],
+        "lint": ["import-linter", "mypy>=2.5,<2.6", "ruff", "setuptools", *STUBS],
     },
     entry_points={
         "console_scripts": [

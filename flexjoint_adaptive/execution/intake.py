@@ -99,7 +99,7 @@ class Intake(Copyable):
         now = self.merger.now
         if not self.merger.silent():
             return
-        usable = (name for name, x in zip(names, position, strict=False) if math.isfinite(x))
+        usable = [name for name, x in zip(names, position, strict=False) if math.isfinite(x)]
         lately = {name: time for name, time in self._heard.items() if time >= now - self._timeout}
         self._heard = lately | dict.fromkeys(usable, now)
         channels = Channels(self._controller.joints, self._heard)

@@ -91,7 +91,7 @@ class Outline(Copyable):
             bisect_right(self._firsts, pieces[0].first - 1),
         )
         self._pieces = [*self._pieces[kept], *pieces]
-        self._firsts = [-inf, *(piece.first for piece in self._pieces[1:])]
+        self._firsts = [-inf, *[piece.first for piece in self._pieces[1:]]]
         first, rows, offset = pieces[-1]
         self.final, self.end = rows[-1] + offset, (first + len(rows) - 1) * STEP
         self._segments, self._final = {}, self.final.tolist()

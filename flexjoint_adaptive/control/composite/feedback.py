@@ -62,12 +62,10 @@ def design(
     shape, size = point.stiffness.shape, point.stiffness.shape[1]
     stacked = Rates(*(rate.reshape(shape) for rate in rates))
     a, moving, seen = lqg.system_matrix(model, point), TORQUE * size, seen.reshape(shape)
-    spans = np.array(
-        [np.full(shape[0], period), model.dead_time.reshape(shape).mean(axis=1) / BLOCKS]
-    )
+    span = model.dead_time.reshape(shape).mean(axis=1) / BLOCKS
+    step = lqg.exponential(a * period)
     yield
-    step, block = lqg.exponential(a * spans[:, :, None, None])
-    yield
+    block = lqg.exponential(a * span[:, None, None])
     measured = np.eye(a.shape[1], (MOTOR + 1) * size)[None]
     variances = np.concatenate([np.ones(shape), 1.0 / np.maximum(seen, _NEVER)], axis=1)
     noises = lqg.process_noise(point, stacked, seen, period), lqg.diagonal(variances)

@@ -25,7 +25,9 @@ def correct(
     total = seen @ rows.swapaxes(1, 2) + noise[:, None] * np.eye(noise.shape[1])
     gain = np.linalg.solve(total, seen)
     after = covariance - gain.swapaxes(1, 2) @ seen
-    return -residual[:, None] @ gain, (after + after.swapaxes(1, 2)) / 2
+    after = after + after.swapaxes(1, 2)
+    after *= 0.5
+    return -residual[:, None] @ gain, after
 
 
 def shorten(
@@ -74,9 +76,12 @@ def retract(
     factors = stretch(step, gauge, torques)
     lean = step * torques * factors
     pull = gauge @ covariance
-    cross = lean.swapaxes(1, 2) @ (pull + lean * (pull @ gauge.swapaxes(1, 2)) / 2)
-    leaned = covariance + cross + cross.swapaxes(1, 2)
-    return step * factors, leaned * (factors.swapaxes(1, 2) * factors)
+    pair = np.concatenate([lean, pull + lean * (pull @ gauge.swapaxes(1, 2)) / 2], axis=1)
+    leaned = pair.swapaxes(1, 2) @ pair[:, ::-1].copy()  # Their outer product, and its transpose.
+    leaned += covariance
+    leaned *= factors
+    leaned *= factors.swapaxes(1, 2)
+    return step * factors, leaned
 
 
 def project(excess: Matrix, covariance: Matrix) -> Matrix:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from flexjoint_adaptive.control.dynamics import Matrix
 
@@ -37,11 +36,17 @@ def response(setpoints: Matrix, readings: Matrix, smoothing: int = 1) -> Respons
     """Both have a sample a tick, and stood before the first. `smoothing` is in ticks."""
     window = np.full(smoothing, 1 / smoothing)
     led, followed = (np.convolve(x - x[0], window)[: len(x)] for x in (setpoints, readings))
-    travel, answer, motion = float(led[-1]), float(followed[-1]), float(followed.std()) + _TINY
-    delayed = sliding_window_view(np.pad(led, (_LONGEST_DELAY, 0)), len(led))[::-1]
-    scaled, plain = ((followed - k * delayed).std(axis=1) for k in (answer / (travel or _TINY), 1))
-    delay = TICK * int(plain.argmin())
-    misfit, delay_misfit = (float(left.min() + _TINY) / motion for left in (scaled, plain))
+    travel, answer, count = float(led[-1]), float(followed[-1]), len(led)
+    followed -= followed.sum() / count
+    padded, variance = np.concatenate([np.zeros(_LONGEST_DELAY), led]), followed @ followed / count
+    # For each delay of the setpoint: its covariance with the reading, and its own variance.
+    shared = np.correlate(padded, followed)[::-1] / count
+    mean, square = ((padded**n).cumsum()[::-1][: len(shared)] / count for n in (1, 2))
+    gains = np.array([[answer / (travel or _TINY)], [1.0]])
+    left = variance - 2 * gains * shared + gains**2 * (square - mean**2)
+    spreads = np.sqrt(np.maximum(left.min(axis=1), 0.0))
+    misfit, delay_misfit = ((spreads + _TINY) / (variance**0.5 + _TINY)).tolist()
+    delay = TICK * int(left[1].argmin())
     return Response(travel, answer, misfit, delay, delay_misfit)
 
 

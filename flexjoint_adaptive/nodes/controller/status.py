@@ -13,6 +13,7 @@ from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.control.transmissions import Gear
 from flexjoint_adaptive.execution.overload import Overload
 from flexjoint_adaptive.execution.supervisor import Supervisor
+from flexjoint_adaptive.native import is_compiled
 from flexjoint_adaptive.nodes.common.diagnostics import ERROR, OK, TOPIC, WARN, diagnostics
 
 PERIOD = 0.5  # s
@@ -33,7 +34,7 @@ class Status:
         joints, outputs = supervisor.controller.joints, supervisor.output.names
         springs = {f"spring.{joint.name}": _spring(joint, outputs) for joint in joints}
         topics = {f"topic.{name}": node.resolve_topic_name(name) for name in _REMAPPABLE}
-        self._fixed = {"law": law, **springs, **topics}
+        self._fixed = {"law": law, "compiled": is_compiled(), **springs, **topics}
         self._shown: tuple[str, ...] = ()
         self._since = (time.monotonic(), 0)
         self._rate = 0.0
