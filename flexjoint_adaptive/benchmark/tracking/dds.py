@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from flexjoint_adaptive.benchmark.hosts.network import Network
 from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, Trial
 from flexjoint_adaptive.demo.playback import Stage, play
 from flexjoint_adaptive.processes import Children
+from flexjoint_adaptive.settings.player import PAPER_PRESETS
 from flexjoint_adaptive.settings.simulator import TABLE
+from flexjoint_adaptive.sim.plant import PlantFigures
 
 
 def report(trials: Sequence[Trial]) -> None:
@@ -27,8 +29,11 @@ def report(trials: Sequence[Trial]) -> None:
 
 
 def report_hosts(trials: Sequence[Trial]) -> None:
-    network = Network()
-    rows = [(trial.figures.servo.kind, *measure(trial, False, network=network)) for trial in trials]
+    """Run the simulator's own qbmove, and then each of these, behind the relay."""
+    network, (high, low) = Network(), PAPER_PRESETS
+    plain = replace(trials[0], figures=PlantFigures(), presets=(high, low))
+    named = [("default", plain), *((trial.figures.servo.kind, trial) for trial in trials)]
+    rows = [(name, *measure(trial, False, network=network)) for name, trial in named]
     print(f"\nOver DDS, in real time, through a relay: {network}")
     _print(rows)
 
