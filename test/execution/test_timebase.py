@@ -81,3 +81,10 @@ def test_a_bunched_stream_at_the_rate_loses_nothing():
     thinner = Thinner(200.0)
     times = [0.03 * bunch + 0.0002 * k for bunch in range(100) for k in range(6)]
     assert all(thinner.passes(time, 0.005) for time in times)
+
+
+def test_overtaken_frames_are_dropped_and_the_stamps_stay_trusted():
+    arrivals = EVEN + np.random.default_rng(2).normal(0.02, 0.005, len(EVEN))
+    order = arrivals.argsort()
+    times = steps(EVEN[order], arrivals[order]).cumsum()
+    assert times - times[0] == pytest.approx(np.maximum.accumulate(EVEN[order]) - EVEN[order[0]])
