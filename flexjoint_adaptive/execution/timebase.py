@@ -10,7 +10,6 @@ SHORTEST_INTERVAL = 1e-5  # [s] between arrivals. No node takes frames in faster
 DOUBT_LIMIT = 2.5  # A stamp that jumps away and back, two faults, stays below this.
 _OVERTAKING = 0.05  # [s] A network may bring a frame after one that is this much newer.
 _REORDERED = 0.05  # The doubt that this adds: two frames in three may come so.
-_MOST_FALLS = 2  # Stamps that fall more often in a row run backwards.
 SAME_CLOCK = 0.1  # s. States stamped this close to the node's clock are on that clock.
 OTHER_EPOCH = 3600.0  # s. Clocks this far apart cannot be mistaken for each other.
 
@@ -32,8 +31,9 @@ class TimeBase(Copyable):
         self.arrival = 0.0
         self._interval = period  # mean, between arrivals
         self._owed = 0.0  # time that has passed here and has yet to show in the stamps
-        self._frames = self._falls = 0
-        self._doubt = self._heard = 0.0
+        self._frames = 0
+        self._doubt = 0.0
+        self._rises = False  # Else an older stamp is no late frame: they may all run backwards.
 
     @property
     def uses_stamps(self) -> bool:
@@ -49,14 +49,14 @@ class TimeBase(Copyable):
         """Move on to a frame; the step taken, which is zero for a repeated or overtaken one."""
         self._frames += 1
         if self._frames == 1:
-            self.stamp, self._heard, self.arrival = stamp, stamp, arrival
+            self.stamp, self.arrival, self._rises = stamp, arrival, False
             self.time += self.period
             return self.period
         self._note_arrival(arrival)
         step = stamp - self.stamp
         plausible = SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 1.5 * self._owed
-        self._falls, self._heard = self._falls + 1 if stamp < self._heard else 0, stamp
-        overtaken = -_OVERTAKING < step < -SHORTEST_STEP and self._falls <= _MOST_FALLS
+        self._rises |= plausible
+        overtaken = self._rises and -_OVERTAKING < step < -SHORTEST_STEP
         doubt = _REORDERED if overtaken else 1.0
         self._doubt = self._doubt * 0.95 if plausible else min(self._doubt + doubt, 5.0)
         if self._doubt >= DOUBT_LIMIT:
