@@ -19,7 +19,6 @@ from flexjoint_adaptive.slices import Scheduler, Work, share
 
 RATE = 60.0  # Hz. rqt_plot drops samples above some 300 a second in all.
 SLOW_RATE = 25.0  # Hz. The law fits its model no more often, and two such plots stay within that.
-_TOPICS_A_SLICE = 2
 _SLOW = ("load", "dead_time")
 _LEARNED = {
     "servo_lag": {"lag": ""},
@@ -72,7 +71,7 @@ class Telemetry:
         if not self._scheduler.jobs and self._thinner.passes(clock.time, interval):
             slow = self._slow_thinner.passes(clock.time, max(interval, 1.0 / RATE))
             self._scheduler.jobs.append(self._round(self._topics + self._slow_topics * slow))
-        self._scheduler.run(_TOPICS_A_SLICE * share(interval))
+        self._scheduler.run(share(interval))
 
     def _round(self, topics: list[tuple[Any, Callable[[Learned], Any]]]) -> Work[None]:
         learned = cache(self._supervisor.controller.learned)
