@@ -34,8 +34,9 @@ def test_nothing_moves_without_consent_or_beside_another_commander(probe, calibr
 
 def test_ctrl_c_and_lost_states_leave_the_robot_holding(probe, calibrate, tmp_path):
     for words in ("interrupted", "the states have stopped"):
-        calibrate.commands.clear()
         run = calibrate("--yes")
+        probe.wait_for(lambda run=run: "\nmoving" in run.log, "the motion")
+        calibrate.commands.clear()  # Not sooner: the last run's may still have been on their way.
         probe.wait_for(lambda: len(calibrate.commands) > 100, "setpoints")
         (run if words == "interrupted" else calibrate.simulator).popen.send_signal(signal.SIGINT)
         assert (run.wait(), words in run.log) == (1, True)
