@@ -119,8 +119,12 @@ def _bare(urdf: str, joints: Sequence[str]) -> str:
     for name in joints:
         if name not in found:
             raise ValueError(f"it has no joint '{name}'")
-        for limit in found.pop(name).findall("limit"):
+        joint = found.pop(name)
+        for limit in joint.findall("limit"):
             limit.set("effort", "1e9")  # A spring has no effort limit.
+            if joint.get("type") == "continuous":  # MuJoCo 3 would still keep to its range.
+                limit.attrib.pop("lower", None)
+                limit.attrib.pop("upper", None)
     for joint in found.values():
         joint.set("type", "fixed")
     return ElementTree.tostring(robot, encoding="unicode")

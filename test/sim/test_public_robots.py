@@ -24,3 +24,14 @@ def test_the_demo_names_the_package_if_it_is_absent(monkeypatch, tmp_path, capsy
     assert main(["demo", "--robot", "so101", "--output", str(tmp_path / "demo.png")]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert "pip install --upgrade absent-robot-data" in line
+
+
+@pytest.mark.skipif(not find_spec("mujoco"), reason="needs the benchmark extra")
+def test_a_continuous_joint_turns_past_the_range_that_its_urdf_still_names():
+    from flexjoint_adaptive.sim.arm import ArmFigures, ArmRig
+
+    text = public_robots.urdf("so101").replace('type="revolute"', 'type="continuous"')
+    rig = ArmRig(text, ["shoulder_pan"], ArmFigures((8.0,)))
+    rig.command([3.0], [0.0])
+    rig.advance(4.0)
+    assert rig.position == pytest.approx([3.0], abs=0.1)
