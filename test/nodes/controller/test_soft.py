@@ -19,12 +19,14 @@ def test_a_push_is_read_and_taken_as_the_load_and_a_trajectory_sets_the_preset(p
     presets = probe.record(Float64MultiArray, "stiffness_presets")
 
     def reads(torque):
+        """Once the link rests: a load that is taken while it rings is off by the swing."""
+
+        def steady():
+            last = [one.data[0] for one in torques[-40:]]
+            return len(last) == 40 and max(last) - min(last) < 0.01 and abs(last[0] - torque) < 0.02
+
         torques.clear()
-        probe.wait_for(
-            lambda: (
-                len(torques) > 20 and all(abs(one.data[0] - torque) < 0.02 for one in torques[-20:])
-            )
-        )
+        probe.wait_for(steady)
 
     reads(0.0)
     assert probe.set_remote(NODE, {f"impedance.{JOINT}.stiffness": 1}).successful
