@@ -14,6 +14,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from flexjoint_adaptive.processes import end, node_command, spawn
 
 PATIENCE = 30.0  # [s] Long, for busy machines; a test that passes never waits it out.
+STALL = 3.0  # [s] A shared computer may freeze for a moment, which must not abort a test's goal.
 PING_PERIOD = 0.2  # [s] A server waits half of this for a client, and then drops its answer.
 _numbers = itertools.count()
 
@@ -91,6 +92,8 @@ class Probe(Node):
 
     def start(self, executable, files=(), parameters=None, arguments=()):
         """Start one of our nodes in this namespace; `arguments` are further ROS arguments."""
+        if executable == "adaptive_controller":
+            parameters = {"state_timeout": STALL, **(parameters or {})}
         return self.run([*node_command(executable, files, parameters, self.namespace), *arguments])
 
     def run(self, command, **options):

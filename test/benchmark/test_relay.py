@@ -16,7 +16,7 @@ def test_a_move_crosses_the_network_and_an_outage_leaves_the_link_there(probe):
     config, robot = config_path("qbmove"), f"{probe.namespace}/robot"
     probe.run(node_command("simulator", [config], {}, robot))
     probe.start("relay", [], {"robot": robot})
-    probe.start("adaptive_controller", [config], {"state_timeout": 1.0})
+    probe.start("adaptive_controller", [config])
     states, relayed = (probe.record(JointState, f"{p}joint_states") for p in (f"{robot}/", ""))
     applied = probe.record(Float64MultiArray, f"{robot}/motor_commands")
     reports = probe.record(DiagnosticArray, "/diagnostics")

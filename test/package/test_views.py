@@ -23,9 +23,7 @@ from flexjoint_adaptive.views import RIG_JOINT, View, recorded_topics, view_path
 def view(module_probe):
     pytest.importorskip("control_msgs")
     config = config_path("qbmove")
-    # A stall of the computer would be a fault, and end the player.
-    module_probe.start("adaptive_controller", [config], {"state_timeout": 10.0})
-    for node in ("simulator", "visualizer", "trajectory_player"):
+    for node in ("simulator", "adaptive_controller", "visualizer", "trajectory_player"):
         module_probe.start(node, [config])
     return View(config, module_probe.namespace)
 

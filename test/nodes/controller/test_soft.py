@@ -14,7 +14,7 @@ NODE = "adaptive_controller"
 
 def test_a_push_is_read_and_taken_as_the_load_and_a_trajectory_sets_the_preset(probe):
     probe.start("simulator", [config_path("qbmove")], {"push.duration": 999.0})
-    probe.start(NODE, [config_path("qbmove")], {"state_timeout": 5.0})
+    probe.start(NODE, [config_path("qbmove")])
     torques = probe.record(Float64MultiArray, f"{NODE}/external_torque")
     presets = probe.record(Float64MultiArray, "stiffness_presets")
 

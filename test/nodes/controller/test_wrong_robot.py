@@ -15,7 +15,7 @@ from flexjoint_adaptive.settings.shipped import JOINT
 def test_the_log_names_the_remedy(probe, wrong, remedy):
     states, files = probe.record(JointState, "joint_states"), [config_path("qbmove")]
     probe.start("simulator", files, wrong)
-    controller = probe.start("adaptive_controller", files, {"state_timeout": 5.0})
+    controller = probe.start("adaptive_controller", files)
     if "sensor.link_scale" in wrong:
         goals = probe.connect(JointTrajectory, "adaptive_controller/joint_trajectory")
         controller.wait_for_log("holding")
