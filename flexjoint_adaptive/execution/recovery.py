@@ -10,6 +10,7 @@ from flexjoint_adaptive.motion.reference import Reference
 
 NEAR = 0.05  # rad. Within this, nobody has moved the robot during the break.
 _SHORT = 0.025  # rad. A dead band and an offset leave a motor less far from its setpoint.
+_STILL = 0.005  # rad. An encoder's steps and noise move a resting motor's reading by less.
 OVERLOAD = 0.45  # rad. A link further from its motor more likely has a wrong zero than a load,
 NEARLY = 0.75  # unless that is within this share of its deflection limit.
 
@@ -53,38 +54,29 @@ def resume(
     moved = any(abs(a - b) > NEAR for a, b in zip(held, now.position, strict=True))
     if before is None or was_moving or moved:
         reference.reset(now.position)
-    fits = before is not None and _setpoint_fits(controller, before, now)
-    controller.restart(from_motors=not fits or (was_moving and _never_arrived(controller, now)))
+    fits = before is not None and _setpoint_fits(controller, before, now, was_moving)
+    controller.restart(from_motors=not fits)
 
 
-def _setpoint_fits(controller: Controller, before: Measurement, now: Measurement) -> bool:
-    """Whether each motor has only gone on towards its last setpoint.
+def _setpoint_fits(
+    controller: Controller, before: Measurement, now: Measurement, was_moving: bool
+) -> bool:
+    """Whether each motor has followed its last setpoint. A network may have lost the last few.
 
     Without motor angles, whether each link is within its deflection limit of the setpoint.
     """
-    for index, (joint, setpoint) in enumerate(
-        zip(controller.joints, controller.setpoint, strict=True)
+    for index, (joint, setpoint, link) in enumerate(
+        zip(controller.joints, controller.setpoint, now.position, strict=True)
     ):
         if now.motors and before.motors and joint.has_motor_angle:
-            old, new = (sum(m[index]) / len(m[index]) for m in (before.motors, now.motors))
-            fits = min(old, setpoint) - NEAR <= new <= max(old, setpoint) + NEAR
+            old, new = (split_motors(m[index])[0] for m in (before.motors, now.motors))
+            towards = min(old, setpoint) - NEAR <= new <= max(old, setpoint) + NEAR
+            had_settled = not was_moving and abs(new - old) < _STILL
+            # A loaded servo gives way, but hardly further than its spring does.
+            give = abs(new - link) if (setpoint - new) * (new - link) > 0.0 else 0.0
+            fits = towards and (had_settled or abs(setpoint - new) <= _SHORT + give)
         else:
-            fits = abs(now.position[index] - setpoint) <= joint.limits.deflection
+            fits = abs(link - setpoint) <= joint.limits.deflection
         if not fits:
             return False
     return True
-
-
-def _never_arrived(controller: Controller, now: Measurement) -> bool:
-    """Whether a motor stands short of the last setpoint, as when a network has lost the last few.
-
-    A loaded servo gives way, but hardly further than its spring does.
-    """
-    for setpoint, link, motors in zip(
-        controller.setpoint, now.position, now.motors or (), strict=False
-    ):
-        motor = split_motors(motors)[0] if motors else setpoint
-        loaded = (setpoint - motor) * (motor - link) > 0.0
-        if abs(setpoint - motor) > _SHORT + loaded * abs(motor - link):
-            return True
-    return False

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from bench import largest_step
 from diagnostic_msgs.msg import DiagnosticArray
 from robot_link import trajectory
 from sensor_msgs.msg import JointState
@@ -27,7 +28,8 @@ def test_a_move_crosses_the_network_and_an_outage_leaves_the_link_there(probe):
 
     def stands():
         links = [state.position[0] for state in states[-100:]]
-        return links == pytest.approx([0.3] * 100, abs=0.01)
+        setpoints = [message.data[0] for message in applied[-100:]]
+        return links == pytest.approx([0.3] * 100, abs=0.01) and np.ptp(setpoints) < 0.001
 
     probe.wait_for(lambda: shows("holding") and states and applied, "the controller")
     topic = probe.connect(JointTrajectory, "adaptive_controller/joint_trajectory")
@@ -43,4 +45,5 @@ def test_a_move_crosses_the_network_and_an_outage_leaves_the_link_there(probe):
     last = len(applied) - 1
     assert probe.set_remote("relay", {"outage": False}).successful
     probe.wait_for(lambda: shows("holding") and len(applied) > last + 100, "setpoints again")
-    assert np.ptp([message.data[0] for message in applied[last:]]) < 0.03
+    assert largest_step([message.data for message in applied[last : last + 3]]) < 0.03
+    probe.wait_for(stands, "the link still at its target")

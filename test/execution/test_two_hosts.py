@@ -81,3 +81,13 @@ def test_after_an_outage_the_link_stays_where_it_stopped(delay, moment):
     assert (hosts.supervisor.state, bool(goal.outcome)) == ("holding", True)
     assert largest_step(hosts.applied[last:]) < 0.03
     assert hosts.plant.position == pytest.approx(stopped, abs=0.03)
+
+
+@pytest.mark.parametrize(("seed", "moment"), [(4, 1.87), (10, 2.05)])
+def test_an_outage_while_the_link_settles_ends_without_a_step(seed, moment):
+    hosts = Hosts(Network(jitter=0.008), seed)
+    hosts.move(1.5, a=0.3)
+    hosts.wait(moment).cut = {hosts.states, hosts.commands}
+    last = len(hosts.wait(1.0).applied) - 1
+    hosts.cut = set()
+    assert largest_step(hosts.wait(1.5).applied[last:]) < 0.03
