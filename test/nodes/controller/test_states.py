@@ -51,7 +51,10 @@ def test_whatever_goes_stale_is_named_and_recovery_has_no_jump(link, kept, cause
 
 
 def test_alternating_angles_are_a_fault_that_hints_at_a_second_publisher(link):
-    link.send = lambda angles, t: link.publish(angles | {"a": 0.5 * (round(t * 200) % 2)}, t)
+    def send(angles, stamp):
+        link.publish(angles | {"a": angles["a"] + 0.5 * (round(stamp * 200) % 2)}, stamp)
+
+    link.send = send
     link.until_status("fault", "second publisher")
     assert np.abs(link.setpoints).max() < 0.05
 
