@@ -127,6 +127,7 @@ class AdaptiveController(LifecycleNode):
             deadline = monotonic() + 0.1
             while monotonic() < deadline:
                 self.executor.spin_once(timeout_sec=0.01)
+        gc.enable()  # It is off while a goal is being read, which will not end now.
 
     def _offer_action(self, rate: float) -> tuple[Any, type | None]:
         if not find_spec("control_msgs"):
