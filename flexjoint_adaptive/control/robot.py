@@ -9,8 +9,8 @@ from flexjoint_adaptive.control.dynamics import Dynamics
 from flexjoint_adaptive.control.springs import Spring
 from flexjoint_adaptive.control.transmissions import Gear, Transmission
 
-_TYPICAL_ACCELERATION = 25.0  # [rad/s²] The peak of the paper's motion.
-_TYPICAL_PRESET = 0.45  # [rad] Between the paper's two.
+TYPICAL_ACCELERATION = 25.0  # [rad/s²] The peak of the paper's motion.
+TYPICAL_PRESET = 0.45  # [rad] Between the paper's two. It stands in for one that is not measured.
 _PAPER_ADAPTATION = 0.35  # [1/s²] Gives about diag(400, 0.2) for the paper's rig.
 
 
@@ -90,10 +90,8 @@ def typical_basis(spring: Spring, k: list[float], inertia: float, most: float) -
 
     Defaults are scaled by this, so that they suit any unit of k and any size of robot.
     """
-    preset = _TYPICAL_PRESET if spring.uses_preset else 0.0
-    ends = [
-        spring.deflection(k, sign * inertia * _TYPICAL_ACCELERATION, preset) for sign in (1, -1)
-    ]
+    preset = TYPICAL_PRESET if spring.uses_preset else 0.0
+    ends = [spring.deflection(k, sign * inertia * TYPICAL_ACCELERATION, preset) for sign in (1, -1)]
     reach = min((ends[0] - ends[1]) / 2, most)
     pairs = zip(spring.basis(reach, preset), spring.basis(-reach, preset), strict=True)
     return [max(abs(above - below) / 2, 1e-30) for above, below in pairs]

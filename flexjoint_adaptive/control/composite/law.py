@@ -15,13 +15,12 @@ from flexjoint_adaptive.control.composite.loads import Links, SeparateLinks
 from flexjoint_adaptive.control.composite.loop import Loop
 from flexjoint_adaptive.control.composite.model import Layout, Model
 from flexjoint_adaptive.control.composite.momentum import Motion
-from flexjoint_adaptive.control.composite.sensors import TYPICAL_PRESET
 from flexjoint_adaptive.control.composite.state import LINK, LINK_RATE
 from flexjoint_adaptive.control.composite.watchdog import Watchdog, complaints
 from flexjoint_adaptive.control.composite.wear import Wear, figures_of
 from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
 from flexjoint_adaptive.control.law import Law, Measurement, Reference, motors_or_links
-from flexjoint_adaptive.control.robot import Robot
+from flexjoint_adaptive.control.robot import TYPICAL_PRESET, Robot
 from flexjoint_adaptive.control.tuning import Tuning
 from flexjoint_adaptive.slices import Scheduler, Work, finish, share
 

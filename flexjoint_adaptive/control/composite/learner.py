@@ -15,8 +15,9 @@ from flexjoint_adaptive.control.composite.history import LESSON, TICK, History
 from flexjoint_adaptive.control.composite.model import Layout, Model, direction
 from flexjoint_adaptive.control.composite.prior import Prior, stiffening
 from flexjoint_adaptive.control.composite.residuals import Simulation
-from flexjoint_adaptive.control.composite.sensors import TYPICAL_PRESET, Sample
+from flexjoint_adaptive.control.composite.sensors import Sample
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.control.robot import TYPICAL_PRESET
 from flexjoint_adaptive.slices import Work
 
 _CORNER = 35.0  # [rad/s] Of two poles: above the motion, below most of the noise.

@@ -13,16 +13,14 @@ import numpy as np
 
 from flexjoint_adaptive.control.composite.joint_model import FURTHEST, JointModel
 from flexjoint_adaptive.control.composite.loads import LEAST_INERTIA, Links
-from flexjoint_adaptive.control.composite.sensors import TYPICAL_PRESET
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
-from flexjoint_adaptive.control.robot import Joint, Robot
+from flexjoint_adaptive.control.robot import TYPICAL_ACCELERATION, TYPICAL_PRESET, Joint, Robot
 
 # The columns: D [s], T₁ [s], T₂ [s²], b [rad], c times the spring's stiffness, w [rad],
 # B [Nm s/rad] and F [Nm]. The spring's parameters and the load's follow.
 DEAD_TIME, LAG, CURVATURE, DEAD_BAND, GIVE, OFFSET, VISCOUS, COULOMB = range(8)
 SERVO, FRICTION = slice(0, 6), slice(6, 8)
 
-TYPICAL_ACCELERATION = 25.0  # [rad/s²] The peak of the paper's motion.
 _TYPICAL_SAG = 0.1  # [rad] Loads bend a spring this far even where accelerations do not.
 _CHORD = 0.02  # [rad]
 _CREEP = 0.05  # [rad/s] Dry friction changes its sign over about this speed.

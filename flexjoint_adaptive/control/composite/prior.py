@@ -10,9 +10,9 @@ import numpy as np
 
 from flexjoint_adaptive.control.composite import model as columns
 from flexjoint_adaptive.control.composite.loads import Links
-from flexjoint_adaptive.control.composite.model import TYPICAL_ACCELERATION, Layout, Model, clip
+from flexjoint_adaptive.control.composite.model import Layout, Model, clip
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
-from flexjoint_adaptive.control.robot import Joint, default_adaptation
+from flexjoint_adaptive.control.robot import TYPICAL_ACCELERATION, Joint, default_adaptation
 
 # fmt: off
 # The servo, from a qbmove's to a slow bus servo's. Drift is in a second of motion.

@@ -11,11 +11,9 @@ class Product(Copyable):
     """The `matrices` are ordered by quantity, and within that by each of `size` joints."""
 
     def __init__(self, matrices: Matrix, size: int) -> None:
-        chains, rows, columns = matrices.shape
-        blocks = matrices.reshape(chains, -1, size, columns // size, size)
-        self._matrices = list(blocks.transpose(0, 2, 1, 4, 3).reshape(chains, rows, columns))
         self._size = size
         self._lone: list[list[Row]] = matrices.tolist() if size == 1 else []
+        self._matrices = [] if size == 1 else list(_by_joint(matrices, size))
 
     def apply(self, rows: list[Row]) -> list[Row]:
         if self._lone:  # Plain floats beat numpy's overhead.
@@ -26,6 +24,13 @@ class Product(Copyable):
             flat = matrix.dot([value for row in own for value in row])
             results += flat.reshape(self._size, -1).tolist()
         return results
+
+
+def _by_joint(matrices: Matrix, size: int) -> Matrix:
+    """Ordered by joint, and within that by quantity."""
+    chains, rows, columns = matrices.shape
+    blocks = matrices.reshape(chains, -1, size, columns // size, size)
+    return blocks.transpose(0, 2, 1, 4, 3).reshape(chains, rows, columns)
 
 
 def _dot(first: Row, second: Row) -> float:

@@ -6,10 +6,9 @@ import math
 
 from flexjoint_adaptive.control.composite.joint_model import FURTHEST, within
 from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.robot import Joint
+from flexjoint_adaptive.control.law import split_motors
+from flexjoint_adaptive.control.robot import TYPICAL_PRESET, Joint
 from flexjoint_adaptive.copyable import Copyable
-
-TYPICAL_PRESET = 0.45  # [rad] Between the paper's two. It stands in for one that is not measured.
 
 _NOISE = 0.04  # [rad] By this much a sound reading may miss its prediction,
 _SURPRISE = 2.0  # [rad/s] and by this much a second more: a third of a servo's top speed.
@@ -88,5 +87,5 @@ class Sensors(Copyable):
         return True
 
     def _split(self, motors: Vector) -> tuple[float, float]:
-        first, last = motors[0], motors[-1]
-        return (first + last) / 2.0, within((first - last) / 2.0, self._most)
+        motor, preset = split_motors(motors)
+        return motor, within(preset, self._most)
