@@ -6,6 +6,7 @@ from math import cos, sin
 import pytest
 from bench import PRESET
 from lifecycle_msgs.srv import GetState
+from rclpy.context import Context
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import serialize_message
 from robot_link import NODE, RobotLink, trajectory
@@ -123,10 +124,26 @@ def test_a_best_effort_publisher_is_heard_and_a_reliable_one_still_only_once(pro
     assert "not shown" not in link.process.log
 
 
-def test_ten_thousand_points_on_the_topic_are_followed(link):
+@pytest.fixture
+def newcomer(ros):
+    """A node in a DDS participant of its own.
+
+    Under Fast DDS 3, one that has outlived a hundred peers may never deliver a long message.
+    """
+    context = Context()
+    context.init(args=[], initialize_logging=False)
+    node = ros.create_node("newcomer", context=context)
+    yield node
+    node.destroy_node()
+    context.shutdown()
+
+
+def test_ten_thousand_points_on_the_topic_are_followed(link, newcomer):
     points = [(0.01 * k, [0.3 * sin(0.02 * k) ** 2, 0.0]) for k in range(10_000)]
     message = serialize_message(trajectory("ab", *points))
-    link.start().topic.publish(message)
+    topic = newcomer.create_publisher(JointTrajectory, link.topic.topic_name, 10)
+    link.start().until(topic.get_subscription_count)
+    topic.publish(message)
     link.until(lambda: link.plants["a"].position > 0.1)
     link.topic.publish(trajectory(""))
     assert link.is_smooth()
