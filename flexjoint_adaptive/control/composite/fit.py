@@ -100,7 +100,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
     torques = np.tile(prior.torques, size)
     factors = kalman.stretch(step, gauge, torques)
     values = model.values + (step * factors).reshape(model.values.shape)
-    beyond = (values - clip(values, *prior.bounds(values))).reshape(step.shape) / factors
+    beyond = (values - clip(values, *prior.bounds(values, model))).reshape(step.shape) / factors
     step += kalman.project(beyond[:, 0], covariance)[:, None]
     yield
     step, covariance = kalman.retract(
@@ -111,7 +111,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
     if not np.isfinite(values.sum() + covariance.sum()):
         return Estimate.untaught(model, prior)
     squares = np.minimum(residual**2 / expected, _OUTLIER**2) * np.minimum(scatter, usual)
-    model = Model(model.layout, clip(values, *prior.bounds(values)))
+    model = Model(model.layout, clip(values, *prior.bounds(values, model)))
     return Estimate(model, covariance, _smoothed(scatter, squares, lesson.used), outliers)
 
 

@@ -30,6 +30,7 @@ _TURNS = 3  # In a lesson: fitting, planning and designing.
 _OFF_BEAT = 0.1  # Keeps the turns from falling on the very times of regular samples.
 _TOUCH = 3.0  # Times its usual misfit: a soft link that is pushed this hard teaches nothing,
 _LIGHTEST = 0.005  # given this much deflection [rad] on top.
+_SKEW = 0.015  # [s] A motor's reading that is this much older than the link's earns a warning.
 _PERIOD_SAMPLES = 50  # The states' period is the mean of about this many steps,
 _LONGEST_STEP = 4.0  # each counted as at most this many periods.
 
@@ -157,6 +158,9 @@ class CompositeLaw(Law):
                 texts.append(f"its stiffness is capped at {cap:.3g} Nm/rad by its delay and spring")
             if feel.touch and not self._learner.trained:
                 texts.append("a touch goes unnoticed until it has moved for some seconds")
+        for texts, skew in zip(found, self._learner.model.skew.tolist(), strict=True):
+            if skew > _SKEW:
+                texts.append(f"its motor angle is about {1e3 * skew:.0f} ms older than its link's")
         for index, one in self._wear.items():
             found[index] += one.warnings()
         pairs = zip(self.robot.joints, found, strict=True)

@@ -48,6 +48,10 @@ class Layout:
         self.reach = np.array(list(map(_reach, robot.joints, self.inertia.tolist())))
         self.swings = self.padded(list(map(_swings, robot.joints, self.reach.tolist())))
 
+    def secant(self, values: Matrix) -> Matrix:
+        """Each spring's mean stiffness over its typical reach [Nm/rad]."""
+        return (values[:, self.spring] * self.swings).sum(axis=1) / self.reach
+
     def padded(self, rows: Sequence[Vector]) -> Matrix:
         """Rows with an entry per spring parameter, as columns of the table."""
         width = self.spring.stop - self.spring.start
@@ -64,8 +68,7 @@ class Model:
         self.load = values[:, layout.load]
         rows = zip(layout.joints, values[:, layout.spring].tolist(), strict=True)
         self.springs = [row[: len(joint.initial)] for joint, row in rows]
-        self.secant = (values[:, layout.spring] * layout.swings).sum(axis=1) / layout.reach
-        """The spring's mean stiffness over its typical reach [Nm/rad]."""
+        self.secant = layout.secant(values)
         self.give = values[:, GIVE] / self.secant
         """c [rad/Nm]."""
         self.longest_delay = max(self.dead_time.tolist())
@@ -82,6 +85,11 @@ class Model:
         slopes, stated = self.layout.inertia_slopes, self.layout.inertia
         added = slopes @ self.values.reshape(len(slopes), -1, 1)
         return np.maximum(stated + added.ravel(), LEAST_INERTIA * stated)
+
+    @cached_property
+    def skew(self) -> Matrix:
+        """By how much each motor's reading is older than its link's, at least [s]."""
+        return np.maximum(-self.viscous / self.secant, 0.0)
 
     @property
     def inertia_slopes(self) -> Matrix:

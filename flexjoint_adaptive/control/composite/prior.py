@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexjoint_adaptive.control.composite import model as columns
+from flexjoint_adaptive.control.composite.history import LESSON
 from flexjoint_adaptive.control.composite.loads import Links
 from flexjoint_adaptive.control.composite.model import Layout, Model, clip
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
@@ -29,6 +30,9 @@ _CURVATURE = (0.02, 0.7)  # T₂/T₁²: from all but first order to a damping r
 _FRICTION_SPREAD = np.array([0.01, 0.04])
 _FRICTION_SURPRISE = np.array([0.0, 0.01])  # A load presses on the bearings too.
 _FRICTION_DRIFT = np.array([3e-4, 5e-4])
+# [s] A motor's reading that is older than the link's looks like viscous friction below zero.
+_OLDEST_MOTOR = 0.07
+_AGEING = 0.015  # [s/s] at which that is believed. A stall or a knock looks like it only briefly.
 _LOAD_DRIFT = 0.005  # Of its spread, in a second of motion.
 _LOPSIDED = 0.05  # What is left of a constant load's spread where unequal springs explain it too.
 
@@ -63,7 +67,7 @@ class Prior:
         self.start = np.zeros(layout.shape)
         self.start[:, columns.SERVO] = _SERVO_START
         self.start[:, layout.spring] = layout.padded([j.floored(j.initial) for j in joints])
-        self._secant = secant = Model(layout, self.start).secant
+        self._secant = secant = layout.secant(self.start)
         self._usual = layout.padded(list(map(default_adaptation, joints, layout.inertia.tolist())))
         self.pace = np.sign(self._usual)
         self.torques = np.zeros(layout.shape[1])
@@ -84,7 +88,8 @@ class Prior:
         tables[:, blind, columns.GIVE : columns.OFFSET + 1] = 0.0
         self._least, self._most = np.full(layout.shape, -np.inf), np.full(layout.shape, np.inf)
         self._least[:, columns.SERVO], self._most[:, columns.SERVO] = _SERVO_LEAST, _SERVO_MOST
-        self._least[:, columns.FRICTION] = 0.0
+        self._least[:, columns.COULOMB] = 0.0
+        self._oldest = np.where(blind, 0.0, _OLDEST_MOTOR)
         self._least[:, layout.spring] = layout.padded([joint.floor for joint in joints])
         self._most[:, layout.spring] = _STIFFEST / _LEAST_SIZE * self._sizes(self.start, secant)
         for row, joint, stiffness in zip(self.start, joints, secant, strict=True):
@@ -126,10 +131,16 @@ class Prior:
         each, whole = self._scaled(model, np.zeros(model.values.shape), (0.0, _RESHAPING))
         return Spread(each * np.sqrt(abs(np.log(factors)))[:, None], whole)
 
-    def bounds(self, values: Matrix) -> tuple[Matrix, Matrix]:
+    def bounds(self, values: Matrix, before: Model | None = None) -> tuple[Matrix, Matrix]:
+        """For `values` that are given, or that a lesson has made of those `before`."""
         least, most = self._least.copy(), self._most.copy()
-        lag = clip(values, least, most)[:, columns.LAG]
-        least[:, columns.CURVATURE], most[:, columns.CURVATURE] = np.outer(_CURVATURE, lag**2)
+        within = clip(values, least, most)
+        curvatures = np.outer(_CURVATURE, within[:, columns.LAG] ** 2)
+        least[:, columns.CURVATURE], most[:, columns.CURVATURE] = curvatures
+        oldest = self._oldest
+        if before:
+            oldest = np.minimum(oldest, before.skew + _AGEING * LESSON)
+        least[:, columns.VISCOUS] = -oldest * self._layout.secant(within)
         return least, most
 
     def _scaled(self, model: Model, table: Matrix, spring: tuple[float, float]) -> Spread:

@@ -34,7 +34,8 @@ class Figures(NamedTuple):
 
 def figures_of(model: Model, tangents: Matrix, speed: Matrix, load: Matrix) -> list[Figures]:
     spring = (tangents * model.values[:, model.layout.spring]).sum(axis=1)
-    columns = spring, model.viscous * speed + model.coulomb, model.lag + model.dead_time, load
+    friction = model.viscous.clip(0.0) * speed + model.coulomb
+    columns = spring, friction, model.lag + model.dead_time, load
     return list(map(Figures, *(column.tolist() for column in columns)))
 
 
