@@ -18,6 +18,8 @@ from flexjoint_adaptive.slices import Scheduler
 
 MOST_WAITING = 16
 DWELL = 0.04  # s within the goal tolerances. A ringing link may pass through them.
+SWINGING = 0.2  # rad/s. A link that was this fast
+TURN = 0.2  # s ago may be at the turn of a swing, and is not held there by anything.
 DELAY_TOLD = 0.01  # s
 OVERTAKEN = "an empty trajectory came after it"
 
@@ -42,6 +44,7 @@ class Goals:
         self.explain: Callable[[], str] = str
         self._log = log
         self._outside = 0.0  # when a link was last outside a goal's tolerances
+        self._swung: dict[int, float] = {}  # when each link last did, after a goal's last point
         self._waiting: deque[tuple[Goal, Generator[None, None, None]]] = deque()
 
     @property
@@ -134,6 +137,7 @@ class Goals:
     def _judge_arrival(self, goal: Goal, velocity: Sequence[float]) -> str:
         violation = goal.tolerances.goal.violation(*self._errors(velocity))
         overdue = 0.0 < (allowed := goal.tolerances.goal_time) <= self.time - goal.end_time
+        self._swung |= {k: self.time for k, speed in enumerate(velocity) if abs(speed) > SWINGING}
         if violation:
             self._outside = self.time
         settled = self.time - max(self._outside, goal.end_time) > DWELL
@@ -141,7 +145,8 @@ class Goals:
             self.end(Outcome.SUCCEEDED, "goal reached")
         elif overdue:
             late = f"{violation}, {allowed:g} s after the last point"
-            return self._abort(Outcome.GOAL_VIOLATED, late)
+            free = [k for k, time in self._swung.items() if self.time - time < TURN]
+            return self._abort(Outcome.GOAL_VIOLATED, late, free)
         return ""
 
     def _errors(self, velocity: Sequence[float]) -> tuple[list[float], list[float]]:
@@ -151,10 +156,12 @@ class Goals:
             [a - b for a, b in zip(speed, velocity, strict=True)],
         )
 
-    def _abort(self, outcome: Outcome, violation: str) -> str:
-        """Give way: whatever holds the link back should not be pressed any further."""
+    def _abort(self, outcome: Outcome, violation: str, free: Sequence[int] = ()) -> str:
+        """Give way, so as not to press what holds a link back. The `free` links keep their aim."""
         reason = "; ".join(filter(None, [f"{outcome.value}: {violation}", self.explain()]))
-        self.reference.move_to(self.position, self.time)
+        aim = self.reference.sample(self.time)[0]
+        places = [aim[k] if k in free else link for k, link in enumerate(self.position)]
+        self.reference.move_to(places, self.time)
         self.end(outcome, reason)
         return reason
 

@@ -10,6 +10,7 @@ import pytest
 from wrong_readings import GOAL, draw, run
 
 from flexjoint_adaptive.benchmark.machines import joints as machines
+from flexjoint_adaptive.benchmark.machines.runs import Autopilot
 from flexjoint_adaptive.execution.consistency import causes
 from flexjoint_adaptive.execution.consistency.response import response
 from flexjoint_adaptive.sim.plant import Plant
@@ -36,8 +37,7 @@ def test_wrong_readings_move_nothing_unasked(seed):
     machine, wrong = draw(seed)
     assert run(machine, goal=False, until=2.0).travel < 0.1
     moved = run(machine, goal=True)
-    # A link that is read this late rings, and an abort then holds it wherever it is seen.
-    assert moved.travel < (0.9 if machine.sensors.link.age > 0.1 else 0.7)
+    assert moved.travel < 0.7
     assert moved.speed < 3.0
     named = re.search("|".join(WORDS[kind] for kind in wrong.values()), moved.fault)
     assert named or abs(moved.end - GOAL) < 0.05
@@ -62,8 +62,8 @@ def test_the_remedy_in_the_message_mends_the_robot(reading, cause):
 
 
 @pytest.mark.parametrize("wrong", [{"scale": -1.0}, {"scale": 9.0}, {"frozen": True}])
-def test_a_reading_that_goes_wrong_after_a_good_motion_is_caught(wrong):
-    moved = run(qbmove(link=Misreading(**wrong, since=-0.3)), goal=True, warm=True)
+def test_a_reading_that_goes_wrong_as_the_second_motion_sets_off_is_caught(wrong):
+    moved = run(qbmove(link=Misreading(**wrong, since=0.05)), goal=True, warm=True)
     assert moved.travel < 0.7
     assert moved.speed < 3.0
     assert re.search("sign|scale|frozen", moved.fault)
@@ -71,6 +71,26 @@ def test_a_reading_that_goes_wrong_after_a_good_motion_is_caught(wrong):
 
 def test_a_motor_that_is_read_late_is_named():
     assert "late" in run(qbmove(motor=Misreading(age=0.14)), goal=True).fault
+
+
+@pytest.mark.parametrize("seed", [503, 509])
+def test_a_motor_that_is_read_a_little_late_costs_little_and_earns_a_warning(seed):
+    machine = machines.drawn(Random(seed))
+    machine = replace(machine, sensors=replace(machine.sensors, motor=Misreading(age=0.03)))
+    pilot = Autopilot(machine, 10.0)
+    times, errors = machine.run(pilot, -0.5, 10.0)
+    assert np.sqrt(np.mean(errors[times > 7.0] ** 2)) < 0.008
+    assert pilot.supervisor.last_fault == ""
+    (warning,) = (text for text in pilot.controller.warnings() if "older" in text)
+    assert 15 <= int(re.search(r"(\d+) ms", warning).group(1)) <= 45
+
+
+@pytest.mark.parametrize("age", [0.12, 0.2, 0.3])
+def test_a_link_that_is_read_late_is_neither_pumped_nor_held_where_it_swings(age):
+    moved = run(qbmove(link=Misreading(age=age)), goal=True, until=5.0)
+    assert moved.travel < 0.7
+    assert moved.speed < 3.0
+    assert "late" in moved.fault or abs(moved.end - GOAL) < 0.05
 
 
 def test_encoders_that_wrap_are_unwrapped():

@@ -35,6 +35,8 @@ def gap(joint: Joint, link: float, motor: float) -> str:
 
 def link(joint: Joint, seen: Response) -> str:
     """For a link whose reading follows the setpoint with a gain that no spring has."""
+    if is_late(seen) and seen.delay_misfit < seen.misfit:
+        return _late_link(joint, seen)
     size, reduction = abs(seen.gain), joint.transmission.reduction / seen.gain
     if abs(size - 1.0) < _TRUE:
         reduction = math.copysign(joint.transmission.reduction, reduction)
@@ -88,12 +90,14 @@ def missed(joint: Joint, seen: Response, ignored: float) -> str:
             f"the reading of {joint.name} has stood while its setpoint moved by {ignored:.2f} rad: "
             "the link is blocked, its motor is off, its encoder is frozen, or a gear is missing"
         )
-    if is_late(seen):
-        return (
-            f"the reading of {joint.name} is late, {seen.delay:.2f} s behind its setpoint: it is "
-            "older than its stamp, or the servo is that slow; check the driver's queue and filters"
-        )
-    return ""
+    return _late_link(joint, seen) if is_late(seen) else ""
+
+
+def _late_link(joint: Joint, seen: Response) -> str:
+    return (
+        f"the reading of {joint.name} is late, {seen.delay:.2f} s behind its setpoint: it is "
+        "older than its stamp, or the servo is that slow; check the driver's queue and filters"
+    )
 
 
 def _motor_remedy(joint: Joint) -> str:
