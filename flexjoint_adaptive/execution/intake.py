@@ -10,6 +10,7 @@ from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.execution.channels import Channels
 from flexjoint_adaptive.execution.jumps import JumpGate, furthest
 from flexjoint_adaptive.execution.merger import Merger
+from flexjoint_adaptive.execution.repeats import Repeats
 from flexjoint_adaptive.execution.surroundings import Surroundings
 from flexjoint_adaptive.execution.timebase import Thinner, TimeBase
 from flexjoint_adaptive.execution.unwrap import Unwrapper
@@ -34,6 +35,8 @@ class Intake(Copyable):
         self._angles: list[float] = []
         self.simulated = False  # whether the node runs on simulation time
         self._thinner = Thinner(controller.rate)
+        self._resent = Repeats(max(joint.encoder_step for joint in controller.joints))
+        self._time = 0.0  # of the latest frame that was not a repeat
 
     @property
     def motors_agree(self) -> bool:
@@ -67,17 +70,20 @@ class Intake(Copyable):
             return None  # A paused simulation says the same again.
         if not (step := clock.advance(frame.stamp, arrival)):
             return None
+        channels, links = self._channels, self.merger.links
+        turned = channels.to_links(frame.angles)
+        if self._resent.are_old(turned[:links], step):
+            return None
         time, before, self._readings = clock.time, self._angles, frame.angles
+        step, self._time = time - self._time, time
         # Without stamps, frames that were lost show only as lateness.
         slack = 0.0 if clock.uses_stamps else max(clock.lateness, clock.period)
-        channels = self._channels
-        angles = self._angles = self._unwrapper.apply(channels.to_links(frame.angles), time, slack)
+        angles = self._angles = self._unwrapper.apply(turned, time, slack)
         channels.complete(angles)
         reach = self.gate.reach(step + slack)
         self.steady = [furthest(angles[span], before[span]) <= reach for span in channels.spans]
         if not self.gate.passes(angles[: self._gated], time, slack):
             return None
-        links = self.merger.links
         motors = [angles[span] for span in channels.spans] if len(angles) > links else None
         speeds = None if channels.uses_sensors else frame.velocity
         self.newest = Measurement(time, angles[:links], speeds, motors)
