@@ -117,3 +117,10 @@ def test_feedback_that_pumps_is_taken_back_with_a_warning():
         warnings.update(controller.warnings())
     assert any("noisy or rings" in warning for warning in warnings)
     assert abs(late.error).max() < abs(record.error).max()
+
+
+def test_a_servo_that_overshoots_is_not_taken_for_dead_time():
+    servo = ServoFigures("second_order", lag=0.03, damping_ratio=0.4)
+    controller, _, loop = rig(servo=servo)
+    assert loop.run(SWING, 10.0).between(7.0).rms_error() < 0.003
+    assert controller.learned()["dead_time"][0] < 0.02

@@ -24,7 +24,9 @@ _SERVO_DRIFT  = np.array([2e-4,   2e-4,   3e-6,    2e-4,    0.002, 1e-3])
 _SERVO_LEAST  = np.array([2e-4,   0.003,  0.0,     0.0,     0.0,   -0.2])
 _SERVO_MOST   = np.array([0.2,    0.2,    1.0,     0.04,    3.0,   0.2])
 # fmt: on
-_CURVATURE = (0.02, 0.7)  # T₂/T₁²: from all but first order to a damping ratio of 0.6.
+_LEAST_CURVATURE = 0.02  # T₂/T₁²: all but first order.
+# T₂/(D + T₁)²: a damping ratio of 0.35. Over T₁ alone, the bound would shrink as it pushes T₁ down.
+_MOST_CURVATURE = 2.0
 
 # Friction, as the deflection that it takes: viscous [s] and dry [rad].
 _FRICTION_SPREAD = np.array([0.01, 0.04])
@@ -135,8 +137,9 @@ class Prior:
         """For `values` that are given, or that a lesson has made of those `before`."""
         least, most = self._least.copy(), self._most.copy()
         within = clip(values, least, most)
-        curvatures = np.outer(_CURVATURE, within[:, columns.LAG] ** 2)
-        least[:, columns.CURVATURE], most[:, columns.CURVATURE] = curvatures
+        delay, lag = within[:, columns.DEAD_TIME], within[:, columns.LAG]
+        least[:, columns.CURVATURE] = _LEAST_CURVATURE * lag**2
+        most[:, columns.CURVATURE] = _MOST_CURVATURE * (delay + lag) ** 2
         oldest = self._oldest
         if before:
             oldest = np.minimum(oldest, before.skew + _AGEING * LESSON)
