@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from flexjoint_adaptive.control.controller import Controller, Measurement
-from flexjoint_adaptive.control.law import split_motors
+from flexjoint_adaptive.control.law import motors_or_links, split_motors
 from flexjoint_adaptive.execution.consistency import causes
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.reference import Reference
@@ -36,6 +36,20 @@ def mismatch(controller: Controller, now: Measurement) -> str:
         motor = split_motors(motors)[0] if motors else link
         if abs(link - motor) > max(NEARLY * joint.limits.deflection, OVERLOAD):
             return causes.gap(joint, link, motor)
+    return ""
+
+
+def shifted(controller: Controller, now: Measurement) -> str:
+    """After jumps of the readings: a joint that is not where its setpoint has left it, in words.
+
+    No driver has restarted, so to go on from such a reading would move the link by its error.
+    """
+    rows = controller.joints, controller.setpoint, now.position, motors_or_links(now)
+    for joint, setpoint, link, motor in zip(*rows, strict=True):
+        measured = now.motors and joint.has_motor_angle
+        bend = abs(motor - link) if measured else joint.limits.deflection
+        if abs(setpoint - motor) > NEAR + bend:
+            return causes.shift(joint, setpoint, motor)
     return ""
 
 

@@ -11,7 +11,7 @@ from flexjoint_adaptive.execution.goals import Goals
 from flexjoint_adaptive.execution.intake import Intake
 from flexjoint_adaptive.execution.output import Output
 from flexjoint_adaptive.execution.pause import PauseWatch
-from flexjoint_adaptive.execution.recovery import make_reference, mismatch, resume
+from flexjoint_adaptive.execution.recovery import make_reference, mismatch, resume, shifted
 from flexjoint_adaptive.execution.throttle import ThrottledLog
 from flexjoint_adaptive.execution.timebase import Thinner
 
@@ -49,6 +49,7 @@ class Supervisor:
         self.last_fault = ""
         self._monitor: Monitor | None = None
         self._inconsistent = False  # Then only a new activation, or a new driver, ends the fault.
+        self._jumped = False  # whether jumps have stopped the law, and the states have not paused
         self._timeout = timeout
         self._topic = topic
         self._fault_ends = (0.0, 0)  # at this control time, or once more goals have started
@@ -76,7 +77,7 @@ class Supervisor:
 
     def activate(self) -> None:
         """Start with the next sound states, from wherever the robot then is."""
-        self.active, self._inconsistent = True, False
+        self.active, self._inconsistent, self._jumped = True, False, False
         self.intake.forget()
 
     def deactivate(self, reason: str) -> None:
@@ -111,12 +112,14 @@ class Supervisor:
             return self._repeat(arrival)
         if measurement is None:
             if self.intake.gate.fault:
+                self._jumped |= self.running
                 self._fail(self.intake.gate.fault)
             return None
         if not self.running or measurement.time - self.goals.time - skipped > self._timeout:
             if not self.intake.motors_agree:
                 return None
-            if cause := mismatch(self.controller, measurement):
+            cause = mismatch(self.controller, measurement)
+            if cause := cause or (shifted(self.controller, measurement) if self._jumped else ""):
                 self._fail(cause)
                 return None
             self._resume(measurement)
@@ -174,7 +177,7 @@ class Supervisor:
                 self.log("warning", "waiting", f"waiting: {self.cause}")
         elif missing := self.intake.missing():
             self.intake.gate.forget()
-            self._inconsistent = False
+            self._inconsistent = self._jumped = False
             self._fail(f"stale states: {missing}" + (f"; {PAUSED}" if self._pause.paused else ""))
         elif self.running and self._pause.paused:
             self._fail(PAUSED)
@@ -187,7 +190,7 @@ class Supervisor:
         self.intake.forget()
         if self.running:
             self._fail(f"the clock jumped by {jump:+.3f} s")
-        self.fault = self.fault if self._inconsistent else ""
+        self.fault, self._jumped = self.fault if self._inconsistent else "", False
 
     def _check_consistency(self) -> str:
         assert self.measurement
@@ -206,6 +209,7 @@ class Supervisor:
         goals, moving, self._monitor = self.goals, self.goals.moving, None
         resume(self.controller, self.reference, self.measurement, measurement, moving)
         self.output.start(measurement)
+        self._jumped = False
         if not self.running:
             self.running, self.fault, self.controller.paused = True, "", False
             self.log("info", "state", "the states are sound: holding")

@@ -32,7 +32,7 @@ def qbmove(**readings):
     return replace(machines.qbmove(Random(0)), sensors=SensorFigures(**readings))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 94, 2155])  # In those, two wild readings cross.
 def test_wrong_readings_move_nothing_unasked(seed):
     machine, wrong = draw(seed)
     assert run(machine, goal=False, until=2.0).travel < 0.1
@@ -109,3 +109,14 @@ def test_encoders_that_wrap_are_unwrapped():
 def test_a_reading_that_never_moves_is_not_taken_for_a_late_one():
     setpoints = np.maximum(np.arange(-30, 25), 0) ** 2 / 1000
     assert not causes.is_late(response(setpoints, 0.0 * setpoints, 25))
+
+
+@pytest.mark.parametrize("blind", [False, True])
+def test_zeros_that_jump_together_or_with_no_motor_angle_move_nothing(blind):
+    jump = Misreading(zero=1.0, since=0.2)
+    machine = qbmove(link=jump, motor=jump)
+    if blind:
+        machine = machines.without_motor_angle(lambda _: machine, None)
+    moved = run(machine, goal=False, until=2.0)
+    assert moved.travel < 0.01
+    assert "zero" in moved.fault

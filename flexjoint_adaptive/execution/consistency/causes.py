@@ -33,6 +33,15 @@ def gap(joint: Joint, link: float, motor: float) -> str:
     )
 
 
+def shift(joint: Joint, setpoint: float, reading: float) -> str:
+    """For readings that have jumped away from a setpoint that stood."""
+    return (
+        f"{joint.name} has jumped to {reading:.1f} rad while its setpoint stood at {setpoint:.1f}. "
+        "Most likely an encoder's zero, sign, scale or unit has changed. Mend it, or set the "
+        f"driver's zero anew, {_RESTART}"
+    )
+
+
 def link(joint: Joint, seen: Response) -> str:
     """For a link whose reading follows the setpoint with a gain that no spring has."""
     if is_late(seen) and seen.delay_misfit < seen.misfit:
