@@ -61,6 +61,8 @@ class Overload:
         if time_behind <= LASTING * elapsed or skipped < max(1.0, FEW_SKIPPED * steps):
             return ""
         due = min(rate + skipped / elapsed, self._supervisor.controller.rate)
+        if rate >= due:  # It has caught up with a stall.
+            return ""
         return (
             f"overloaded: {rate:.0f} of {due:.0f} setpoints a second go out, "
             f"as a step takes {1e3 * work / steps:.1f} ms: lower `rate` and the states' rate, "

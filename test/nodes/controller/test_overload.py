@@ -239,3 +239,13 @@ def test_bunches_thinning_and_a_stall_are_no_overload(case):
 def test_the_warning_gives_the_figures(period):
     for warning in warnings(0.02, period)[1:]:
         assert "overloaded: 50 of 200 setpoints a second go out, as a step takes 20.0 ms" in warning
+
+
+def test_a_node_that_keeps_its_rate_through_a_long_spell_does_not_warn():
+    supervisor = Bench(["a"], law="direct").supervisor
+    overload = Overload(supervisor)
+    for step in range(100):
+        supervisor.goals.time += PERIOD * (1 + (step % 10 == 0))
+        overload.note_step(step * PERIOD, (step + 1) * PERIOD)
+    assert overload.behind
+    assert overload.review(0.5, 202.0) == ""
