@@ -10,7 +10,7 @@ from scipy.linalg import expm, solve_discrete_are
 from flexjoint_adaptive.control.composite import feedback, kalman, lqg, plan, residuals, state
 from flexjoint_adaptive.control.composite import model as columns
 from flexjoint_adaptive.control.composite.arm_loads import ArmLinks
-from flexjoint_adaptive.control.composite.contact import Contact, govern
+from flexjoint_adaptive.control.composite.contact import govern
 from flexjoint_adaptive.control.composite.history import History
 from flexjoint_adaptive.control.composite.model import Layout, Model
 from flexjoint_adaptive.control.composite.prior import Prior
@@ -194,11 +194,3 @@ def test_the_governor_leaves_a_held_link_behind_but_does_not_follow_one_that_is_
         led = govern(led, -error, 0.0, limits, PERIOD)
     assert (left, led) == (pytest.approx(-0.235, abs=0.006), 0.0)
     assert govern(0.0, 1.0, 0.0, limits, PERIOD) == 0.0
-
-
-@pytest.mark.parametrize(("deflection", "target"), [(0.1, -0.235), (0.0, 0.0)])
-def test_a_link_is_left_behind_only_while_its_spring_pulls_it(deflection, target):
-    contact = Contact(Limits(-3.0, 3.0, 6.0, 40.0, 0.4, 9.0), 0.01, 0.0, 0.0)
-    for error in np.arange(0.02, 0.39, PERIOD):
-        contact.update(PERIOD, -error, 0.0, 1.0, deflection, 0.0)
-    assert contact.target == pytest.approx(target, abs=0.006)

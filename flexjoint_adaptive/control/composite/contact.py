@@ -77,10 +77,7 @@ class Contact(Copyable):
         self._left = max(self._left - dt, _HOLD if self._lasted > _CERTAIN else 0.0)
         self.held = self._left > 0.0
         if self.target or size > _LARGE_ERROR:
-            target = govern(self.target, error, wanted_speed, limits, dt)
-            # A link that its spring does not pull is not held back, and must not be left behind.
-            if self.held or pulled or strained or abs(target) < abs(self.target):
-                self.target = target
+            self.target = govern(self.target, error, wanted_speed, limits, dt)
         refused = _beyond(disturbance - self._usual, self._effort) if self.held else 0.0
         self._pressing = disturbance - refused
         return self.target, self._pressing
