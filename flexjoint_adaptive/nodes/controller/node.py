@@ -160,10 +160,11 @@ class AdaptiveController(LifecycleNode):
             self.supervisor.log("warning", "presets", f"refused stiffness_presets: {error}")
 
     def _after_step(self) -> None:
+        assert self._loop
         if presets := self.supervisor.goals.presets.values:
             self._presets.publish(Float64MultiArray(data=presets))
         self._status.note_step()
-        self._telemetry.publish()
+        self._telemetry.publish(self._loop.deadline)
         if self._action:
             self._action.give_feedback()
 

@@ -23,6 +23,7 @@ STATES_QOS = QoSProfile(depth=LONGEST_BUNCH, reliability=ReliabilityPolicy.BEST_
 MOST_WAITING = 10 * LONGEST_BUNCH  # states. The intake gets through these in a few milliseconds.
 # [s] The setpoint's receiver often wakes on our core. Learning at once would make it wait.
 HEAD_START = 4e-4
+BUSY_SHARE = 0.7  # of a period. Work that begins later would delay the next setpoint.
 INTAKE_SHARE = 0.25  # of a step's time, for trajectories while states wait. Slow, but not starved.
 
 
@@ -54,6 +55,11 @@ class StateLoop:
         self._states = node.create_subscription(
             JointState, "joint_states", self._on_state, STATES_QOS, raw=True
         )
+
+    @property
+    def deadline(self) -> float:
+        """Until when, on the steady clock, the present step may begin work that could wait."""
+        return self._began + BUSY_SHARE / self._supervisor.controller.rate
 
     def hides(self, subscription: Subscription) -> bool:
         """Whether the node must leave this out of its `subscriptions`, which executors read.

@@ -6,7 +6,9 @@ from array import array
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import chain
+from math import inf
 from operator import sub
+from time import monotonic
 from typing import Any
 
 from rclpy.node import Node
@@ -19,6 +21,7 @@ from flexjoint_adaptive.slices import Scheduler, Work, share
 
 RATE = 60.0  # Hz. rqt_plot drops samples above some 300 a second in all.
 SLOW_RATE = 25.0  # Hz. The law fits its model no more often, and two such plots stay within that.
+_PATIENCE = 1.0 / RATE  # [s] A round that is this old goes on, even in steps with no time to spare.
 _SLOW = ("load", "dead_time")
 _LEARNED = {
     "servo_lag": {"lag": ""},
@@ -41,7 +44,7 @@ class Telemetry:
         self._node = node
         self._supervisor = supervisor
         self._thinner, self._scheduler = Thinner(RATE), Scheduler()
-        self._slow_thinner = Thinner(SLOW_RATE)
+        self._slow_thinner, self._overdue = Thinner(SLOW_RATE), 0.0
         self._topics: list[tuple[Any, Callable[[Learned], Any]]] = []
         self._slow_topics: list[tuple[Any, Callable[[Learned], Any]]] = []
         controller = supervisor.controller
@@ -64,14 +67,21 @@ class Telemetry:
             if parts.keys() <= learned.keys():
                 self._offer_learned(topic, joints, parts)
 
-    def publish(self) -> None:
-        """Publish the latest step, if that is due. At a high rate the topics take turns."""
-        clock = self._supervisor.intake.clock
+    def publish(self, deadline: float = inf) -> None:
+        """Publish the latest step, if that is due.
+
+        Past the `deadline` on the steady clock, the other topics wait for a step with more time.
+        """
+        clock, scheduler = self._supervisor.intake.clock, self._scheduler
         interval = max(clock.period, 1.0 / self._supervisor.controller.rate)
-        if not self._scheduler.jobs and self._thinner.passes(clock.time, interval):
+        if not scheduler.jobs and self._thinner.passes(clock.time, interval):
             slow = self._slow_thinner.passes(clock.time, max(interval, 1.0 / RATE))
-            self._scheduler.jobs.append(self._round(self._topics + self._slow_topics * slow))
-        self._scheduler.run(share(interval))
+            scheduler.jobs.append(self._round(self._topics + self._slow_topics * slow))
+            self._overdue = clock.time + _PATIENCE - interval
+        if clock.time >= self._overdue:
+            scheduler.run(share(interval))
+        while scheduler.jobs and monotonic() < deadline:
+            scheduler.run(1)
 
     def _round(self, topics: list[tuple[Any, Callable[[Learned], Any]]]) -> Work[None]:
         learned = cache(self._supervisor.controller.learned)

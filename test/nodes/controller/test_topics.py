@@ -1,10 +1,10 @@
 """Setpoints and telemetry over real DDS."""
 
 import json
-from math import cos, sin
+from math import cos, inf, sin
 
 import pytest
-from bench import PRESET
+from bench import PRESET, Bench
 from lifecycle_msgs.srv import GetState
 from rclpy.context import Context
 from rclpy.qos import qos_profile_sensor_data
@@ -13,6 +13,7 @@ from robot_link import NODE, RobotLink, trajectory
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory
 
+from flexjoint_adaptive.nodes.controller.telemetry import Telemetry
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.servo import ServoFigures
 
@@ -66,6 +67,22 @@ def test_load_and_dead_time_come_labelled_at_25_hz_of_the_states_clock(link):
         assert len(messages) == pytest.approx(50, abs=5)
         assert [dimension.label for dimension in messages[-1].layout.dim] == ["a", "b"]
         assert len(messages[-1].data) == 2
+
+
+def test_telemetry_waits_for_a_step_with_time_to_spare_but_not_for_ever(probe):
+    bench = Bench(["a"], rate=1000.0).run(0.1, 0.001)
+    telemetry = Telemetry(probe, bench.supervisor, None)
+    heard = probe.record(Float64MultiArray, "~/tracking_error")
+    probe.wait_for(lambda: probe.count_subscribers("~/tracking_error"), "the subscription")
+    telemetry.publish(deadline=0.0)
+    probe.spin_for(0.05)
+    assert not heard
+    telemetry.publish(deadline=inf)
+    probe.wait_for(lambda: len(heard) == 1, "the round that waited")
+    for _ in range(50):
+        bench.run(0.001, 0.001)
+        telemetry.publish(deadline=0.0)
+    probe.wait_for(lambda: len(heard) > 1, "an overdue round")
 
 
 def test_an_unstated_weight_and_a_late_servo_show_on_their_own_joints(probe):
@@ -128,7 +145,7 @@ def test_a_best_effort_publisher_is_heard_and_a_reliable_one_still_only_once(pro
 def newcomer(ros):
     """A node in a DDS participant of its own.
 
-    Under Fast DDS 3, one that has outlived a hundred peers may never deliver a long message.
+    Under Fast DDS 3, the suite's own participant may never deliver a long message late in a run.
     """
     context = Context()
     context.init(args=[], initialize_logging=False)
