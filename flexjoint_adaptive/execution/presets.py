@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.control.law import Measurement, split_motors
 from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.motion.curve import Array
@@ -31,7 +32,7 @@ class Presets:
         self._unknown = {k for k, joint in enumerate(joints) if len(joint.motors) < 2 and not own}
         self._indices = {virtual_name(joint.name): index for index, joint in enumerate(joints)}
         self._paths: dict[int, tuple[Array, Array]] = {}
-        self._measured = [0.0] * len(joints)
+        self._motors: Sequence[Vector] = [()] * len(joints)
         self.values: list[float] = []
 
     def split(self, request: Request) -> Generator[None, None, tuple[Request, Columns]]:
@@ -71,7 +72,7 @@ class Presets:
         """In place of the paths so far. Without `columns`, each preset stays where it is."""
         later = times > now
         later[-1:] = True
-        start = list(self.values or self._measured)
+        start = list(self.values or self._measured())
         for index in self._unknown.intersection(columns) if not self.values else ():
             start[index] = float(columns[index][0])
         self._paths = {
@@ -88,16 +89,17 @@ class Presets:
     def advance(self, measurement: Measurement) -> bool:
         """Bring `values` up to a sample; whether they are under way."""
         if not self._paths:
-            self.values = []
-            for index, motors in enumerate(measurement.motors or ()):
-                self._measured[index] = split_motors(motors)[1] if motors else 0.0
+            self.values, self._motors = [], measurement.motors or self._motors
             return False
-        self.values = self.values or self._measured[:]
+        self.values = self.values or self._measured()
         for index, (times, presets) in list(self._paths.items()):
             self.values[index] = float(np.interp(measurement.time, times, presets))
             if measurement.time >= times[-1]:
                 del self._paths[index]
         return True
+
+    def _measured(self) -> list[float]:
+        return [split_motors(motors)[1] if motors else 0.0 for motors in self._motors]
 
 
 def _chosen(rows: Rows, columns: list[int], width: int) -> Generator[None, None, Rows]:
