@@ -59,7 +59,9 @@ class Calibrator(Node):
         if missing := calibration.intake.missing():
             missing = f"{missing} (topic {self._states.topic_name})"
         if missing and calibration.ready:
-            raise Abandoned(f"the states have stopped: {missing}")
+            if self._started:
+                raise Abandoned(f"the states have stopped: {missing}")
+            calibration.forget()  # Nothing has moved yet, so a gap only prolongs the wait.
         connected = calibration.ready and self._commands.get_subscription_count()
         if not connected and now > self._born + _PATIENCE:
             raise Abandoned(missing or calibration.intake.gate.fault or f"nothing takes {topic}")
