@@ -35,7 +35,7 @@ class Intake(Copyable):
         self._angles: list[float] = []
         self.simulated = False  # whether the node runs on simulation time
         self._thinner = Thinner(controller.rate)
-        self._resent = Repeats(max(joint.encoder_step for joint in controller.joints))
+        self._repeats = Repeats(max(joint.encoder_step for joint in controller.joints))
         self._time = 0.0  # of the latest frame that was not a repeat
 
     @property
@@ -66,13 +66,13 @@ class Intake(Copyable):
         clock = self.clock
         if frame is None:
             return None
-        if self.simulated and 0.0 < frame.stamp == clock.stamp and self._repeats(frame.angles):
+        if self.simulated and 0.0 < frame.stamp == clock.stamp and self._unchanged(frame.angles):
             return None  # A paused simulation says the same again.
         if not (step := clock.advance(frame.stamp, arrival)):
             return None
         channels, links = self._channels, self.merger.links
         turned = channels.to_links(frame.angles)
-        if self._resent.are_old(turned[:links], step):
+        if self._repeats.are_old(turned[:links], step):
             return None
         time, before, self._readings = clock.time, self._angles, frame.angles
         step, self._time = time - self._time, time
@@ -112,7 +112,7 @@ class Intake(Copyable):
         if [*channels.links, *channels.motors] != self.merger.names:
             self._listen(channels, now)
 
-    def _repeats(self, readings: list[float]) -> bool:
+    def _unchanged(self, readings: list[float]) -> bool:
         return readings == self._readings and self.gate.repeats(self._angles[: self._gated])
 
     def missing(self) -> str:

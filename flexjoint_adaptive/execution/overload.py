@@ -58,11 +58,11 @@ class Overload:
         time_behind, work, skipped = self._time_behind, self._work, self._skipped
         steps, self._steps = self._steps, 0
         self._time_behind = self._work = self._skipped = 0.0
-        if time_behind <= LASTING * elapsed or skipped < max(1.0, FEW_SKIPPED * steps):
+        most = self._supervisor.controller.rate  # At this rate it has caught up with a stall.
+        lasting = time_behind > LASTING * elapsed and skipped >= max(1.0, FEW_SKIPPED * steps)
+        if not lasting or rate >= most:
             return ""
-        due = min(rate + skipped / elapsed, self._supervisor.controller.rate)
-        if rate >= due:  # It has caught up with a stall.
-            return ""
+        due = min(rate + skipped / elapsed, most)
         return (
             f"overloaded: {rate:.0f} of {due:.0f} setpoints a second go out, "
             f"as a step takes {1e3 * work / steps:.1f} ms: lower `rate` and the states' rate, "
