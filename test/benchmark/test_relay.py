@@ -46,4 +46,5 @@ def test_a_move_crosses_the_network_and_an_outage_leaves_the_link_there(probe):
     assert probe.set_remote("relay", {"outage": False}).successful
     probe.wait_for(lambda: shows("holding") and len(applied) > last + 100, "setpoints again")
     assert largest_step([message.data for message in applied[last : last + 3]]) < 0.03
+    assert np.ptp([message.data[0] for message in applied[last:]]) < 0.03
     probe.wait_for(stands, "the link still at its target")
