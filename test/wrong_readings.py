@@ -1,4 +1,7 @@
-"""A drawn machine with one or two wrong readings, behind the supervisor."""
+"""A drawn machine with one or two wrong readings, behind the supervisor.
+
+Run it as a script for the counts in docs/controller.md.
+"""
 
 from dataclasses import replace
 from random import Random
@@ -59,8 +62,11 @@ class OnePoint(Autopilot):
         return Request([self.controller.joints[0].name], times, [[q] for q in angles], zeros, zeros)
 
 
-def draw(seed):
-    """The machine, and which reading is wrong in what way. Half go wrong in mid-run."""
+def draw(seed, warm=False):
+    """The machine, and which reading is wrong in what way. Half go wrong in mid-run.
+
+    With `warm`, none does before the warm-up is over.
+    """
     rng = Random(seed)
     machine = rng.choice([machines.drawn, machines.drawn, machines.qbmove])(rng)
     wrong = {side: rng.choice(list(KINDS)) for side in rng.sample(["link", "motor"], 2)}
@@ -68,7 +74,7 @@ def draw(seed):
         wrong.popitem()
     readings = {}
     for side, kind in wrong.items():
-        since = rng.choice([-0.5, rng.uniform(-0.2, 1.3)])
+        since = rng.choice([-0.4 if warm else -0.5, rng.uniform(-0.2, 1.3)])
         readings[side] = reading = Misreading(**KINDS[kind](rng), since=since)
         start = np.mean(machine.build().read()[1])
         if side == "motor" and 0.01 < abs(reading.zero + (reading.scale - 1) * start) < 0.65:
@@ -84,3 +90,19 @@ def run(machine, goal, warm=False, until=3.5):
     times, link = times[times >= -0.5], errors[times >= -0.5, 0]
     speed = abs(np.diff(link) / np.diff(times)).max()
     return Run(abs(link).max(), speed, link[-1], pilot.supervisor.last_fault)
+
+
+def survey(seeds, warm):
+    drawn = [draw(seed, warm)[0] for seed in seeds]
+    idle = np.array([run(machine, False, warm, until=2.0).travel for machine in drawn])
+    travel, speed = np.array([run(machine, True, warm)[:2] for machine in drawn]).T
+    return (
+        f"of {len(seeds)}, {sum(idle >= 0.1)} moved unasked, the furthest by {idle.max():.2f} rad; "
+        f"{sum((travel >= 0.7) | (speed >= 3.0))} passed a bound, "
+        f"the worst with {travel.max():.2f} rad and {speed.max():.1f} rad/s"
+    )
+
+
+if __name__ == "__main__":
+    print("From the start:", survey(range(2000, 2300), warm=False))
+    print("After a good motion:", survey(range(2000, 2150), warm=True))
