@@ -32,7 +32,7 @@ _FILES = {
     "control.": "guard limiter ringing",
     "control.composite.": "contact history joint_loop joint_model joint_plan loop observer product "
     "rest sensors state tape watchdog",
-    "execution.": "channels intake jumps merger output repeats timebase unwrap",
+    "execution.": "channels intake jitter jumps merger output repeats timebase unwrap",
     "execution.consistency.": "check leash monitor swings trust",
     "motion.": "outline",
 }

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
+from flexjoint_adaptive.execution.jitter import State
 from flexjoint_adaptive.execution.supervisor import Supervisor
-
-State = tuple[list[str], Sequence[float], Sequence[float], float]  # names, angles, speeds, stamp
 
 LONGEST_BUNCH = 20  # states. Drivers and networks hand over fewer than this at once.
 GRACE = 0.05  # [s] that a spell may lose against the states; a busy computer stalls for less.

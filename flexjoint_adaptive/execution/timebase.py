@@ -8,7 +8,7 @@ from flexjoint_adaptive.native import mypyc_attr
 SHORTEST_STEP = 5e-5  # s
 SHORTEST_INTERVAL = 1e-5  # [s] between arrivals. No node takes frames in faster.
 DOUBT_LIMIT = 2.5  # A stamp that jumps away and back, two faults, stays below this.
-_OVERTAKING = 0.05  # [s] A network may bring a frame after one that is this much newer.
+OVERTAKING = 0.05  # [s] A network may bring a frame after one that is this much newer.
 _REORDERED = 0.05  # The doubt that this adds: two frames in three may come so.
 SAME_CLOCK = 0.1  # s. States stamped this close to the node's clock are on that clock.
 OTHER_EPOCH = 3600.0  # s. Clocks this far apart cannot be mistaken for each other.
@@ -56,14 +56,14 @@ class TimeBase(Copyable):
         step = stamp - self.stamp
         plausible = SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 1.5 * self._owed
         self._rises |= plausible
-        overtaken = self._rises and -_OVERTAKING < step < -SHORTEST_STEP
+        overtaken = self._rises and -OVERTAKING < step < -SHORTEST_STEP
         doubt = _REORDERED if overtaken else 1.0
         self._doubt = self._doubt * 0.95 if plausible else min(self._doubt + doubt, 5.0)
         if self._doubt >= DOUBT_LIMIT:
             step = self.period = self._interval
         elif plausible:
             self.period += self._weight(0.05) * (min(step, 0.05) - self.period)
-        elif -_OVERTAKING < step <= SHORTEST_STEP:
+        elif -OVERTAKING < step <= SHORTEST_STEP:
             return 0.0
         else:
             step = self.period

@@ -5,6 +5,7 @@ import pytest
 from bench import PERIOD, PRESET, Bench, largest_step
 
 from flexjoint_adaptive.benchmark.hosts.network import Network, Way
+from flexjoint_adaptive.execution.jitter import JitterBuffer
 from flexjoint_adaptive.motion.request import Request
 
 TICK = 0.001
@@ -15,7 +16,7 @@ class Hosts(Bench):
         super().__init__(["a"])
         self.network, self.ticks, self.plant = network, 0, self.plants["a"]
         self.states, self.commands = Way(network, seed), Way(network, seed + 100)
-        self.cut, self.taken = set(), {}
+        self.cut, self.taken, self.buffer = set(), {}, JitterBuffer()
         self.errors, self.links, self.applied = [], [], []
         self.send = self.carry
         self.wait(0.5)
@@ -30,18 +31,19 @@ class Hosts(Bench):
             self.links.append(self.plant.position)
             if self.states not in self.cut:
                 stamp = self.network.stamp(self.time, 100.0)
-                self.states.send((angles, stamp, self.plant.position), self.time)
-        for state in self.states.arrived(self.time):
+                self.taken[stamp] = self.plant.position
+                self.states.send(([*angles], [*angles.values()], (), stamp), self.time)
+        for state in self.buffer.exchange(self.states.arrived(self.time), self.time):
             self.answer(*state)
         for setpoint in self.commands.arrived(self.time):
             self.applied.append(setpoint)
             self.plant.command(setpoint[0], PRESET)
 
-    def answer(self, angles, stamp, link):
-        setpoint = self.supervisor.receive([*angles], [*angles.values()], (), stamp, self.time)
+    def answer(self, names, angles, speeds, stamp):
+        setpoint = self.supervisor.receive(names, angles, speeds, stamp, self.time)
         if setpoint is not None:
             self.supervisor.follow_up()
-            self.errors.append(link - self.reference()[0][0])
+            self.errors.append(self.taken[stamp] - self.reference()[0][0])
             if self.commands not in self.cut:
                 self.commands.send(setpoint, self.time)
 
@@ -65,8 +67,8 @@ def test_stamped_windows_are_tracked_with_nothing_set(offset, seed):
     supervisor = hosts.supervisor
     assert (supervisor.last_fault, supervisor.goals.last_refusal) == ("", "")
     assert supervisor.intake.clock.uses_stamps
-    assert rms(errors[5:]) < 0.006
-    assert hosts.controller.learned()["dead_time"][0] == pytest.approx(0.043, abs=0.008)
+    assert rms(errors[5:]) < 0.003
+    assert hosts.controller.learned()["dead_time"][0] == pytest.approx(0.047, abs=0.008)
 
 
 @pytest.mark.parametrize(("delay", "moment"), [(0.02, 3.4), (0.05, 3.4), (0.05, 4.0), (0.02, 7.0)])

@@ -13,7 +13,8 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from flexjoint_adaptive.execution.overload import LONGEST_BUNCH, Overload, State, answer_newest
+from flexjoint_adaptive.execution.jitter import JitterBuffer, State
+from flexjoint_adaptive.execution.overload import LONGEST_BUNCH, Overload, answer_newest
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.nodes.common.runtime import after_waiting_callbacks, take_waiting
 from flexjoint_adaptive.nodes.controller.state_input import StateReader, stamp_evenly
@@ -43,8 +44,8 @@ class StateLoop:
         self._overload = overload
         self._after_step = after_step
         self._simulated = node.get_parameter("use_sim_time").value is True
-        self._reader = StateReader()
-        self._waiting: deque[bytes] = deque(maxlen=MOST_WAITING)
+        self._reader, self._buffer = StateReader(), JitterBuffer()
+        self._waiting: deque[State] = deque(maxlen=MOST_WAITING)
         self._giving_way = False  # whether `_resume` is with the executor
         self._withdrawn = False  # whether the subscription is hidden from the executor
         self._began = 0.0
@@ -70,15 +71,23 @@ class StateLoop:
         return self._withdrawn and subscription is self._states
 
     def between_callbacks(self) -> float | None:
-        """Take trajectories in; the longest wait [s] for a callback."""
-        return 0.0 if self._giving_way or self._supervisor.goals.work() else None
+        """Answer a state that was held back, and take trajectories in; the longest wait [s]."""
+        if not self._giving_way and self._buffer.next_due <= monotonic() and self._fetch():
+            self._answer()
+        if self._giving_way or self._supervisor.goals.work():
+            return 0.0
+        return self._buffer.next_due - monotonic()
 
     def _on_state(self, data: bytes) -> None:
-        self._waiting.append(data)
+        self._admit([data])
         if self._giving_way:
             self._fetch()
-        else:
+        elif self._waiting:
             self._answer()
+
+    def _admit(self, messages: list[bytes]) -> None:
+        states = list(map(self._reader.read, messages))
+        self._waiting.extend(self._buffer.exchange(states, monotonic()))
 
     def _answer(self) -> None:
         """Take states in until one gives a setpoint. A flood that gives none must also give way."""
@@ -98,11 +107,11 @@ class StateLoop:
     def _receive(self) -> list[float] | None:
         if self._overload.behind:
             self._fetch()
-            return answer_newest(self._supervisor, self._read(len(self._waiting)), monotonic())
-        return self._supervisor.receive(*self._read(1)[0], monotonic())
+            return answer_newest(self._supervisor, self._pop(len(self._waiting)), monotonic())
+        return self._supervisor.receive(*self._pop(1)[0], monotonic())
 
-    def _read(self, count: int) -> list[State]:
-        states = [self._reader.read(self._waiting.popleft()) for _ in range(count)]
+    def _pop(self, count: int) -> list[State]:
+        states = [self._waiting.popleft() for _ in range(count)]
         if self._simulated and not all(stamp for *_, stamp in states):
             now = self._node.get_clock().now().nanoseconds * 1e-9
             return stamp_evenly(states, min(self._supervisor.intake.clock.stamp, now), now)
@@ -118,7 +127,7 @@ class StateLoop:
 
     def _fetch(self) -> bool:
         """Empty the subscription's queue; whether any state waits."""
-        self._waiting.extend(take_waiting(self._states))
+        self._admit(take_waiting(self._states))
         if not self._waiting:
             self._overload.note_idle()
             self._withdraw(False)

@@ -4,7 +4,7 @@ The states are published from within the law's step, so the node is behind on an
 whatever is sent during a step has arrived by its end.
 """
 
-from time import monotonic
+from time import monotonic, sleep
 
 import pytest
 from bench import PERIOD, Bench, parameters, readings
@@ -41,6 +41,7 @@ class Rig:
         executor.add_node(self.node)
         self.goals = self.node.supervisor.goals
         self.sent, self.per_step, self.errands = 0, 0, []
+        self.step_time = 0.0  # [s] that the law takes at least
         self.ages = []  # for each step, how many newer states of each link there were
         self.publishers = [probe.connect(JointState, "joint_states", qos_profile_sensor_data)]
         self.publishers += [probe.connect(JointState, "joint_states", qos_profile_sensor_data)]
@@ -51,12 +52,12 @@ class Rig:
         self.send(2)  # The first only readies the jump gate.
         self.run(1)
 
-    def send(self, count):
-        for _ in range(count):
-            self.sent += 1
+    def send(self, count, order=iter):
+        self.sent += count
+        for number in order(range(self.sent - count + 1, self.sent + 1)):
             for joint, publisher in zip("ab", self.publishers, strict=True):
-                state = JointState(name=[joint], position=[SPEED * PERIOD * self.sent])
-                state.header.stamp = as_time(100.0 + PERIOD * self.sent)
+                state = JointState(name=[joint], position=[SPEED * PERIOD * number])
+                state.header.stamp = as_time(100.0 + PERIOD * number)
                 publisher.publish(state)
 
     def until(self, condition):
@@ -93,6 +94,7 @@ class Rig:
     def _step(self, measurement, dt, reference):
         self.ages.append([self.sent - round(q / SPEED / PERIOD) for q in measurement.position])
         self.send(self.per_step)
+        sleep(self.step_time)
         while self.errands:
             self.errands.pop()()
         return self._command(measurement, dt, reference)
@@ -125,6 +127,13 @@ def test_the_newest_state_is_answered_and_a_stop_acts_within_three_steps(rig, pe
     assert (rig.node.supervisor.last_fault, rig.node.supervisor.intake.gate.dropped) == ("", 0)
 
 
+def test_a_state_that_the_jitter_buffer_holds_is_answered_though_no_other_follows(rig):
+    for _ in range(30):
+        rig.send(4, reversed)
+        rig.until(lambda: rig.goals.position[0] == pytest.approx(SPEED * PERIOD * rig.sent))
+    assert len(rig.ages) > 35  # Only the newest of each four would pass the intake alone.
+
+
 def test_a_cancel_acts_within_three_steps(rig):
     action = pytest.importorskip("control_msgs.action").FollowJointTrajectory
     client = ActionClient(rig.probe, action, f"{NODE}/follow_joint_trajectory")
@@ -142,6 +151,7 @@ def test_a_cancel_acts_within_three_steps(rig):
 def test_services_are_served_and_the_warning_comes_and_goes(rig):
     client = rig.probe.create_client(GetParameters, f"{NODE}/get_parameters")
     rig.until(client.service_is_ready)
+    rig.step_time = 2 * PERIOD  # A node that keeps its rate does not warn.
     rig.overload(2 * LONGEST_BUNCH)
     rig.until(client.call_async(GetParameters.Request(names=["law"])).done)
     rig.until(lambda: "overloaded" in rig.status().message)
