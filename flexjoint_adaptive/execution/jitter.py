@@ -11,7 +11,7 @@ from heapq import heappop, heappush
 from math import inf
 
 from flexjoint_adaptive.copyable import Copyable
-from flexjoint_adaptive.execution.timebase import OVERTAKING, SHORTEST_STEP
+from flexjoint_adaptive.execution.timebase import OVERTAKING, is_overtaken
 
 State = tuple[list[str], Sequence[float], Sequence[float], float]  # names, angles, speeds, stamp
 
@@ -33,7 +33,7 @@ class _Route(Copyable):
         Until the mean transit and one mean deviation are over. Any longer would cost more as dead
         time than the last stragglers are worth.
         """
-        overtaken = SHORTEST_STEP < self._newest - stamp < OVERTAKING
+        overtaken = is_overtaken(stamp - self._newest)
         self._newest = self._newest if overtaken else stamp
         self._overtaken += (float(overtaken) - self._overtaken) / _MEMORY
         transit = arrival - stamp

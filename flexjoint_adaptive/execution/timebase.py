@@ -14,6 +14,11 @@ SAME_CLOCK = 0.1  # s. States stamped this close to the node's clock are on that
 OTHER_EPOCH = 3600.0  # s. Clocks this far apart cannot be mistaken for each other.
 
 
+def is_overtaken(step: float) -> bool:
+    """Whether a stamp that lies `step` [s] after the newest is one that a network brought late."""
+    return -OVERTAKING < step < -SHORTEST_STEP
+
+
 @mypyc_attr(allow_interpreted_subclasses=True)
 class TimeBase(Copyable):
     """Control time [s]: it starts at zero and only rises.
@@ -56,7 +61,7 @@ class TimeBase(Copyable):
         step = stamp - self.stamp
         plausible = SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 1.5 * self._owed
         self._rises |= plausible
-        overtaken = self._rises and -OVERTAKING < step < -SHORTEST_STEP
+        overtaken = self._rises and is_overtaken(step)
         doubt = _REORDERED if overtaken else 1.0
         self._doubt = self._doubt * 0.95 if plausible else min(self._doubt + doubt, 5.0)
         if self._doubt >= DOUBT_LIMIT:
