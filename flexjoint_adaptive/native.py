@@ -31,7 +31,7 @@ _FILES = {
     "": "copyable",
     "control.": "guard limiter ringing",
     "control.composite.": "contact history joint_loop joint_model joint_plan loop observer product "
-    "rest sensors state tape watchdog",
+    "rest sensors state tape watchdog windup",
     "execution.": "channels intake jitter jumps merger output repeats timebase unwrap",
     "execution.consistency.": "check leash monitor swings trust",
     "motion.": "outline",

@@ -136,12 +136,28 @@ def test_a_spring_that_changes_unannounced_is_learned_anew():
     assert controller.estimates[0] == pytest.approx([0.0006, 0.0006], rel=0.1)
 
 
+def stall(loop, plant, motion, start, end):
+    """Run until `end`; from `start` on, no setpoint arrives."""
+    loop.run(motion, start)
+    command, plant.command = plant.command, lambda *_: None
+    loop.run(motion, end)
+    plant.command = command
+
+
+@pytest.mark.parametrize("start", [6.2, 6.28, 6.36])
+def test_a_stall_winds_nothing_up_on_a_servo_with_little_speed_to_spare(start):
+    motion = Waves([[(np.pi / 4, rate, 0.0) for rate in (2 * np.pi / 6.5, 8 * np.pi / 6.5)]])
+    plant = Plant(draw_trials(1, 9)[-1].figures, preset=0.5)  # 4.4 rad/s, for a motion of 3.8.
+    loop = Loop(shipped_controller("qbmove"), QbmoveRig(plant))
+    stall(loop, plant, motion, start, start + 0.04)
+    after = loop.run(motion, start + 2.0)
+    assert abs(after.error).max() < 0.15  # The way that the reference goes in the stall.
+    assert abs(after.between(start + 1.0).error).max() < 0.005
+
+
 def test_it_recovers_from_a_stall_in_full_motion():
     controller, plant, loop = rig(servo=SLOW_SERVO)
-    loop.run(SWING, 3.1)
-    command, plant.command = plant.command, lambda *_: None
-    loop.run(SWING, 3.3)
-    plant.command = command
+    stall(loop, plant, SWING, 3.1, 3.3)
     assert loop.run(SWING, 8.0).between(7.0).rms_error() < 0.003
     assert controller.warnings() == []
 

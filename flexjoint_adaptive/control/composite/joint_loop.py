@@ -20,11 +20,11 @@ from flexjoint_adaptive.control.composite.state import (
     TORQUE,
     Row,
 )
+from flexjoint_adaptive.control.composite.windup import AntiWindup
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.control.robot import Limits
 from flexjoint_adaptive.copyable import Copyable
 
-_MOST_OFFSET = 0.1  # [rad] A motor further behind is at its top speed; more only winds up.
 _MOST_EFFORT = 0.1  # [rad] More would run the motor into its top speed, and so come late.
 _ROUNDING = 1e-6  # [rad] A plan that was clipped to the deflection limit may be this far inside.
 
@@ -45,6 +45,7 @@ class JointLoop(Copyable):
         self.model, self.plan, self.sensors = model, plan, sensors
         self.belief = observer.at_rest(model, plan.state(time), sensors.sample, setpoint)
         self._compensated = self.belief.error[TORQUE]
+        self._windup = AntiWindup(self.belief.error[OFFSET])
         self.contact = Contact(limits, inertia, self.belief.deflection, self._compensated)
         self.history, self._rest = History(time, sensors.sample, setpoint), Rest(setpoint)
         self.stiffness = self.compensation = 0.0
@@ -90,7 +91,8 @@ class JointLoop(Copyable):
             target, disturbance = self.contact.update(
                 dt, error, belief.speed, belief.planned[LINK_RATE], belief.deflection, disturbance
             )
-        self._compensated += min(self.compensation * dt, 1.0) * (disturbance - self._compensated)
+        rate = self._windup.compensation(self.compensation)
+        self._compensated += min(rate * dt, 1.0) * (disturbance - self._compensated)
         bend = self.plan.at(acts, MOTOR) - self.plan.at(acts, LINK)
         torque = model.torque(bend, self.plan.preset) - self._compensated
         needed = model.deflection(torque, self.preset_ahead())
@@ -108,7 +110,8 @@ class JointLoop(Copyable):
 
     def command(self, time: float, dt: float, period: float, v: float, softness: float) -> float:
         acts, error = time + self.model.dead_time, self.belief.error
-        command = self.plan.setpoint(acts, acts + period) + v - within(error[OFFSET], _MOST_OFFSET)
+        offset = self._windup.offset(error[OFFSET], self.plan.stands, dt)
+        command = self.plan.setpoint(acts, acts + period) + v - offset
         stands = self.plan.stands and not (self.contact.unwinding or 0.0 < softness < 1.0)
         return self._rest.apply(command, error[LINK], self.resolution, stands, dt)
 
