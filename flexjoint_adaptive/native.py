@@ -29,11 +29,14 @@ else:
 _FOLDER = Path(__file__).parent
 _FILES = {
     "": "copyable",
-    "control.": "guard limiter ringing",
-    "control.composite.": "contact history joint_loop joint_model joint_plan loop observer product "
-    "rest sensors state tape watchdog windup",
-    "execution.": "channels intake jitter jumps merger output repeats timebase unwrap",
-    "execution.consistency.": "check leash monitor swings trust",
+    "_core.": "output",
+    "_core.consistency.": "check leash monitor swings trust",
+    "_core.law.feedback.": "contact joint_loop loop observer product rest watchdog windup",
+    "_core.law.feedforward.": "joint_plan",
+    "_core.law.model.": "joint_model state",
+    "_core.law.signals.": "history sensors tape",
+    "_core.safety.": "guard limiter ringing",
+    "_core.sensing.": "channels intake jitter jumps merger repeats timebase unwrap",
     "motion.": "outline",
 }
 HOT = {

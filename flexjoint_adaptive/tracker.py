@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from flexjoint_adaptive._core.reference.goal import Goal, Outcome, Reading
 from flexjoint_adaptive.execution import estimates
-from flexjoint_adaptive.execution.goal import Goal, Outcome, Reading
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.points import GAP
 from flexjoint_adaptive.motion.request import Request, Rows

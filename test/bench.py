@@ -1,6 +1,6 @@
 """A supervisor in a closed loop with simulated qbmoves, without ROS."""
 
-from flexjoint_adaptive.execution.goal import Goal
+from flexjoint_adaptive._core.reference.goal import Goal
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.settings import controller, execution

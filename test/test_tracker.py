@@ -10,7 +10,7 @@ import pytest
 from bench import PERIOD, PRESET, parameters, readings
 
 from flexjoint_adaptive import Tracker
-from flexjoint_adaptive.execution.goal import Outcome
+from flexjoint_adaptive._core.reference.goal import Outcome
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive._core.reference.goal import Goal
 from flexjoint_adaptive.benchmark.machines import joints as machines
 from flexjoint_adaptive.benchmark.machines.runs import Autopilot
-from flexjoint_adaptive.execution.goal import Goal
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.sim.motions import Moves
 from flexjoint_adaptive.sim.sensors import Misreading

@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from flexjoint_adaptive.control.controller import Controller
+from flexjoint_adaptive._core.controller import Controller
 from flexjoint_adaptive.control.robot import Joint
 
 FORMAT = 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from flexjoint_adaptive.execution.jitter import State
+from flexjoint_adaptive._core.sensing.jitter import State
 from flexjoint_adaptive.execution.supervisor import Supervisor
 
 LONGEST_BUNCH = 20  # states. Drivers and networks hand over fewer than this at once.
@@ -72,18 +72,5 @@ class Overload:
 def answer_newest(
     supervisor: Supervisor, states: Iterable[State], arrival: float
 ) -> list[float] | None:
-    """`Supervisor.receive` for many states at once, with one step on the newest sound frame.
-
-    All of them pass the intake, which is cheap. So publishers merge, control time keeps its pace
-    and jumps are judged as if each had been answered. Only a gap between two of them is a gap.
-    """
-    if not supervisor.active:
-        return None
-    intake, due = supervisor.intake, False
-    seen, gap = supervisor.goals.time, 0.0
-    for state in states:
-        due |= intake.take(*state, arrival) is not None
-        if intake.newest:
-            seen, gap = intake.newest.time, max(gap, intake.newest.time - seen)
-    skipped = seen - supervisor.goals.time - gap
-    return supervisor.answer(intake.newest if due else None, arrival, skipped)
+    """`Supervisor.receive` for many states at once, with one step on the newest sound frame."""
+    return supervisor.step(arrival, list(states)).setpoints

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from flexjoint_adaptive._core.output import Output
+from flexjoint_adaptive._core.sensing.intake import Intake
 from flexjoint_adaptive.control.law import Measurement, motors_or_links
 from flexjoint_adaptive.control.transmissions import Gear
-from flexjoint_adaptive.execution.intake import Intake
-from flexjoint_adaptive.execution.output import Output
 from flexjoint_adaptive.identify import robot_file
 from flexjoint_adaptive.identify.excitation import DURATION
 from flexjoint_adaptive.identify.experiment import Abandoned, Experiment

@@ -94,7 +94,7 @@ class JointRun:
 
     def torque_curves(self) -> TorqueCurves | None:
         """None without estimates, or for a plugin's model that is not installed here."""
-        from flexjoint_adaptive.control.plugins import find_spring
+        from flexjoint_adaptive._core.plugins import find_spring
 
         labels = tuple(self.estimates)
         model = self.spring.get("model") or _MODELS.get(labels, "polynomial")

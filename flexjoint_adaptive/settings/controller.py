@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from flexjoint_adaptive.control.controller import Controller
+from flexjoint_adaptive._core.controller import Controller
+from flexjoint_adaptive._core.plugins import find_law
 from flexjoint_adaptive.control.dynamics import Matrix
-from flexjoint_adaptive.control.plugins import find_law
 from flexjoint_adaptive.control.robot import Joint, default_adaptation
 from flexjoint_adaptive.control.tuning import Feel, Tuning
 from flexjoint_adaptive.settings import foreign

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from flexjoint_adaptive.execution.tolerances import Band, Tolerances
+from flexjoint_adaptive._core.reference.tolerances import Band, Tolerances
 from flexjoint_adaptive.settings.parameter import Parameter
 
 TABLE = (

@@ -8,9 +8,9 @@ from dataclasses import fields
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from flexjoint_adaptive._core.plugins import find_law, find_spring, find_transmission
 from flexjoint_adaptive.control.dynamics import Dynamics, LoneLinks
 from flexjoint_adaptive.control.law import Law, needs_motors
-from flexjoint_adaptive.control.plugins import find_law, find_spring, find_transmission
 from flexjoint_adaptive.control.robot import Identified, Joint, Limits, Robot
 from flexjoint_adaptive.control.springs import Spring
 from flexjoint_adaptive.control.transmissions import Transmission

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from flexjoint_adaptive.control.controller import Controller
+from flexjoint_adaptive._core.controller import Controller
 from flexjoint_adaptive.resources import config_path
 from flexjoint_adaptive.settings import controller, simulator
 from flexjoint_adaptive.settings.files import read_parameters

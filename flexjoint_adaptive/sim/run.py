@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from flexjoint_adaptive.control.controller import Controller, Measurement, Reference
+from flexjoint_adaptive._core.controller import Controller, Measurement, Reference
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.sim.rig import Rig
 

@@ -7,15 +7,19 @@ import pytest
 import two_link
 from scipy.linalg import expm, solve_discrete_are
 
-from flexjoint_adaptive.control.composite import feedback, kalman, lqg, plan, residuals, state
-from flexjoint_adaptive.control.composite import model as columns
-from flexjoint_adaptive.control.composite.arm_loads import ArmLinks
-from flexjoint_adaptive.control.composite.contact import govern
-from flexjoint_adaptive.control.composite.history import History
-from flexjoint_adaptive.control.composite.model import Layout, Model
-from flexjoint_adaptive.control.composite.prior import Prior
-from flexjoint_adaptive.control.composite.sensors import Sample
-from flexjoint_adaptive.control.composite.watchdog import Watchdog
+from flexjoint_adaptive._core.law.feedback import design as feedback
+from flexjoint_adaptive._core.law.feedback import lqg
+from flexjoint_adaptive._core.law.feedback.contact import govern
+from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog
+from flexjoint_adaptive._core.law.feedforward import plan
+from flexjoint_adaptive._core.law.learning import kalman, residuals
+from flexjoint_adaptive._core.law.learning.prior import Prior
+from flexjoint_adaptive._core.law.model import state
+from flexjoint_adaptive._core.law.model import table as columns
+from flexjoint_adaptive._core.law.model.arm_loads import ArmLinks
+from flexjoint_adaptive._core.law.model.table import Layout, Model
+from flexjoint_adaptive._core.law.signals.history import History
+from flexjoint_adaptive._core.law.signals.sensors import Sample
 from flexjoint_adaptive.control.robot import Limits
 from flexjoint_adaptive.control.urdf import UrdfLinks
 from flexjoint_adaptive.settings.shipped import shipped_controller

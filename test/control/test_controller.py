@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flexjoint_adaptive.control.controller import Measurement
-from flexjoint_adaptive.control.limiter import Limiter
+from flexjoint_adaptive._core.controller import Measurement
+from flexjoint_adaptive._core.safety.limiter import Limiter
 from flexjoint_adaptive.control.robot import Limits
 from flexjoint_adaptive.control.tuning import Tuning
 from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller

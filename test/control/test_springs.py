@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flexjoint_adaptive.control.plugins import SPRINGS
+from flexjoint_adaptive._core.plugins import SPRINGS
 from flexjoint_adaptive.control.springs import Antagonistic, Cubic, Polynomial, Spring
 
 

@@ -15,7 +15,7 @@ from clients import (
     with_pause,
 )
 
-from flexjoint_adaptive.execution.goal import Outcome
+from flexjoint_adaptive._core.reference.goal import Outcome
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 
 

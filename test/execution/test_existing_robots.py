@@ -8,9 +8,9 @@ import two_link
 from existing_robots import ROBOTS, UR5, ur5
 
 from flexjoint_adaptive import Tracker
+from flexjoint_adaptive._core.sensing.surroundings import Surroundings
 from flexjoint_adaptive.control.transmissions import TwistedString
 from flexjoint_adaptive.control.urdf import UrdfLinks
-from flexjoint_adaptive.execution.surroundings import Surroundings
 from flexjoint_adaptive.settings import simulator
 from flexjoint_adaptive.settings.parameter import ParameterError, resolve
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from bench import PERIOD, Bench, largest_step
 
-from flexjoint_adaptive.execution.goal import Outcome
-from flexjoint_adaptive.execution.goals import MOST_WAITING
+from flexjoint_adaptive._core.reference.goal import Outcome
+from flexjoint_adaptive._core.reference.goals import MOST_WAITING
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.settings.execution import tolerances
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from flexjoint_adaptive._core.sensing.jitter import JitterBuffer
 from flexjoint_adaptive.benchmark.hosts.network import Network, Way
-from flexjoint_adaptive.execution.jitter import JitterBuffer
 
 PERIOD, TICK = 0.005, 0.001
 

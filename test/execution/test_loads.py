@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from bench import PERIOD, Bench
 
-from flexjoint_adaptive.execution.goal import Outcome
+from flexjoint_adaptive._core.reference.goal import Outcome
 
 
 def ready(moved, **changes):

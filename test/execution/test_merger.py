@@ -4,7 +4,7 @@ from math import inf, nan
 
 import pytest
 
-from flexjoint_adaptive.execution.merger import LAYOUTS_KEPT, Merger
+from flexjoint_adaptive._core.sensing.merger import LAYOUTS_KEPT, Merger
 
 
 @pytest.fixture

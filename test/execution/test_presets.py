@@ -3,7 +3,7 @@
 import pytest
 from bench import Bench
 
-from flexjoint_adaptive.execution.goal import Outcome
+from flexjoint_adaptive._core.reference.goal import Outcome
 from flexjoint_adaptive.motion.request import Request
 
 LINK, PRESET = "cube_shaft_joint", "cube_stiffness_preset_virtual_joint"

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 from bench import PERIOD, SMOOTH, Bench, largest_step
 
-from flexjoint_adaptive.execution.goal import Outcome
+from flexjoint_adaptive._core.reference.goal import Outcome
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.settings import controller, execution
 from flexjoint_adaptive.settings.parameter import ParameterError

@@ -7,9 +7,9 @@ from random import Random
 import numpy as np
 import pytest
 
+from flexjoint_adaptive._core.sensing.repeats import Repeats
 from flexjoint_adaptive.benchmark.machines import joints as machines
 from flexjoint_adaptive.benchmark.machines.runs import Autopilot
-from flexjoint_adaptive.execution.repeats import Repeats
 from flexjoint_adaptive.sim.signals import ENCODER_STEP, quantise
 
 PERIOD = 0.005

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from bench import PERIOD, SMOOTH, Bench, largest_step
 
-from flexjoint_adaptive.execution.goal import Outcome
+from flexjoint_adaptive._core.reference.goal import Outcome
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from flexjoint_adaptive.execution.timebase import Thinner, TimeBase
+from flexjoint_adaptive._core.sensing.timebase import Thinner, TimeBase
 
 EVEN = 0.005 * np.arange(2000)
 NOISE = np.random.default_rng(1).random(2000)

@@ -5,7 +5,6 @@ import pytest
 from bench import PERIOD, PRESET, Bench, largest_step
 
 from flexjoint_adaptive.benchmark.hosts.network import Network, Way
-from flexjoint_adaptive.execution.jitter import JitterBuffer
 from flexjoint_adaptive.motion.request import Request
 
 TICK = 0.001
@@ -16,7 +15,7 @@ class Hosts(Bench):
         super().__init__(["a"])
         self.network, self.ticks, self.plant = network, 0, self.plants["a"]
         self.states, self.commands = Way(network, seed), Way(network, seed + 100)
-        self.cut, self.taken, self.buffer = set(), {}, JitterBuffer()
+        self.cut, self.taken = set(), {}
         self.errors, self.links, self.applied = [], [], []
         self.send = self.carry
         self.wait(0.5)
@@ -33,16 +32,16 @@ class Hosts(Bench):
                 stamp = self.network.stamp(self.time, 100.0)
                 self.taken[stamp] = self.plant.position
                 self.states.send(([*angles], [*angles.values()], (), stamp), self.time)
-        for state in self.buffer.exchange(self.states.arrived(self.time), self.time):
-            self.answer(*state)
+        self.answer(self.states.arrived(self.time))
         for setpoint in self.commands.arrived(self.time):
             self.applied.append(setpoint)
             self.plant.command(setpoint[0], PRESET)
 
-    def answer(self, names, angles, speeds, stamp):
-        setpoint = self.supervisor.receive(names, angles, speeds, stamp, self.time)
+    def answer(self, states):
+        setpoint = self.supervisor.step(self.time, states).setpoints
         if setpoint is not None:
             self.supervisor.follow_up()
+            stamp = self.supervisor.intake.clock.stamp
             self.errors.append(self.taken[stamp] - self.reference()[0][0])
             if self.commands not in self.cut:
                 self.commands.send(setpoint, self.time)

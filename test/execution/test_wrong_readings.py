@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from wrong_readings import GOAL, draw, run
 
+from flexjoint_adaptive._core.consistency import causes
+from flexjoint_adaptive._core.consistency.response import response
 from flexjoint_adaptive.benchmark.machines import joints as machines
 from flexjoint_adaptive.benchmark.machines.runs import Autopilot
-from flexjoint_adaptive.execution.consistency import causes
-from flexjoint_adaptive.execution.consistency.response import response
 from flexjoint_adaptive.sim.plant import Plant
 from flexjoint_adaptive.sim.rig import QbmoveRig
 from flexjoint_adaptive.sim.sensors import Misreading, SensorFigures

@@ -13,13 +13,13 @@ import pytest
 from bench import PERIOD, Bench, readings
 
 from flexjoint_adaptive import native
-from flexjoint_adaptive.control.limiter import Limiter
+from flexjoint_adaptive._core.safety.limiter import Limiter
 
 TESTS = Path(__file__).parents[1]
 compiled = pytest.mark.skipif(not native.is_compiled(), reason="the hot path is not compiled")
 RUN = """
 import json, bench, two_link
-from flexjoint_adaptive.control import limiter
+from flexjoint_adaptive._core.safety import limiter
 soft = {"impedance.elbow.stiffness": 0.5, "robot_description": two_link.urdf()}
 setpoints = []
 for run in bench.Bench(), bench.Bench(["shoulder", "elbow"], **soft):
@@ -51,9 +51,9 @@ def test_both_ways_give_the_same_setpoints():
 @compiled
 def test_an_edit_is_not_hidden_by_an_old_build(tmp_path):
     package = Path(shutil.copytree(Path(native.__file__).parent, tmp_path / "flexjoint_adaptive"))
-    with (package / "control" / "guard.py").open("a") as file:
+    with (package / "_core" / "safety" / "guard.py").open("a") as file:
         file.write("# Edited.\n")
-    assert run(tmp_path)[0] == str(package / "control" / "limiter.py")
+    assert run(tmp_path)[0] == str(package / "_core" / "safety" / "limiter.py")
 
 
 def test_tuples_and_numpy_numbers_are_taken_as_lists_and_floats_are():

@@ -11,8 +11,8 @@ import pytest
 from bag_support import DIAGNOSTICS, HEADER, STORE, array, make
 from rosbags.rosbag2 import Writer
 
+from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog, complaints
 from flexjoint_adaptive.cli.main import main
-from flexjoint_adaptive.control.composite.watchdog import Watchdog, complaints
 from flexjoint_adaptive.logs.bag import read_bag
 from flexjoint_adaptive.logs.recording import Recording, Series, Status
 from flexjoint_adaptive.report.advice import advise

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive._core.reference.goal import Goal, Reading
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
-from flexjoint_adaptive.execution.goal import Goal, Reading
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.settings import controller, execution

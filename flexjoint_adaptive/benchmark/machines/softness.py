@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive._core.reference.goal import Goal
 from flexjoint_adaptive.benchmark.machines import joints
 from flexjoint_adaptive.benchmark.machines.runs import named_angles
 from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.control.dynamics import Matrix
-from flexjoint_adaptive.execution.goal import Goal
 from flexjoint_adaptive.sim.machine import PRESET, Machine, State
 from flexjoint_adaptive.sim.rig import QbmoveRig
 from flexjoint_adaptive.tracker import Tracker

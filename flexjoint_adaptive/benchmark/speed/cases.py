@@ -10,8 +10,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from flexjoint_adaptive.control.controller import Measurement
-from flexjoint_adaptive.execution.recovery import make_reference
+from flexjoint_adaptive._core.controller import Measurement
+from flexjoint_adaptive._core.recovery import make_reference
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.resources import config_path
 from flexjoint_adaptive.settings import controller, simulator

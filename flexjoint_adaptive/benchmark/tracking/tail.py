@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive._core.controller import Controller, Measurement, Reference
 from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, Trial, draw_trials
 from flexjoint_adaptive.benchmark.workers import Mapper
-from flexjoint_adaptive.control.controller import Controller, Measurement, Reference
 from flexjoint_adaptive.control.law import Law
 from flexjoint_adaptive.settings.shipped import shipped_controller
 

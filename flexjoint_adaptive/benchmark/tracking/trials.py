@@ -6,7 +6,7 @@ import math
 import random
 from dataclasses import dataclass
 
-from flexjoint_adaptive.control.controller import Controller, Reference
+from flexjoint_adaptive._core.controller import Controller, Reference
 from flexjoint_adaptive.player.paper import PERIOD
 from flexjoint_adaptive.sim.motions import Waves, random_moves, random_waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures

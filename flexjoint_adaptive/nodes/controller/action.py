@@ -11,11 +11,11 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.task import Future
 
-from flexjoint_adaptive.execution.goal import Goal, Outcome
-from flexjoint_adaptive.execution.goals import OVERTAKEN
+from flexjoint_adaptive._core.reference.goal import Goal, Outcome
+from flexjoint_adaptive._core.reference.goals import OVERTAKEN
+from flexjoint_adaptive._core.reference.tolerances import Tolerances
+from flexjoint_adaptive._core.sensing.timebase import Thinner
 from flexjoint_adaptive.execution.supervisor import Supervisor
-from flexjoint_adaptive.execution.timebase import Thinner
-from flexjoint_adaptive.execution.tolerances import Tolerances
 from flexjoint_adaptive.nodes.controller.controller_state import fill_points
 from flexjoint_adaptive.nodes.controller.goal_server import GoalServer
 from flexjoint_adaptive.nodes.controller.trajectory_input import read_message, seconds

@@ -11,7 +11,7 @@ from typing import Any
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from flexjoint_adaptive.control.controller import Controller
+from flexjoint_adaptive._core.controller import Controller
 from flexjoint_adaptive.execution import estimates
 from flexjoint_adaptive.settings.parameter import ParameterError
 

@@ -10,7 +10,7 @@ from typing import Any
 from rclpy.action import ActionServer
 from rclpy.action.server import ServerGoalHandle
 
-from flexjoint_adaptive.execution.goals import Goals
+from flexjoint_adaptive._core.reference.goals import Goals
 from flexjoint_adaptive.slices import Work, in_slices
 
 

@@ -18,7 +18,7 @@ from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackRet
 from rclpy.subscription import Subscription
 from std_msgs.msg import Float64MultiArray
 
-from flexjoint_adaptive.execution.goal import Goal
+from flexjoint_adaptive._core.reference.goal import Goal
 from flexjoint_adaptive.execution.overload import Overload
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.request import Refusal

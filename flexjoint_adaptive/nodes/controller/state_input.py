@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
-from flexjoint_adaptive.execution.jitter import State
+from flexjoint_adaptive._core.sensing.jitter import State
 
 PLAIN_CDR = b"\x00\x01"  # Little-endian. Anything else is left to rclpy.
 PATTERNS_KEPT = 64

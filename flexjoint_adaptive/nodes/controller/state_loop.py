@@ -13,8 +13,8 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from flexjoint_adaptive.execution.jitter import JitterBuffer, State
-from flexjoint_adaptive.execution.overload import LONGEST_BUNCH, Overload, answer_newest
+from flexjoint_adaptive._core.sensing.jitter import State
+from flexjoint_adaptive.execution.overload import LONGEST_BUNCH, Overload
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.nodes.common.runtime import after_waiting_callbacks, take_waiting
 from flexjoint_adaptive.nodes.controller.state_input import StateReader, stamp_evenly
@@ -44,7 +44,7 @@ class StateLoop:
         self._overload = overload
         self._after_step = after_step
         self._simulated = node.get_parameter("use_sim_time").value is True
-        self._reader, self._buffer = StateReader(), JitterBuffer()
+        self._reader = StateReader()
         self._waiting: deque[State] = deque(maxlen=MOST_WAITING)
         self._giving_way = False  # whether `_resume` is with the executor
         self._withdrawn = False  # whether the subscription is hidden from the executor
@@ -72,22 +72,22 @@ class StateLoop:
 
     def between_callbacks(self) -> float | None:
         """Answer a state that was held back, and take trajectories in; the longest wait [s]."""
-        if not self._giving_way and self._buffer.next_due <= monotonic() and self._fetch():
+        if not self._giving_way and self._supervisor.next_due <= monotonic():
+            self._fetch()
             self._answer()
         if self._giving_way or self._supervisor.goals.work():
             return 0.0
-        return self._buffer.next_due - monotonic()
+        return self._supervisor.next_due - monotonic()
 
     def _on_state(self, data: bytes) -> None:
         self._admit([data])
         if self._giving_way:
             self._fetch()
-        elif self._waiting:
+        else:
             self._answer()
 
     def _admit(self, messages: list[bytes]) -> None:
-        states = list(map(self._reader.read, messages))
-        self._waiting.extend(self._buffer.exchange(states, monotonic()))
+        self._waiting.extend(map(self._reader.read, messages))
 
     def _answer(self) -> None:
         """Take states in until one gives a setpoint. A flood that gives none must also give way."""
@@ -107,8 +107,8 @@ class StateLoop:
     def _receive(self) -> list[float] | None:
         if self._overload.behind:
             self._fetch()
-            return answer_newest(self._supervisor, self._pop(len(self._waiting)), monotonic())
-        return self._supervisor.receive(*self._pop(1)[0], monotonic())
+        count = len(self._waiting) if self._overload.behind else min(len(self._waiting), 1)
+        return self._supervisor.step(monotonic(), self._pop(count)).setpoints
 
     def _pop(self, count: int) -> list[State]:
         states = [self._waiting.popleft() for _ in range(count)]

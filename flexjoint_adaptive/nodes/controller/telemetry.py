@@ -14,8 +14,8 @@ from typing import Any
 from rclpy.node import Node
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 
+from flexjoint_adaptive._core.sensing.timebase import Thinner
 from flexjoint_adaptive.execution.supervisor import Supervisor
-from flexjoint_adaptive.execution.timebase import Thinner
 from flexjoint_adaptive.nodes.controller.controller_state import fill_points
 from flexjoint_adaptive.slices import Scheduler, Work, share
 

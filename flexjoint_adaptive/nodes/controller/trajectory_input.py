@@ -11,7 +11,7 @@ from builtin_interfaces.msg import Duration, Time
 from rclpy.serialization import deserialize_message, serialize_message
 from trajectory_msgs.msg import JointTrajectory
 
-from flexjoint_adaptive.execution.goal import Reading
+from flexjoint_adaptive._core.reference.goal import Reading
 from flexjoint_adaptive.motion.request import Refusal, Request, check_size
 from flexjoint_adaptive.nodes.controller.state_input import PLAIN_CDR
 

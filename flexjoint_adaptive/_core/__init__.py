@@ -1,0 +1,1 @@
+"""The controller itself: readings in, setpoints out. docs/architecture.md describes it."""

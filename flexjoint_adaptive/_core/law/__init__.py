@@ -1,0 +1,1 @@
+"""The composite law: a model, its feedforward, feedback, and learning."""

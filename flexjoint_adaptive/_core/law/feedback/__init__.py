@@ -1,0 +1,1 @@
+"""Observer, predictor and regulator, for a firm link and for a soft one."""

@@ -1,0 +1,124 @@
+"""One joint's part of a step: all but the matrix products, which couple the joints."""
+
+from __future__ import annotations
+
+from flexjoint_adaptive._core.law.feedback import observer
+from flexjoint_adaptive._core.law.feedback.contact import Contact
+from flexjoint_adaptive._core.law.feedback.observer import Belief
+from flexjoint_adaptive._core.law.feedback.rest import Rest
+from flexjoint_adaptive._core.law.feedback.windup import AntiWindup
+from flexjoint_adaptive._core.law.feedforward.joint_plan import JointPlan
+from flexjoint_adaptive._core.law.model.joint_model import JointModel, within
+from flexjoint_adaptive._core.law.model.state import (
+    BLOCKS,
+    INPUT,
+    LINK,
+    LINK_RATE,
+    MOTOR,
+    OFFSET,
+    TORQUE,
+    Row,
+)
+from flexjoint_adaptive._core.law.signals.history import History
+from flexjoint_adaptive._core.law.signals.sensors import Sensors
+from flexjoint_adaptive.control.dynamics import Vector
+from flexjoint_adaptive.control.robot import Limits
+from flexjoint_adaptive.copyable import Copyable
+
+_MOST_EFFORT = 0.1  # [rad] More would run the motor into its top speed, and so come late.
+_ROUNDING = 1e-6  # [rad] A plan that was clipped to the deflection limit may be this far inside.
+
+
+class JointLoop(Copyable):
+    """The design sets `stiffness`, the tangent K, and the rate of `compensation` [1/s]."""
+
+    def __init__(
+        self,
+        model: JointModel,
+        plan: JointPlan,
+        sensors: Sensors,
+        limits: Limits,
+        inertia: float,
+        time: float,
+        setpoint: float,
+    ) -> None:
+        self.model, self.plan, self.sensors = model, plan, sensors
+        self.belief = observer.at_rest(model, plan.state(time), sensors.sample, setpoint)
+        self._compensated = self.belief.error[TORQUE]
+        self._windup = AntiWindup(self.belief.error[OFFSET])
+        self.contact = Contact(limits, inertia, self.belief.deflection, self._compensated)
+        self.history, self._rest = History(time, sensors.sample, setpoint), Rest(setpoint)
+        self.stiffness = self.compensation = 0.0
+        self.resolution = sensors.resolution()
+        self.soft = self.strained = False
+
+    def replan(self, model: JointModel, plan: JointPlan, time: float) -> None:
+        """Take up a `model` and its `plan`. `time` is the belief's."""
+        old, before, self.model, self.plan = self.model, self.belief, model, plan
+        self.belief = observer.rebase(before, plan.state(time), old, model, plan.preset)
+        # What is yet to be made up for shrinks with the spring, so that it asks for no more travel.
+        behind = before.error[TORQUE] - self._compensated
+        self._compensated = self.belief.error[TORQUE] - behind * min(model.secant / old.secant, 1.0)
+
+    def remainder(self) -> float:
+        return observer.remainder(self.model, self.sensors.preset, self.stiffness, self.belief)
+
+    def inputs(self, start: float, end: float, blocks: int) -> Row:
+        """v, the setpoint less the planned one, in so many equal blocks of the time it acts in."""
+        span, inputs, before = (end - start) / blocks, [], self._surplus(start)
+        for block in range(1, blocks + 1):
+            after = self._surplus(start + block * span)
+            inputs.append((after - before) / span)
+            before = after
+        return inputs
+
+    def on_their_way(self, time: float) -> Row:
+        return self.inputs(time, time + self.model.dead_time, BLOCKS)
+
+    def innovation(self, planned: Row, error: Row, link: float, motors: Vector, dt: float) -> Row:
+        """Read the encoders: by how much they differ from what the predicted `error` expects."""
+        at_link, at_motor = planned[LINK] + error[LINK], planned[MOTOR] + error[MOTOR]
+        sample = self.sensors.read(link, motors, at_link, at_motor, dt)
+        return [sample.link - at_link, sample.motor - at_motor]
+
+    def goal(self, time: float, dt: float) -> Row:
+        """The e to aim for, and by how much the planned bend must change to hold it there."""
+        model, belief, acts = self.model, self.belief, time + self.model.dead_time
+        error, disturbance = belief.error[LINK], belief.error[TORQUE]
+        if self.soft:
+            target = self.contact.follow(error)
+        else:
+            target, disturbance = self.contact.update(
+                dt, error, belief.speed, belief.planned[LINK_RATE], belief.deflection, disturbance
+            )
+        rate = self._windup.compensation(self.compensation)
+        self._compensated += min(rate * dt, 1.0) * (disturbance - self._compensated)
+        bend = self.plan.at(acts, MOTOR) - self.plan.at(acts, LINK)
+        torque = model.torque(bend, self.plan.preset) - self._compensated
+        needed = model.deflection(torque, self.preset_ahead())
+        self.strained = max(abs(needed), abs(bend)) > model.most - _ROUNDING
+        return [target, within(needed, model.most) - bend]
+
+    def preset_ahead(self) -> float:
+        """As it will be when a setpoint has taken effect."""
+        return self.sensors.preset_after(self.model.dead_time + self.model.lag)
+
+    def firm_input(self, goal: Row, effort: float) -> float:
+        """v without the servo's offset: what holds the `goal`, and the regulator's `effort`."""
+        yielding = 1.0 + self.model.give * self.stiffness
+        return goal[0] + yielding * goal[1] + within(effort, _MOST_EFFORT)
+
+    def command(self, time: float, dt: float, period: float, v: float, softness: float) -> float:
+        acts, error = time + self.model.dead_time, self.belief.error
+        offset = self._windup.offset(error[OFFSET], self.plan.stands, dt)
+        command = self.plan.setpoint(acts, acts + period) + v - offset
+        stands = self.plan.stands and not (self.contact.unwinding or 0.0 < softness < 1.0)
+        return self._rest.apply(command, error[LINK], self.resolution, stands, dt)
+
+    def _surplus(self, time: float) -> float:
+        """The time integral of v."""
+        return self.history.sent.integral(time - self.model.dead_time) - self.plan.at(time, INPUT)
+
+
+def corrected(planned: Row, error: Row, correction: Row) -> Belief:
+    return Belief(planned, [error[part] + correction[part] for part in range(len(error))])

@@ -1,0 +1,187 @@
+"""From a sample to a command: plan, observe, predict across the dead time, and regulate."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flexjoint_adaptive._core.law.feedback import bandwidth, design, impedance
+from flexjoint_adaptive._core.law.feedback.bandwidth import Gains
+from flexjoint_adaptive._core.law.feedback.design import Design
+from flexjoint_adaptive._core.law.feedback.impedance import Impedance
+from flexjoint_adaptive._core.law.feedback.joint_loop import JointLoop, corrected
+from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog
+from flexjoint_adaptive._core.law.feedforward.plan import Plan, make_plan
+from flexjoint_adaptive._core.law.model.joint_model import within
+from flexjoint_adaptive._core.law.model.state import LINK, LINK_RATE, MOTOR, TORQUE, Row
+from flexjoint_adaptive._core.law.model.table import Model
+from flexjoint_adaptive._core.law.signals.history import LESSON
+from flexjoint_adaptive._core.law.signals.sensors import Sensors
+from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.control.law import Measurement, Reference
+from flexjoint_adaptive.copyable import Copyable
+from flexjoint_adaptive.slices import Work, finish
+
+_FOLLOW = 0.5  # The share by which a design's twist, and its faith in the motor, follow a sample.
+_SLICED = 0.003  # [s] by which the next plan may come late, if it is made in slices.
+_FALLEN = 0.5  # Of its highest share. A design then starts afresh: old gains would fade too slowly.
+
+
+class Loop(Copyable):
+    """The closed loop from one start on. It is given its model and gains, and learns nothing.
+
+    Its owner calls `record` with each setpoint, and `replan` and `redesign` once a lesson. It also
+    keeps the `external` torque, which a soft link needs.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        gains: Gains,
+        period: float,
+        setpoint: Vector,
+        measurement: Measurement,
+        reference: Reference,
+    ) -> None:
+        layout, time, count = model.layout, measurement.time, len(setpoint)
+        self.model, self._period, self.time = model, period, time
+        self._absent: list[Vector] = [() for _ in setpoint]
+        readings = measurement.position, measurement.motors or self._absent
+        sensors = list(map(Sensors, layout.joints, *readings, setpoint))
+        self.plan = finish(self._new_plan(model, [one.preset for one in sensors], reference, time))
+        limits, inertias = [joint.limits for joint in layout.joints], layout.inertia.tolist()
+        columns = model.joints, self.plan.joints, sensors, limits, inertias, [time] * count
+        self.joints: list[JointLoop] = list(map(JointLoop, *columns, setpoint))
+        self.external: Matrix = np.array([joint.belief.error[TORQUE] for joint in self.joints])
+        self._seen = [joint.sensors.sample.seen for joint in self.joints]
+        self._twists = [joint.belief.twist for joint in self.joints]
+        self.impedance = self._wanted = Impedance.firm(count)
+        self._yielded: Matrix = np.zeros(count)
+        self._firm, self.soft = [0.0] * count, False
+        self._share = gains.share
+        finish(self._new_design(gains, None))
+
+    @property
+    def presets(self) -> list[float]:
+        return [joint.sensors.preset for joint in self.joints]
+
+    @property
+    def pose(self) -> Matrix:
+        return np.array([joint.belief.link for joint in self.joints])
+
+    @property
+    def deflection(self) -> Matrix:
+        return np.array([joint.belief.deflection for joint in self.joints])
+
+    def step(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
+        time, joints = measurement.time, self.joints
+        if not self.plan.serves(reference, time + self.model.longest_delay + self._period):
+            finish(self.replan(self.model, reference, time))
+        torques = [joint.remainder() for joint in joints]
+        if dt:
+            self._observe(measurement, dt, torques)
+        states = [
+            [*joint.belief.error, torques[k], *joint.on_their_way(time)]
+            for k, joint in enumerate(joints)
+        ]
+        goals = [joint.goal(time, dt) for joint in joints]
+        efforts = self._design.regulator.apply([row + goals[k] for k, row in enumerate(states)])
+        inputs = [joint.firm_input(goals[k], efforts[k][0]) for k, joint in enumerate(joints)]
+        softness = self._firm
+        if self.soft:
+            inputs, softness = self._softened(inputs, states, dt), self.impedance.share.tolist()
+        return [
+            joint.command(time, dt, self._period, inputs[k], softness[k])
+            for k, joint in enumerate(joints)
+        ]
+
+    def readings(self, kp: Row) -> tuple[Row, Row, list[bool], list[bool]]:
+        """Each link's speed, its sliding error, whether it is held, and whether it is strained."""
+        errors = [joint.belief.error for joint in self.joints]
+        return (
+            [joint.belief.speed for joint in self.joints],
+            [error[LINK_RATE] + kp[k] * error[LINK] for k, error in enumerate(errors)],
+            [joint.contact.held for joint in self.joints],
+            [joint.strained for joint in self.joints],
+        )
+
+    def show(self, watchdogs: list[Watchdog], commands: Row, dt: float) -> None:
+        for k, joint in enumerate(self.joints):
+            watchdogs[k].watch_swings(joint.belief.error[LINK], joint.resolution, dt)
+            watchdogs[k].watch_chatter(commands[k], dt)
+
+    def record(self, setpoint: Vector) -> None:
+        for k, joint in enumerate(self.joints):
+            joint.history.record(self.time, joint.sensors.sample, setpoint[k])
+
+    def replan(self, model: Model, reference: Reference, time: float) -> Work[None]:
+        """Take up a `model` and the present presets, and plan for the samples from `time` on."""
+        self.plan = yield from self._new_plan(model, self.presets, reference, time)
+        self.model = model
+        for k, joint in enumerate(self.joints):
+            joint.replan(model.joints[k], self.plan.joints[k], self.time)
+
+    def redesign(self, gains: Gains, period: float) -> Work[None]:
+        """Follow the operating point."""
+        self._period = period
+        for k, joint in enumerate(self.joints):
+            joint.resolution = joint.sensors.resolution()
+            self._twists[k] += _FOLLOW * (joint.belief.twist - self._twists[k])
+            self._seen[k] += _FOLLOW * (joint.sensors.sample.seen - self._seen[k])
+        afresh = bool((gains.share < _FALLEN * self._share).any())
+        self._share = gains.share if afresh else np.maximum(self._share, gains.share)
+        return self._new_design(gains, None if afresh else self._design)
+
+    def _observe(self, measurement: Measurement, dt: float, torques: Row) -> None:
+        """The Kalman filter's prediction up to this sample, and its correction."""
+        time, joints, gains = measurement.time, self.joints, self._design
+        known = [[torques[k], *joint.inputs(self.time, time, 1)] for k, joint in enumerate(joints)]
+        errors = [joint.belief.error for joint in joints]
+        for _ in range(max(round((time - self.time) / gains.period), 1)):
+            errors = gains.transition.apply([row + known[k] for k, row in enumerate(errors)])
+        planned = [joint.plan.state(time) for joint in joints]
+        links, motors = measurement.position, measurement.motors or self._absent
+        innovations = [
+            joint.innovation(planned[k], errors[k], links[k], motors[k], dt)
+            for k, joint in enumerate(joints)
+        ]
+        for k, correction in enumerate(gains.gain.apply(innovations)):
+            joints[k].belief = corrected(planned[k], errors[k], correction)
+        self.time = time
+
+    def _softened(self, firm: Row, states: list[Row], dt: float) -> Row:
+        """v, with each link's share of softness."""
+        feel = self.impedance = impedance.approach(self.impedance, self._wanted, dt)
+        planned = [joint.plan.state(self.time + joint.model.dead_time) for joint in self.joints]
+        presets = [joint.preset_ahead() for joint in self.joints]
+        later = np.array(planned).T, design.ahead(self._design, states)
+        wanted = impedance.command(feel, self.model, presets, *later, self.external)
+        self._yielded += (wanted - self._yielded) * (dt / (dt + feel.smoothing + 1e-9))
+        return (firm + feel.share * (self._yielded - firm)).tolist()
+
+    def _new_plan(
+        self, model: Model, presets: Vector, reference: Reference, time: float
+    ) -> Work[Plan]:
+        """From the last sample on, and far enough for the samples of a lesson from `time`."""
+        end = time + LESSON + model.longest_delay + 2 * self._period + _SLICED
+        return make_plan(model, presets, reference, self.time, end)
+
+    def _new_design(self, gains: Gains, before: Design | None) -> Work[None]:
+        model, presets, period = self.model, self.presets, self._period
+        planned = [joint.belief.planned for joint in self.joints]
+        pose = np.array([row[LINK] for row in planned])
+        bends = [
+            within(row[MOTOR] - row[LINK] + self._twists[k], model.joints[k].most)
+            for k, row in enumerate(planned)
+        ]
+        point = bandwidth.operating_point(model, presets, pose, np.array(bends))
+        rates = bandwidth.rates(model, point, gains, period)
+        yield
+        self.soft = any(feel.soft for feel in gains.feels) or bool(self.impedance.share.any())
+        if self.soft:
+            resting = bandwidth.operating_point(model, presets, pose, 0.0 * pose)
+            self._wanted = impedance.wanted(gains.feels, model, resting, period, gains.calm)
+        seen = np.array(self._seen)
+        self._design: Design = yield from design.design(model, point, rates, seen, period, before)
+        figures = point.stiffness.ravel().tolist(), rates.compensation.tolist()
+        for joint, feel, *tuned in zip(self.joints, gains.feels, *figures, strict=True):
+            joint.soft, (joint.stiffness, joint.compensation) = feel.soft, tuned

@@ -1,0 +1,1 @@
+"""The model's inverse along the reference."""

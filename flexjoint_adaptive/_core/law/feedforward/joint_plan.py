@@ -1,0 +1,29 @@
+"""Read one joint's plan."""
+
+from __future__ import annotations
+
+from flexjoint_adaptive._core.law.model.state import INPUT, Row
+from flexjoint_adaptive.copyable import Copyable
+
+
+class JointPlan(Copyable):
+    """`segments` has quartics by segment and quantity, each over `spacing` [s] from `start` on."""
+
+    def __init__(
+        self, start: float, spacing: float, segments: list[list[Row]], preset: float, stands: bool
+    ) -> None:
+        self._start, self._spacing, self._segments = start, spacing, segments
+        self.preset, self.stands = preset, stands
+
+    def at(self, time: float, quantity: int) -> float:
+        place = (time - self._start) / self._spacing
+        segment = min(max(int(place), 0), len(self._segments) - 1)
+        c, x = self._segments[segment][quantity], place - segment
+        return c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * c[4])))
+
+    def state(self, time: float) -> Row:
+        return [self.at(time, quantity) for quantity in range(INPUT)]
+
+    def setpoint(self, start: float, end: float) -> float:
+        """Its mean between two times at which it acts."""
+        return (self.at(end, INPUT) - self.at(start, INPUT)) / (end - start)

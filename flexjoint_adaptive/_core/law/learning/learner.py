@@ -1,0 +1,186 @@
+"""Turn samples into ticks, filter their residuals, and decide which may teach the model."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from flexjoint_adaptive._core.law.learning import fit, residuals
+from flexjoint_adaptive._core.law.learning.fit import Estimate, Lesson
+from flexjoint_adaptive._core.law.learning.prior import Prior, stiffening
+from flexjoint_adaptive._core.law.learning.residuals import Simulation
+from flexjoint_adaptive._core.law.model.table import Layout, Model, direction
+from flexjoint_adaptive._core.law.signals.history import LESSON, TICK, History
+from flexjoint_adaptive._core.law.signals.sensors import Sample
+from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.control.robot import TYPICAL_PRESET
+from flexjoint_adaptive.slices import Work
+
+_CORNER = 35.0  # [rad/s] Of two poles: above the motion, below most of the noise.
+_SHARE = -math.expm1(-_CORNER * TICK)
+_NOISE_GAIN = 0.65 * _CORNER**2  # [1/s²] From a tick's mean angle to the filtered acceleration.
+_FLUSH = 4 * TICK  # [s] until a sample has left the second difference.
+_MOVING = 0.01  # [rad/s] A slower reference teaches nothing.
+_FOLLOWING = 0.2  # A link with less of its reference's speed is stuck or blocked.
+_UNDO = 0.5  # [s] of learning that is taken back on a contact, which is recognised that late.
+_CHECKPOINT = 0.25  # [s] between the estimates that are kept for that.
+_LATELY = 0.5  # [s] over which the spring's tangent, and the trend of K/M, are averaged.
+_UNSETTLED = 1.5  # An estimate that still moves may have this many times its trend yet to go.
+_TRIAL = 1.5  # [s] of motion over which a frozen model comes to be judged by its misfit alone.
+_TRAINING = 5.0  # [s] of motion after which a torque that the model does not explain is external,
+_RETRAINING = 3.0  # and that which it takes after a new payload.
+_PRESET_STEP = 0.004  # [rad] A smaller change of preset is the encoders' noise.
+
+
+class Situation(NamedTuple):
+    """The springs' state, and the `noise` of a tick's mean link angle [rad].
+
+    `wanted` is the reference's speed now, and `ahead` its highest in the next moments [rad/s].
+    """
+
+    deflection: Matrix
+    presets: Vector
+    noise: Matrix
+    wanted: Matrix
+    ahead: Matrix
+
+
+class Learner:
+    """Call `filter` once a tick, and `learn` once a lesson.
+
+    `doubt` is the relative uncertainty of each joint's K/M, and `misfit` its link's usual residual
+    over its spring's reach.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self.prior = layout, Prior(layout)
+        self._checkpoints: deque[Estimate] = deque(maxlen=round(_UNDO / _CHECKPOINT) + 1)
+        self._presets: Vector = ()
+        self._estimate: Estimate
+        self._taught: float
+        self.adopt(Model(layout, self.prior.start))
+        joints = len(layout.joints)
+        self.tangents = self.model.tangents(np.zeros(joints), [TYPICAL_PRESET] * joints)
+
+    @property
+    def model(self) -> Model:
+        return self._estimate.model
+
+    @property
+    def doubt(self) -> Matrix:
+        formal = fit.mode_doubt(self._estimate, self.tangents)
+        return np.hypot(formal, _UNSETTLED * self._trend) * self._untried
+
+    @property
+    def misfit(self) -> Matrix:
+        links = self._estimate.scatter[:, self._layout.links.shape[1] :]
+        return np.sqrt(links).ravel() / self._layout.reach
+
+    @property
+    def trained(self) -> bool:
+        return self._taught >= _TRAINING
+
+    def take_load(self, pose: Matrix, torque: Matrix) -> None:
+        """A `torque` at this `pose` is a payload's. The next motion shows the rest of it."""
+        slopes = self._layout.links.regressor(self.model.load, pose, 0.0 * pose, 0.0 * pose)
+        self._estimate = fit.loaded(self._estimate, self.prior, slopes, torque)
+        self._taught = min(self._taught, _TRAINING - _RETRAINING)
+        self._checkpoints.clear()
+
+    def adopt(self, model: Model) -> None:
+        """Start from this model, in as much doubt as ever."""
+        self._estimate, self._untried = Estimate.untaught(model, self.prior), 1.0
+        self._checkpoints.clear()
+        self._taught = _TRAINING * bool(self.prior.doubt.max() < 1.0)  # As when calibrated.
+        self._checked, self._trend = -math.inf, np.zeros(len(model.secant))
+
+    def retune(self, adaptation: Sequence[Vector]) -> None:
+        before = self.prior.pace
+        self.prior.retune(adaptation)
+        if (before != self.prior.pace).any():
+            self.adopt(self.model)
+
+    def start(self, time: float, samples: list[Sample], histories: list[History]) -> None:
+        chains, size = self._layout.links.shape
+        motors, self._seen = np.array([(sample.motor, sample.seen) for sample in samples]).T
+        self._histories, self._simulation = histories, Simulation.resting(motors)
+        self._stages = np.zeros((2, chains, 2 * size, size * self._layout.shape[1] + 1))
+        self.speeds = np.zeros(chains * size)
+        self._usable = np.full(chains, time + _FLUSH)
+        self._checked, self._due = -math.inf, time + TICK
+
+    def awaits(self, time: float) -> bool:
+        """Whether a tick is over by `time` that has not been filtered."""
+        return self._due <= time
+
+    def filter(self, time: float) -> Work[None]:
+        """Take in the residuals of the ticks that the histories hold by `time`."""
+        while self.awaits(time):
+            model = self.model
+            window = residuals.window(self._histories, self._due, model.dead_time)
+            linearising = residuals.linearise(model, self._simulation, window)
+            raw, slopes, self._simulation = yield from linearising
+            # Filtering slopes and intercepts, not residuals, keeps the past true for a new model.
+            intercepts = raw[..., None] - slopes @ model.values.reshape(len(raw), -1, 1)
+            line = np.concatenate([slopes, intercepts], axis=2)
+            line[self._usable > self._due] = 0.0
+            for stage in self._stages:
+                stage += _SHARE * (line - stage)
+                line = stage
+            self.speeds += _SHARE * (abs(window.velocity) - self.speeds)
+            self._seen, self._due = window.seen, self._due + TICK
+
+    def forget_contact(self, held: Sequence[bool], undo: bool) -> None:
+        """What the chains with a `held` link have lately shown was not their own motion."""
+        touched = np.reshape(held, self._layout.links.shape).max(axis=1)
+        self._usable[touched], self._stages[:, touched] = self._due + _FLUSH, 0.0
+        if undo and self._checkpoints:
+            self._estimate = fit.merge(touched, self._checkpoints[0], self._estimate)
+
+    def learn(self, situation: Situation, adapt: bool) -> Work[None]:
+        """One lesson from the filtered residuals.
+
+        Lessons begin just before a motion does, so that they see the load at rest first.
+        """
+        deflection, presets, noise, wanted, ahead = situation
+        if adapt:
+            self._follow(presets)
+        shape, model, line = self._layout.links.shape, self.model, self._stages[-1].copy()
+        teaching = (ahead.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
+        if not teaching.any():
+            return
+        self._taught += LESSON
+        self.tangents += (model.tangents(deflection, presets) - self.tangents) * LESSON / _LATELY
+        rows = self._seen, self.speeds + _MOVING >= _FOLLOWING * abs(wanted)
+        used = np.hstack([row.reshape(shape) for row in rows]) * teaching[:, None]
+        filtered = (line[..., :-1] @ model.values.reshape(len(line), -1, 1))[..., 0] + line[..., -1]
+        noises = _NOISE_GAIN * noise, 1.0 - direction(self.speeds)
+        lesson = Lesson(filtered, line[..., :-1], used, self.tangents, *noises)
+        if not adapt:
+            self._estimate = fit.judge(self._estimate, lesson)
+            self._untried /= 1.0 + LESSON / _TRIAL
+            return
+        if self._due >= self._checked + _CHECKPOINT:
+            self._checked = self._due
+            self._checkpoints.append(self._estimate)
+        yield
+        self._estimate = yield from fit.update(self._estimate, self.prior, lesson)
+        self._untried = 1.0
+        self._simulation = residuals.corrected(self._simulation, model, self.model)
+        change = np.log(self.model.secant / model.secant * model.inertia / self.model.inertia)
+        self._trend += change - self._trend * LESSON / _LATELY
+
+    def _follow(self, presets: Vector) -> None:
+        """A spring model that knows no preset is scaled as the preset moves."""
+        before = self._presets or presets
+        pairs = zip(before, presets, strict=True)
+        self._presets = [new if abs(new - old) > _PRESET_STEP else old for old, new in pairs]
+        factors = list(map(stiffening, self._layout.joints, before, self._presets))
+        if any(factor != 1.0 for factor in factors):
+            self._estimate, flat = fit.stiffened(self._estimate, self.prior, np.array(factors))
+            self._stages[..., :-1] /= flat
+            self._checkpoints.clear()

@@ -1,0 +1,1 @@
+"""What the law believes of servos, springs and loads."""

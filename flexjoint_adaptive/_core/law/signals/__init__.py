@@ -1,0 +1,1 @@
+"""The samples that the law reads, and their recent past."""

@@ -1,0 +1,1 @@
+"""Goals in, changes to the reference out."""

@@ -1,0 +1,199 @@
+"""Take goals in, one slice at a time, and see the active one through to its result."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from flexjoint_adaptive._core.reference.goal import Goal, Outcome
+from flexjoint_adaptive._core.reference.presets import Presets
+from flexjoint_adaptive._core.throttle import ThrottledLog
+from flexjoint_adaptive.control.robot import Robot
+from flexjoint_adaptive.motion.reference import Reference
+from flexjoint_adaptive.motion.request import Refusal, Request
+from flexjoint_adaptive.slices import Scheduler
+
+MOST_WAITING = 16
+DWELL = 0.04  # s within the goal tolerances. A ringing link may pass through them.
+SWINGING = 0.2  # rad/s. A link that was this fast
+TURN = 0.2  # s ago may be at the turn of a swing, and is not held there by anything.
+DELAY_TOLD = 0.01  # s
+OVERTAKEN = "an empty trajectory came after it"
+
+
+class Goals:
+    """The only writer of the reference while the states are sound.
+
+    `time` is the control time of the latest setpoint, where every change is spliced in;
+    `position` is where the links were then. `explain` gives a missed tolerance's likely cause.
+    """
+
+    def __init__(self, reference: Reference, log: ThrottledLog, robot: Robot | None = None) -> None:
+        self.presets = Presets(robot)
+        self.reference = reference
+        self.time = 0.0
+        self.position: Sequence[float] = ()
+        self.active: Goal | None = None
+        self.started = 0  # how many goals have
+        self.stops = 0
+        self.arriving = Scheduler()  # of goals that have yet to be submitted
+        self.last_refusal = ""
+        self.explain: Callable[[], str] = str
+        self._log = log
+        self._outside = 0.0  # when a link was last outside a goal's tolerances
+        self._swung: dict[int, float] = {}  # when each link last did, after a goal's last point
+        self._waiting: deque[tuple[Goal, Generator[None, None, None]]] = deque()
+
+    @property
+    def moving(self) -> bool:
+        """Whether the reference has yet to come to rest."""
+        return self.time < self.reference.arrival
+
+    @property
+    def pending(self) -> bool:
+        """Whether `work` has something to do."""
+        return bool(self._waiting or self.arriving.jobs)
+
+    def submit(self, goal: Goal, start: float | None, age: float = 0.0) -> None:
+        """Queue a goal whose times count from `start`, or from when it is taken in.
+
+        Control time follows the states, so that moment lies their `age` [s] ahead of it.
+        """
+        if len(self._waiting) >= MOST_WAITING:
+            overtaken, _ = self._waiting[1]  # The first may be nearly done.
+            del self._waiting[1]
+            self.refuse(overtaken, "trajectories come faster than they can be checked")
+        self._waiting.append((goal, self._take_in(goal, start, age)))
+
+    def work(self) -> bool:
+        """Do one short slice of taking goals in; whether more is left."""
+        if self._waiting:
+            goal, slices = self._waiting[0]
+            try:
+                next(slices)
+            except StopIteration:
+                self._waiting.popleft()
+            except Refusal as refusal:
+                self._waiting.popleft()
+                self.refuse(goal, str(refusal))
+        else:
+            self.arriving.run(1)
+        return self.pending
+
+    def refuse(self, goal: Goal, reason: str) -> None:
+        """Turn a goal away; the present motion goes on."""
+        self.last_refusal = reason
+        self._log("warning", "refusal", f"trajectory refused: {reason}")
+        goal.end(Outcome.REFUSED, reason)
+
+    def refuse_waiting(self, reason: str) -> None:
+        """Turn away every goal that has not started."""
+        while self._waiting:
+            self.refuse(self._waiting.popleft()[0], reason)
+
+    def stop(self) -> None:
+        """Brake, and drop whatever was sent before."""
+        self.stops += 1
+        self.refuse_waiting(OVERTAKEN)
+        self.end(Outcome.INTERRUPTED, "stopped by an empty trajectory")
+        self.reference.brake(self.time)
+
+    def cancel(self, goal: Goal) -> None:
+        """Brake if this is the active goal. It ends once the reference is at rest."""
+        if goal is self.active and not goal.canceling:
+            goal.canceling = True
+            self.presets.hold()
+            self.reference.brake(self.time)
+
+    def end(self, outcome: Outcome, reason: str) -> None:
+        """End the active goal, if there is one."""
+        goal, self.active = self.active, None
+        if outcome is not Outcome.SUCCEEDED:
+            self.presets.hold()
+        if goal:
+            goal.end(outcome, reason)
+
+    def judge(self, velocity: Sequence[float], touch: str = "") -> str:
+        """Hold the links against the active goal's tolerances; the violation, if there is one."""
+        goal = self.active
+        if goal is None:
+            return ""
+        if touch and self.moving:
+            return self._abort(Outcome.PATH_VIOLATED, touch)
+        if goal.canceling:
+            if not self.moving:
+                self.end(Outcome.CANCELED, "canceled by the client")
+        elif self.time < goal.end_time:
+            if goal.tolerances.path.checks:
+                violation = goal.tolerances.path.violation(*self._errors(velocity))
+                return violation and self._abort(Outcome.PATH_VIOLATED, violation)
+        else:
+            return self._judge_arrival(goal, velocity)
+        return ""
+
+    def _judge_arrival(self, goal: Goal, velocity: Sequence[float]) -> str:
+        violation = goal.tolerances.goal.violation(*self._errors(velocity))
+        overdue = 0.0 < (allowed := goal.tolerances.goal_time) <= self.time - goal.end_time
+        self._swung |= {k: self.time for k, speed in enumerate(velocity) if abs(speed) > SWINGING}
+        if violation:
+            self._outside = self.time
+        settled = self.time - max(self._outside, goal.end_time) > DWELL
+        if settled or (overdue and not violation) or not goal.awaited:
+            self.end(Outcome.SUCCEEDED, "goal reached")
+        elif overdue:
+            late = f"{violation}, {allowed:g} s after the last point"
+            free = [k for k, time in self._swung.items() if self.time - time < TURN]
+            return self._abort(Outcome.GOAL_VIOLATED, late, free)
+        return ""
+
+    def _errors(self, velocity: Sequence[float]) -> tuple[list[float], list[float]]:
+        desired, speed, _ = self.reference.sample(self.time)
+        return (
+            [a - b for a, b in zip(desired, self.position, strict=True)],
+            [a - b for a, b in zip(speed, velocity, strict=True)],
+        )
+
+    def _abort(self, outcome: Outcome, violation: str, free: Sequence[int] = ()) -> str:
+        """Give way, so as not to press what holds a link back. The `free` links keep their aim."""
+        reason = "; ".join(filter(None, [f"{outcome.value}: {violation}", self.explain()]))
+        aim = self.reference.sample(self.time)[0]
+        places = [aim[k] if k in free else link for k, link in enumerate(self.position)]
+        self.reference.move_to(places, self.time)
+        self.end(outcome, reason)
+        return reason
+
+    def _take_in(self, goal: Goal, start: float | None, age: float) -> Generator[None, None, None]:
+        request, presets = yield from self.presets.split((yield from goal.reading))
+        if presets and not request.joint_names:  # The links hold for as long.
+            rest = self.reference.sample(self.reference.end_time)[0]
+            request = Request(
+                self.reference.joint_names, request.times, [rest] * len(request.times)
+            )
+        request = replace(request, start=start, streamed=not goal.awaited)
+        try:
+            plan = yield from self.reference.prepare(request, self.time + age * (start is None))
+            if start is None and age:
+                plan.start = self.time + age
+            self.reference.splice(plan, self.time, self.position)
+        except Refusal as refusal:
+            if refusal.kind != "stamp":
+                raise
+            raise Refusal(  # Quote the clock that the client knows, not control time.
+                f"the stamp {goal.stamp:.3f} s is too far from now, {goal.received:.3f} s, for a "
+                f"trajectory of {request.times[-1]:g} s; send stamp 0 to start now"
+            ) from None
+        goal.end_time = self.reference.arrival
+        origin = (self.time if plan.start is None else plan.start) + self.reference.delay
+        times = origin + np.array(request.times if presets else [])
+        if (goal.awaited or len(request.times) > 1) and self.reference.delay > DELAY_TOLD:
+            late = f"to keep the limits, the trajectory ends {self.reference.delay:.3f} s late"
+            self._log("warning", "delay", late)
+        source = "a new goal" if goal.awaited else "a trajectory on the topic"
+        self.end(Outcome.INTERRUPTED, f"pre-empted by {source}")
+        self.active = goal
+        self.started += 1
+        goal.on_change(goal)
+        self.presets.follow(self.time, times, presets)

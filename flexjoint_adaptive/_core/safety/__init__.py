@@ -1,0 +1,1 @@
+"""Decide what of the law reaches the motor."""

@@ -1,0 +1,1 @@
+"""Readings in, one measurement out: order, merging, time, units and plausibility."""

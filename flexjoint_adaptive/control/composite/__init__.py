@@ -1,1 +1,0 @@
-"""The composite law: it learns spring, friction and servo from prediction error."""
