@@ -29,14 +29,14 @@ else:
 _FOLDER = Path(__file__).parent
 _FILES = {
     "": "copyable",
-    "_core.": "output",
-    "_core.consistency.": "check leash monitor swings trust",
-    "_core.law.feedback.": "contact joint_loop loop observer product rest watchdog windup",
+    "_core.": "output tuning",
+    "_core.law.feedback.": "joint_loop loop observer product rest",
     "_core.law.feedforward.": "joint_plan",
     "_core.law.model.": "joint_model state",
     "_core.law.signals.": "history sensors tape",
-    "_core.safety.": "guard limiter ringing",
-    "_core.sensing.": "channels intake jitter jumps merger repeats timebase unwrap",
+    "_core.safety.": "budget fallback guard limiter modes motor safety situation trim",
+    "_core.sensing.": "channels intake jitter jumps latency merger repeats timebase unwrap",
+    "_core.wiring.": "bound check monitor",
     "motion.": "outline",
 }
 HOT = {

@@ -43,7 +43,7 @@ RENAMED = {
     "control.limit_costs": "_core.safety.limit_costs",
     "control.limiter": "_core.safety.limiter",
     "control.plugins": "_core.plugins",
-    "control.ringing": "_core.safety.ringing",
+    "control.ringing": "retired.ringing",
     "execution.goal": "_core.reference.goal",
     "execution.goals": "_core.reference.goals",
     "execution.intake": "_core.sensing.intake",

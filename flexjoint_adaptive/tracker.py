@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from flexjoint_adaptive._core.reference.goal import Goal, Outcome, Reading
+from flexjoint_adaptive.control._event import Event, coded
 from flexjoint_adaptive.execution import estimates
-from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
+from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.motion.points import GAP
 from flexjoint_adaptive.motion.request import Request, Rows
 from flexjoint_adaptive.resources import find_config
@@ -44,7 +45,7 @@ class Tracker:
         self.supervisor = Supervisor(self.controller, values["state_timeout"], _log, "`step`")
         self._values, self._tolerances = values, execution.tolerances(values)
         self._origin: float | None = None
-        self._now = self._watched = _EPOCH
+        self._now = _EPOCH
         self._early: Goal | None = None
         if (saved := values["estimates_file"]) and (path := Path(saved).expanduser()).exists():
             estimates.load(path, self.controller)
@@ -59,6 +60,29 @@ class Tracker:
     def cause(self) -> str:
         """Why the state is waiting or fault."""
         return self.supervisor.cause
+
+    @property
+    def modes(self) -> dict[str, str]:
+        """Each joint's mode, such as closed_loop or contact."""
+        return dict(zip(self.joints, self.supervisor.modes, strict=True))
+
+    @property
+    def events(self) -> list[Event]:
+        """What has lately happened, the oldest first."""
+        return list(self.supervisor.log.events)
+
+    @property
+    def warnings(self) -> list[Event]:
+        """What needs attention now."""
+        cause = self.cause
+        return [coded(cause, "fault")] * bool(cause) + self.supervisor.warnings
+
+    @property
+    def reference(self) -> dict[str, float]:
+        """Where each link should be at the last step [rad]."""
+        supervisor = self.supervisor
+        wanted = supervisor.reference.sample(max(supervisor.goals.time, self.controller.present))[0]
+        return dict(zip(self.joints, wanted, strict=True))
 
     @property
     def external_torque(self) -> dict[str, float]:
@@ -88,14 +112,9 @@ class Tracker:
         self._origin = time if self._origin is None else self._origin
         now = self._now = _EPOCH + time - self._origin
         supervisor = self.supervisor
-        setpoints = supervisor.receive(
-            list(angles), list(map(float, angles.values())), (), now, now
-        )
-        if setpoints is not None:
-            supervisor.follow_up()
-        if abs(now - self._watched) >= WATCH_PERIOD:
-            supervisor.watch(abs(now - self._watched))
-            self._watched = now
+        supervisor.log.offset = self._origin - _EPOCH
+        reading = list(angles), list(map(float, angles.values())), (), now
+        setpoints = supervisor.cycle(now, [reading]).setpoints
         if self._early and self.state != "waiting":
             goal, self._early = self._early, None
             self._submit(goal)
@@ -127,6 +146,11 @@ class Tracker:
             self.supervisor.goals.refuse(self._early, "it was stopped before control had started")
         self._early = None
         self.supervisor.stop()
+
+    def reset(self) -> None:
+        """Leave a fault, and hold from where the next steps show the robot. Estimates stay."""
+        self.supervisor.reset()
+        self.stop()
 
     def save_estimates(self) -> None:
         """Write what has been learned to `estimates_file`, from which the next start reads it."""

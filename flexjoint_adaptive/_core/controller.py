@@ -1,4 +1,4 @@
-"""The controller that runs in the node and in offline experiments alike. It reads no clock."""
+"""A law behind its modes and limits: a measurement in, setpoints out. It reads no clock."""
 
 from __future__ import annotations
 
@@ -6,9 +6,12 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import repeat
 
+from flexjoint_adaptive._core.safety import modes
 from flexjoint_adaptive._core.safety.guard import FREE, LOOK_AHEAD, Guard
 from flexjoint_adaptive._core.safety.limit_costs import LimitCosts
 from flexjoint_adaptive._core.safety.limiter import Limiter
+from flexjoint_adaptive._core.safety.safety import Safety
+from flexjoint_adaptive.control._event import Event, coded
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.control.law import (
     Law,
@@ -26,7 +29,7 @@ _LONGEST_STEP = 0.15  # [s] Filters start anew after a longer gap.
 
 
 class Controller:
-    """A law behind the limits. Call `step`, send its result, then call `learn`.
+    """Call `step`, send its result, then call `learn`.
 
     While `paused` is set, nothing is learned. `leashes` narrow the guard, joint by joint.
     """
@@ -39,10 +42,13 @@ class Controller:
         self.paused = False
         self.setpoint: list[float] = []
         self.leashes = [FREE] * len(self.joints)
+        self.safety: Safety | None = None
+        self.present = 0.0
+        """The time that the last setpoint was meant for [s]."""
         self._limiters: list[Limiter] = []
         self._time: float | None = None
         self._from_motors = True
-        self._unlearned = False
+        self._unlearned = self._rebasing = False
         self._costs = LimitCosts(self.joints)
 
     @property
@@ -57,38 +63,75 @@ class Controller:
     def velocity(self) -> list[float]:
         return self.law.velocity
 
-    def step(self, measurement: Measurement, reference: Reference) -> list[float]:
-        """The next setpoint. A repeated or non-finite measurement leaves it as it is."""
-        dt = math.inf if self._time is None else measurement.time - self._time
+    @property
+    def modes(self) -> list[str]:
+        if not self.safety:
+            return [modes.WAITING] * len(self.joints)
+        return [joint.mode.name for joint in self.safety.joints]
+
+    def step(self, measurement: Measurement, reference: Reference, age: float = 0.0) -> list[float]:
+        """The next setpoint. A repeated or non-finite measurement leaves it as it is.
+
+        `age` [s] is by how much the measurement has come later than it could have.
+        """
+        law, time = self.law, measurement.time
+        dt = math.inf if self._time is None else time - self._time
         if not self._usable(measurement) or abs(dt) < _SAME_TIME:
             return self.setpoint
-        if not 0.0 < dt <= _LONGEST_STEP:
+        starts = self._time is None or dt < 0.0
+        if starts:
             self._start(measurement, reference)
+            self.present = time + age
+        if starts or dt > _LONGEST_STEP:
+            law.take_over(self.setpoint, measurement, reference)
             dt = 0.0
-        self._time, self._latest = measurement.time, (measurement, dt)
-        commands = self.law.command(measurement, dt, reference)
+        present = max(time + age, self.present)
+        self._time, self._latest, law.age = time, (measurement, dt), present - time
+        commands = law.command(measurement, dt, reference)
         if len(commands) != len(self.joints):
             raise ValueError(f"the law gave {len(commands)} commands for {len(self.joints)} joints")
-        desired = (reference.sample(measurement.time + ahead)[0] for ahead in (0.0, LOOK_AHEAD))
-        rooms = map(Guard.room, self._guards, self.setpoint, *desired, self.leashes)
-        columns = commands, measurement.position, self.law.lag, repeat(dt), rooms
-        self.setpoint = list(map(Limiter.apply, self._limiters, *columns))
         self._unlearned = math.isfinite(sum(commands))
         if not self._unlearned:
             self.restart()
-        return self.setpoint
+            for limiter in self._limiters:
+                limiter.in_force = "not finite"
+            return self.setpoint
+        self._wanted, speeds, _ = reference.sample(time)
+        feedforward = law.feedforward(present, reference)
+        self._feedback = [
+            command - ahead for command, ahead in zip(commands, feedforward, strict=True)
+        ]
+        if self.safety is None:
+            self.safety = Safety(law, self.setpoint, feedforward)
+        elif self._rebasing:
+            self.safety.rebase(feedforward)
+        self._rebasing = False
+        if dt:
+            self.safety.observe(measurement, self._wanted, speeds, dt, law.age)
+        # States that have queued up come all at once. Each still earns its step.
+        return self._send(present, max(present - self.present, dt), law.age, feedforward, reference)
+
+    def coast(self, time: float, reference: Reference) -> list[float] | None:
+        """The setpoint for a `time` at which no measurement has come, if the law can give one."""
+        if self._time is None or not self.law.keeps_time or time <= self.present:
+            return None
+        overdue = time - self._time - self.law.period
+        feedforward = self.law.feedforward(time, reference)
+        return self._send(time, time - self.present, overdue, feedforward, reference)
 
     def learn(self, reference: Reference) -> None:
         """Update the estimates from the last step, and get ready for the next."""
         if self._unlearned:
-            self._unlearned = False
-            self.law.learn(self.setpoint, reference, self.law.tuning.adapt and not self.paused)
+            self._unlearned, law = False, self.law
+            # A law with a model leaves out the joints that are held. Any other learns all or none.
+            allowed = law.has_model or not any(law.held)
+            law.learn(self.setpoint, reference, law.tuning.adapt and allowed and not self.paused)
             if any(in_force := self._in_force()) or self._costs.pending:
-                pairs = zip(self.law.held, self.law.tuning.feels, strict=True)
+                pairs = zip(law.held, law.tuning.feels, strict=True)
                 excused = [held or feel.soft for held, feel in pairs]
                 self._costs.update(in_force, excused, self.setpoint, *self._latest, reference)
             # A reference is slow to sample a stretch for the first time, so not in the next step.
-            reference.sample(self._latest[0].time + LOOK_AHEAD + 1.5 / self.rate)
+            reference.sample(self.present + LOOK_AHEAD + 1.5 / self.rate)
 
     def restart(self, from_motors: bool = False) -> None:
         """Forget the filters and the time. Go on from the last setpoint, or from the motors."""
@@ -96,11 +139,18 @@ class Controller:
         self._unlearned = False
         self._from_motors |= from_motors
 
+    def give_way(self) -> None:
+        """Something may hold the links back: let go of what has been built up against it."""
+        self.law.give_way()
+        if self.safety:
+            self.safety.give_way()
+
     def retune(self, tuning: Tuning) -> None:
         """Use other gains from the next step on, without a step in the setpoint."""
         self._check_rows("adaptation gain", tuning.adaptation)
         self.law.retune(tuning)
-        self._blend()
+        for limiter in self._limiters:
+            limiter.blend()
 
     def set_estimates(self, estimates: Sequence[Vector]) -> None:
         self._check_rows("estimate", estimates)
@@ -123,7 +173,8 @@ class Controller:
             self.joints, self.law.tuning.feels, self.law.external_torque, strict=True
         ):
             if 0.0 < feel.touch < abs(torque) and self.law.trained:
-                return f"touch: {torque:+.3g} Nm act on {joint.name}, more than {feel.touch:g} Nm"
+                text = f"touch: {torque:+.3g} Nm act on {joint.name}, more than {feel.touch:g} Nm"
+                return Event("touch", text, joint.name, torque=torque)
         return ""
 
     def learned(self) -> dict[str, list[float]]:
@@ -142,7 +193,30 @@ class Controller:
         return [f"{joint.name}: {limit}" for joint, limit in pairs if limit]
 
     def warnings(self) -> list[str]:
-        return self.law.warnings() + self._costs.warnings()
+        """Each is an `Event`."""
+        own = [coded(warning, "law") for warning in self.law.warnings()]
+        return [*(self.safety.warnings() if self.safety else ()), *own, *self._costs.warnings()]
+
+    def _send(
+        self, present: float, dt: float, age: float, feedforward: Vector, reference: Reference
+    ) -> list[float]:
+        """The last feedback on the present feedforward, through the modes and the limits."""
+        assert self.safety
+        now, ahead = (reference.sample(present + lead)[0] for lead in (0.0, LOOK_AHEAD))
+        commands = [a + b for a, b in zip(feedforward, self._feedback, strict=True)]
+        targets = self.safety.setpoints(now, feedforward, commands, dt, age)
+        rooms = list(map(Guard.room, self._guards, self.setpoint, now, ahead, self.leashes))
+        for k, joint in enumerate(self.safety.joints):
+            if joint.mode is modes.MOTOR_LOST:  # Its setpoint goes with the motor.
+                rooms[k] = FREE
+        # Since it was measured, a link has most likely gone as far as its reference.
+        rows = zip(self._latest[0].position, now, self._wanted, strict=True)
+        links = [link + (later - then) for link, later, then in rows]
+        columns = targets, links, self.law.lag, repeat(dt), rooms
+        self.present, self.setpoint = present, list(map(Limiter.apply, self._limiters, *columns))
+        self.safety.note(self.setpoint, feedforward)
+        self.law.record(present, self.setpoint)
+        return self.setpoint
 
     def _in_force(self) -> list[str]:
         pairs = zip(self._limiters, self.law.strained, strict=False)
@@ -162,17 +236,19 @@ class Controller:
 
     def _start(self, measurement: Measurement, reference: Reference) -> None:
         if self._from_motors:
-            self._from_motors = False
+            self._from_motors, self.safety = False, None
+            self.law.held = [False] * len(self.joints)
             self.setpoint = motors_or_links(measurement)
             bends = (joint.limits.deflection for joint in self.joints)
             desired = reference.sample(measurement.time)[0]
             self._guards = list(map(Guard, bends, self.setpoint, desired))
-        self.leashes = [FREE] * len(self.joints)
+        self.leashes, self._rebasing = [FREE] * len(self.joints), True
         starts = zip(self.joints, self.setpoint, measurement.position, strict=True)
         self._limiters = [Limiter(joint.limits, u, q, self.rate) for joint, u, q in starts]
-        self.law.take_over(self.setpoint, measurement, reference)
 
     def _blend(self) -> None:
+        """After a change of the model."""
+        self._rebasing = True
         for limiter in self._limiters:
             limiter.blend()
 

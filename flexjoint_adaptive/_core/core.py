@@ -3,30 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from math import inf
 from typing import NamedTuple
 
-from flexjoint_adaptive._core.consistency.monitor import Monitor
-from flexjoint_adaptive._core.controller import Controller, Measurement
+from flexjoint_adaptive._core import recovery
+from flexjoint_adaptive._core.controller import Controller, Measurement, Reference
+from flexjoint_adaptive._core.journal import Journal
 from flexjoint_adaptive._core.output import Output
-from flexjoint_adaptive._core.recovery import make_reference, mismatch, resume, shifted
 from flexjoint_adaptive._core.reference.goal import Goal, Outcome
 from flexjoint_adaptive._core.reference.goals import Goals
+from flexjoint_adaptive._core.safety.modes import FAULT, WAITING
 from flexjoint_adaptive._core.sensing.intake import Intake
 from flexjoint_adaptive._core.sensing.jitter import JitterBuffer, State
 from flexjoint_adaptive._core.sensing.pause import PauseWatch
 from flexjoint_adaptive._core.sensing.timebase import Thinner
-from flexjoint_adaptive._core.throttle import ThrottledLog
+from flexjoint_adaptive._core.wiring.monitor import Monitor
+from flexjoint_adaptive.control._event import Event, coded
 
 WATCH_PERIOD = 0.05  # s
 FAULT_SHOWN = 2.0  # s of holding, without learning, after a fault that left the states sound
 REMINDER = 10.0  # s between log lines about the wait for states; the first comes sooner
 PAUSED = "simulation time is paused"
+_OVERDUE = 1.75  # Periods without a state until feedforward goes on alone. Jitter is less.
+_LONGEST_COAST = 0.5  # [s] of that, whatever the timeout: nothing sees where the links go.
+_REVIEW_PERIOD = 0.5  # [s] between two looks for new warnings, which change no faster.
+_LOUD = ("contact", "motor_lost", "direct")  # The other modes come and go on a busy computer.
 
 
 class Step(NamedTuple):
-    """`setpoints` are in the motors' own units, and None if nothing is to be sent."""
+    """`setpoints` are in the motors' own units, and None if nothing is to be sent.
+
+    `modes` has each joint's, and `events` those since the last step.
+    """
 
     setpoints: list[float] | None
+    modes: list[str]
+    events: list[Event]
 
 
 class Core:
@@ -34,7 +46,7 @@ class Core:
 
     Call `step` with the readings as they come, and without any once `next_due` has passed. If that
     gives setpoints, send them and call `follow_up`. Call `watch` every WATCH_PERIOD, and
-    `goals.work` whenever there is nothing else to do.
+    `goals.work` whenever there is nothing else to do. `cycle` does all but the last.
     """
 
     def __init__(
@@ -45,10 +57,11 @@ class Core:
         topic: str = "joint_states",
     ) -> None:
         self.controller = controller
-        self.log = ThrottledLog(write_log)
+        self.log = Journal(write_log)
         self.intake = Intake(controller, timeout)
         self.output = Output(controller.law.robot)
-        self.reference = make_reference(controller)
+        self.reference = recovery.make_reference(controller)
+        self.script: Reference | None = None  # a motion in closed form, to follow in its place
         self.goals = Goals(self.reference, self.log, controller.law.robot)
         self.active = False
         self.running = False  # whether the law is stepping
@@ -57,13 +70,17 @@ class Core:
         self.fault = ""
         self.last_fault = ""
         self._monitor: Monitor | None = None
-        self._inconsistent = False  # Then only a new activation, or a new driver, ends the fault.
+        self._miswired = False  # Then only `reset`, or a new driver, ends the fault.
+        self._halted = False  # whether the core has ever paused the learning
         self._jumped = False  # whether jumps have stopped the law, and the states have not paused
+        self._unfit = ""  # why the latest readings are none to start from
         self._buffer = JitterBuffer()
         self._timeout = timeout
         self._topic = topic
         self._fault_ends = (0.0, 0)  # at this control time, or once more goals have started
-        self._reminder = 1.0
+        self._reminder, self._reviewed = 1.0, 0.0
+        self._watched: float | None = None
+        self._coast_due, self._unfollowed = inf, False
         self._pause = PauseWatch(timeout)
         self._repeats = Thinner(controller.rate)
 
@@ -74,25 +91,44 @@ class Core:
             return "fault"
         if not self.running:
             return "waiting"
-        return "tracking" if self.goals.active or self.goals.moving else "holding"
+        goal = self.goals.active
+        return "tracking" if (goal and goal.awaited) or self.goals.moving else "holding"
 
     @property
     def cause(self) -> str:
-        """Why the state is waiting or fault; empty in the others."""
+        """Why the state is waiting or fault, as an event; empty in the others."""
         if self.fault or self.running:
             return self.fault
         if not self.active:
-            return "the node is not active"
-        return f"{self.intake.missing() or 'no second state yet'} (topic {self._topic})"
+            return Event("inactive", "the node is not active")
+        missing = self.intake.missing() or self._unfit or "no second state yet"
+        return (
+            missing
+            if missing is self._unfit
+            else Event("waiting", f"{missing} (topic {self._topic})")
+        )
+
+    @property
+    def modes(self) -> list[str]:
+        """Each joint's."""
+        if self.running:
+            return self.controller.modes
+        waits = not self.fault or coded(self.fault, "").code in ("stale_states", "paused")
+        return [WAITING if waits else FAULT] * len(self.controller.joints)
+
+    @property
+    def warnings(self) -> list[Event]:
+        """What needs attention while the law runs."""
+        return [coded(text, "law") for text in self.controller.warnings()] if self.running else []
 
     @property
     def next_due(self) -> float:
         """When `step` has work though no reading comes, on its steady clock [s]."""
-        return self._buffer.next_due
+        return min(self._buffer.next_due, self._coast_due)
 
     def activate(self) -> None:
         """Start with the next sound states, from wherever the robot then is."""
-        self.active, self._inconsistent, self._jumped = True, False, False
+        self.active, self._miswired, self._jumped = True, False, False
         self.intake.forget()
 
     def deactivate(self, reason: str) -> None:
@@ -101,28 +137,51 @@ class Core:
         self.active = False
         self.fault = ""
 
+    def reset(self) -> None:
+        """End every goal and any fault, and hold from where the next states show the robot."""
+        if self.active:
+            self.deactivate("the controller was reset")
+            self.log("info", "reset", "reset: holding from where the robot is")
+            self.activate()
+            self.measurement = None
+
     def step(self, time: float, readings: Sequence[State] = ()) -> Step:
         """Take in the joint states that have come by `time` [s], which is on a steady clock.
 
         All of them pass the intake, so publishers merge and jumps are judged as if each had been
         answered. The law then acts once, on the newest. Only a gap between two of them is a gap.
         """
-        states = self._buffer.exchange(list(readings), float(time))
-        if not (self.active and states):
-            return Step(None)
-        intake, due = self.intake, False
-        seen, gap = self.goals.time, 0.0
-        for state in states:
-            due |= intake.take(*state, time) is not None
-            if intake.newest:
-                seen, gap = intake.newest.time, max(gap, intake.newest.time - seen)
-        return Step(self.answer(intake.newest if due else None, time, seen - self.goals.time - gap))
+        time = self.log.time = float(time)
+        states, setpoints = self._buffer.exchange(list(readings), time), None
+        if self.active and states:
+            intake, due = self.intake, False
+            seen, gap = self.goals.time, 0.0
+            for state in states:
+                due |= intake.take(*state, time) is not None
+                if intake.newest:
+                    seen, gap = intake.newest.time, max(gap, intake.newest.time - seen)
+            skipped = seen - self.goals.time - gap
+            setpoints = self.answer(intake.newest if due else None, time, skipped)
+        if setpoints is None and time >= self._coast_due:
+            setpoints = self._coast(time)
+        return Step(setpoints, self.modes, self.log.news())
+
+    def cycle(self, time: float, readings: Sequence[State] = ()) -> Step:
+        """A `step` with the work that follows it, for a loop that has no timers."""
+        step, watched = self.step(time, readings), time if self._watched is None else self._watched
+        if step.setpoints is not None:
+            self.follow_up()
+        if abs(time - watched) >= WATCH_PERIOD - 1e-9:
+            self.watch(abs(time - watched))
+            watched = time
+        self._watched = watched
+        return step
 
     def answer(
         self, measurement: Measurement | None, arrival: float, skipped: float = 0.0
     ) -> list[float] | None:
         """`step` after the intake. Sound states that went unanswered span `skipped` [s]."""
-        if self._inconsistent:
+        if self._miswired:
             return None
         if self.fault == PAUSED:
             return self._repeat(arrival)
@@ -131,40 +190,43 @@ class Core:
                 self._jumped |= self.running
                 self._fail(self.intake.gate.fault)
             return None
-        if not self.running or measurement.time - self.goals.time - skipped > self._timeout:
-            if not self.intake.motors_agree:
-                return None
-            cause = mismatch(self.controller, measurement)
-            if cause := cause or (shifted(self.controller, measurement) if self._jumped else ""):
-                self._fail(cause)
-                return None
-            self._resume(measurement)
-        self.measurement = measurement
+        gap = measurement.time - self.goals.time - skipped
+        if (not self.running or gap > self._timeout) and not self._resume(measurement):
+            return None
+        self.measurement, self._unfollowed = measurement, True
         self.goals.time, self.goals.position = measurement.time, measurement.position
-        return self.output.commands(
-            self.controller.step(measurement, self.reference), measurement.time
-        )
+        age = 0.0 if self.intake.simulated else self.intake.latency.age
+        setpoint = self.controller.step(measurement, self.script or self.reference, age)
+        self._await_state(arrival, _OVERDUE)
+        return self.output.commands(setpoint, self.controller.present)
 
     def follow_up(self) -> None:
         """The part of a step that can wait until the setpoint is out."""
-        if not (self.running and self.measurement):
+        if not (self.running and self.measurement and self._unfollowed):
             return
-        self.steps += 1
-        if cause := self._check_consistency():
+        controller, goals, reference = self.controller, self.goals, self.script or self.reference
+        self.steps, self._unfollowed = self.steps + 1, False
+        if self._monitor is None:
+            self._monitor = Monitor(controller, self.measurement, reference)
+            goals.explain = self._monitor.explain
+        if cause := self._monitor.update(self.measurement.time, reference):
+            self._miswired = True
             self._fail(cause)
             return
-        self.controller.learn(self.reference)
-        goals, self.reference.look_ahead = self.goals, self.controller.law.look_ahead
+        controller.learn(reference)
+        self._look_ahead()
+        for event in controller.safety.news() if controller.safety else ():
+            self.log("warning" if event.code in _LOUD else "info", event.code, event)
         if goals.presets.advance(self.measurement):
             self.output.ask(goals.presets.values)
-        if violation := goals.judge(self.controller.velocity, self.controller.touch()):
-            self.controller.law.give_way()
+        if violation := goals.judge(controller.velocity, controller.touch()):
+            controller.give_way()
             self._report(violation)
         elif self.fault:
             time, started = self._fault_ends
             if goals.time >= time or goals.started > started:
                 self.fault = ""
-                self.controller.paused = False
+                controller.paused = False
 
     def submit(self, goal: Goal) -> None:
         """Begin to take a goal in, or refuse it if there is no motion to continue from."""
@@ -187,16 +249,20 @@ class Core:
         self.log.now = self.intake.merger.now = self.log.now + elapsed
         self.intake.simulated = simulated_time is not None
         self._pause.update(elapsed, simulated_time, self.intake.clock)
+        if self.log.now >= self._reviewed + _REVIEW_PERIOD:
+            self._reviewed = self.log.now
+            self.log.review(self.warnings)
         if not (self.running or self.fault):
             if self.active and self.log.now > self._reminder:
                 self._reminder = self.log.now + REMINDER
-                self.log("warning", "waiting", f"waiting: {self.cause}")
+                self.log("warning", coded(self.cause, "").code, f"waiting: {self.cause}")
         elif missing := self.intake.missing():
             self.intake.gate.forget()
-            self._inconsistent = self._jumped = False
-            self._fail(f"stale states: {missing}" + (f"; {PAUSED}" if self._pause.paused else ""))
+            self._miswired = self._jumped = False
+            paused = f"; {PAUSED}" if self._pause.paused else ""
+            self._fail(Event("stale_states", f"stale states: {missing}{paused}"))
         elif self.running and self._pause.paused:
-            self._fail(PAUSED)
+            self._fail(Event("paused", PAUSED))
         elif self.fault == PAUSED and not self._pause.paused:
             self.intake.forget()
             self.fault = ""
@@ -205,42 +271,84 @@ class Core:
         """The node's clock leapt by `jump` [s]: what was planned on it no longer holds."""
         self.intake.forget()
         if self.running:
-            self._fail(f"the clock jumped by {jump:+.3f} s")
-        self.fault, self._jumped = self.fault if self._inconsistent else "", False
+            self._fail(Event("clock_jump", f"the clock jumped by {jump:+.3f} s", jump=jump))
+        self.fault, self._jumped = self.fault if self._miswired else "", False
 
-    def _check_consistency(self) -> str:
-        assert self.measurement
-        if self._monitor is None:
-            self._monitor = Monitor(self.controller, self.measurement, self.reference)
-            self.goals.explain = self._monitor.explain
-        cause = self._monitor.update(self.measurement, self.intake.steady)
-        self._inconsistent = bool(cause)
-        return cause
+    def _await_state(self, now: float, periods: float) -> None:
+        """Coast if none has come within so many `periods`. At rest there is nothing to send."""
+        intake = self.intake
+        moving = self.controller.present < self.reference.end_time or self.script
+        paced = intake.latency.real_time and not intake.simulated
+        period = max(1.0 / self.controller.rate, intake.clock.period)
+        self._coast_due = now + periods * period if moving and paced else inf
+
+    def _coast(self, now: float) -> list[float] | None:
+        """A late state costs feedback, but never feedforward."""
+        present = self.intake.latency.present(now)
+        self._coast_due = inf
+        if present > self.goals.time + min(self._timeout, _LONGEST_COAST):
+            return None
+        setpoint = self.controller.coast(present, self.script or self.reference)
+        if setpoint is None:
+            return None
+        self._look_ahead()
+        self._await_state(now, 1.0)
+        return self.output.commands(setpoint, present)
+
+    def _look_ahead(self) -> None:
+        controller = self.controller
+        self.reference.look_ahead = controller.law.look_ahead + controller.present - self.goals.time
 
     def _repeat(self, arrival: float) -> list[float] | None:
         due = self._repeats.passes(arrival, 1.0 / self.controller.rate)
         return self.output.commands(self.controller.setpoint, self.goals.time) if due else None
 
-    def _resume(self, measurement: Measurement) -> None:
-        goals, moving, self._monitor = self.goals, self.goals.moving, None
-        resume(self.controller, self.reference, self.measurement, measurement, moving)
+    def _resume(self, measurement: Measurement) -> bool:
+        """Take up control, if these readings are fit to start from."""
+        controller, goals, moving = self.controller, self.goals, self.goals.moving
+        if not self.intake.motors_agree:
+            return False
+        if not self.running and not self._can_start(measurement):
+            return False
+        recovery.resume(controller, self.reference, self.measurement, measurement, moving)
         self.output.start(measurement)
         self._jumped = False
         if not self.running:
-            self.running, self.fault, self.controller.paused = True, "", False
-            self.log("info", "state", "the states are sound: holding")
+            self.running, self.fault, self._monitor = True, "", None
+            controller.paused &= not self._halted
+            self.log("info", "started", "the states are sound: holding")
             if unheard := ", ".join(self.intake.surroundings.unheard):
-                self.log("info", "others", f"these joints count as zero until heard of: {unheard}")
+                self.log("info", "unheard", f"these joints count as zero until heard of: {unheard}")
         elif moving:
-            reason = f"stale states: a gap of {measurement.time - goals.time:.3f} s in mid-motion"
+            gap = measurement.time - goals.time
+            reason = Event("gap", f"stale states: a gap of {gap:.3f} s in mid-motion", gap=gap)
             goals.end(Outcome.INTERRUPTED, reason)
             goals.time = measurement.time
             self._report(reason)
+        return True
+
+    def _can_start(self, measurement: Measurement) -> bool:
+        controller = self.controller
+        self._unfit = recovery.out_of_range(controller, measurement)
+        if self._unfit:
+            self.intake.distrust()
+            if self.fault:
+                self._fail(self._unfit)
+            return False
+        cause = recovery.mismatch(controller, measurement)
+        if cause := cause or (recovery.shifted(controller, measurement) if self._jumped else ""):
+            self._fail(cause)
+        return not cause
 
     def _fail(self, cause: str) -> None:
         """Stop stepping until the states are sound again. The motors keep their last setpoint."""
         self._halt(cause)
-        if cause != self.fault:
+        new, old = coded(cause, "fault"), coded(self.fault, "")
+        if (
+            (new.code, new.joint) != (old.code, old.joint)
+            or new.code == "stale_states"
+            and new != old
+        ):
             self.log("error", "fault", cause)
         self.fault = self.last_fault = cause
 
@@ -252,7 +360,7 @@ class Core:
         self._fault_ends = (self.goals.time + FAULT_SHOWN, self.goals.started)
 
     def _halt(self, reason: str) -> None:
-        self.running = False
+        self.running, self._halted, self._coast_due = False, True, inf
         self.controller.paused = True
         self.goals.refuse_waiting(reason)
         self.goals.end(Outcome.INTERRUPTED, reason)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from flexjoint_adaptive._core.consistency import causes
 from flexjoint_adaptive._core.controller import Controller, Measurement
+from flexjoint_adaptive._core.wiring import causes
 from flexjoint_adaptive.control.law import motors_or_links, split_motors
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.reference import Reference
@@ -28,6 +28,21 @@ def make_reference(controller: Controller) -> Reference:
         ),
         [min(max(0.0, limit.lower), limit.upper) for limit in limits],
     )
+
+
+def out_of_range(controller: Controller, now: Measurement) -> str:
+    """Before any setpoint: a reading at which its joint cannot be, in words."""
+    for joint, link, motor in zip(
+        controller.joints, now.position, motors_or_links(now), strict=True
+    ):
+        limits = joint.limits
+        if not limits.lower - NEAR <= link <= limits.upper + NEAR:
+            return causes.outside(joint, joint.name, link)
+        if not limits.lower - limits.deflection <= motor <= limits.upper + limits.deflection:
+            return mismatch(controller, now) or causes.outside(
+                joint, f"the motor of {joint.name}", motor
+            )
+    return ""
 
 
 def mismatch(controller: Controller, now: Measurement) -> str:

@@ -12,6 +12,8 @@ from flexjoint_adaptive.control.tuning import Tuning
 class DirectLaw(Law):
     """u = q_d. The link's velocity and s = ė + Kp·e serve only goal tolerances and plots."""
 
+    keeps_time = True
+
     def __init__(self, robot: Robot, tuning: Tuning) -> None:
         super().__init__(robot, tuning)
         self._position = [0.0] * len(robot.joints)
@@ -32,4 +34,4 @@ class DirectLaw(Law):
             kp = float(self.tuning.kp[i, i])
             self.sliding_error[i] = self.velocity[i] - dq_d[i] + kp * (q - q_d[i])
         self._position = list(measurement.position)
-        return list(q_d)
+        return list(self.feedforward(measurement.time + self.age, reference))

@@ -27,8 +27,23 @@ class Reference(Protocol):
         """Position, velocity and acceleration at a time, which may lie a little ahead."""
 
 
+class Traits(NamedTuple):
+    """What a law expects of a joint. The defaults are for a law that knows nothing of it.
+
+    The link rings at `frequency` [rad/s]. Friction and a dead band can take up `play` [rad] of the
+    setpoint's travel, and the servo gives way by up to `give` times its spring's deflection. An
+    error within `resolution` [rad] is noise. A `trained` model has seen enough motion.
+    """
+
+    frequency: float = 10.0
+    play: float = 0.0
+    give: float = 1.0
+    resolution: float = 0.002
+    trained: bool = False
+
+
 class Law:
-    """Turns measurements into wanted motor positions. The controller applies the limits.
+    """Turns measurements into wanted motor positions. The controller applies modes and limits.
 
     A law gives `command`, and keeps `estimates`, `sliding_error` and `velocity` up to date.
     A setpoint may exceed the deflection limit by `lag` [s] times the link's speed.
@@ -37,6 +52,8 @@ class Law:
     needs_motors = False
     uses_motors = False  # Whether it takes motor angles where it can, but does without bad ones.
     senses_torque = False  # Whether it keeps `external_torque`, and honours its tuning's `feels`.
+    keeps_time = False  # Whether its command is for the present, `age` after the measurement.
+    has_model = False  # Whether it has a `feedforward` of its own. The rest is then on a budget.
     default_floor = 0.1  # A share of the starting estimate.
 
     def __init__(self, robot: Robot, tuning: Tuning) -> None:
@@ -49,7 +66,18 @@ class Law:
         self.look_ahead = 0.0
         """How far ahead [s] it has acted on the reference. Changes are made beyond that."""
         self.held = [False] * len(robot.joints)
-        """Whether something holds the link back."""
+        """Whether something holds the link or its motor back. The controller sets it,"""
+        self.age = 0.0
+        """and how late the measurement is [s],"""
+        self.bandwidths = [1.0] * len(robot.joints)
+        """and the share of its bandwidth that each joint's feedback may have."""
+        self.period = 1.0 / robot.rate
+        """The usual time between two measurements [s]."""
+        self.traits = [Traits()] * len(robot.joints)
+        self.planned_motors = [math.nan] * len(robot.joints)
+        """Where the feedforward alone would have the motors at the last measurement [rad]."""
+        self.chains: list[range] = []
+        """The joints of each arm."""
         self.strained = [False] * len(robot.joints)
         """Whether the law asks for less than it wants, to keep the deflection limit."""
         self.external_torque = [0.0] * len(robot.joints)
@@ -73,11 +101,32 @@ class Law:
         """The wanted motor positions. `dt` [s] is the time since the last call, 0 after `start`."""
         raise NotImplementedError
 
+    def feedforward(self, time: float, reference: Reference) -> Vector:
+        """The setpoint to send at `time` if nothing were measured."""
+        return reference.sample(time)[0]
+
+    def motor_angles(self, measurement: Measurement) -> list[float]:
+        """Each joint's equilibrium in the last `measurement`; NaN if it is absent or unfit."""
+        motors = measurement.motors or [()] * len(measurement.position)
+        return [split_motors(angles)[0] if len(angles) else math.nan for angles in motors]
+
+    def record(self, time: float, setpoint: Vector) -> None:
+        """This `setpoint` goes out at `time`."""
+
     def learn(self, setpoint: Vector, reference: Reference, adapt: bool) -> None:
         """The work that can wait until `setpoint`, the limited command, has been sent."""
 
     def give_way(self) -> None:
         """Something may hold the links back: let go of what has been built up against it."""
+
+    def take_back(self, joint: int) -> None:
+        """What this joint has lately taught was not its own motion."""
+
+    def doubt_timing(self, joint: int) -> None:
+        """This joint's delay may have changed."""
+
+    def learn_afresh(self, joint: int) -> None:
+        """This joint's model is worse than none."""
 
     def take_load(self) -> None:
         """The external torque is a new payload: carry it from now on."""

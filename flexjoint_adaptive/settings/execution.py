@@ -18,9 +18,9 @@ TABLE = (
     Parameter(
         "state_timeout",
         "number",
-        0.25,
+        0.45,
         "How long a link or motor may go without a usable state before that is a fault. "
-        "After a shorter gap the link hurries to catch up with its reference.",
+        "Until then, feedforward goes on alone.",
         unit="s",
         low=0.05,
         high=60.0,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flexjoint_adaptive.sim.maths import SCALAR, Maths
 from flexjoint_adaptive.sim.servo import Servo, ServoFigures
@@ -49,6 +49,20 @@ class PlantFigures:
     load_friction: float = 0.0
 
 
+@dataclass(frozen=True)
+class Obstacle:
+    """A hand or an object that keeps a link between two angles, as a damped spring would."""
+
+    stiffness: float
+    lower: float = -math.inf
+    upper: float = math.inf
+    damping: float = 0.0
+
+    def torque(self, position: float, velocity: float) -> float:
+        depth = min(max(position, self.lower), self.upper) - position
+        return self.stiffness * depth - self.damping * velocity if depth else 0.0
+
+
 class Plant:
     """The joint in motion. The preset is (θ1 − θ2)/2, as on the device.
 
@@ -78,6 +92,9 @@ class Plant:
         self.powered = True
         self.wall: float | None = None
         """An angle from which the link bounces back downwards."""
+        self.obstacle: Obstacle | None = None
+        self.limp = 0.0
+        """If not zero, the motors have no torque, and yield against this friction [Nm s/rad]."""
         self._loss = 0.0
         self._deflection = sag = (
             self._sag(preset) if equilibrium is None else equilibrium - position
@@ -99,6 +116,11 @@ class Plant:
         heavy = f.gravity + self.weight
         pull = f.cable * self.position if f.cable else 0.0
         return pull + heavy * self._maths.cos(self.position - f.level) if heavy else pull
+
+    def limit_speed(self, speed: float) -> None:
+        """From now on the servos manage this much [rad/s]."""
+        for servo in self._servos:
+            servo.figures = replace(servo.figures, speed=speed)
 
     def command(self, equilibrium: float, preset: float) -> None:
         preset = 0.0 if self.figures.curve else preset
@@ -136,7 +158,11 @@ class Plant:
             self.position += self.velocity * step / 2
             if self.wall is not None and self.position > self.wall:
                 self.position, self.velocity = self.wall, -_BOUNCE * abs(self.velocity)
-            if self.powered:
+            if self.limp:
+                for servo, torque in zip(self._servos, (torque1, torque2), strict=False):
+                    servo.velocity = -torque / self.limp
+                    servo.position += servo.velocity * step
+            elif self.powered:
                 first.advance(target1, torque1, step)
                 if second is not first:
                     second.advance(target2, torque2, step)
@@ -174,6 +200,8 @@ class Plant:
 
     def _accelerate(self, spring: float, dt: float) -> None:
         f, torque = self.figures, spring - self.load
+        if self.obstacle:
+            torque += self.obstacle.torque(self.position, self.velocity)
         inertia = f.inertia + self.payload
         dry = dt * (f.coulomb + f.stiction * self._maths.exp(-abs(self.velocity) / _STRIBECK_SPEED))
         dry = dry + dt * f.load_friction * abs(spring) if f.load_friction else dry

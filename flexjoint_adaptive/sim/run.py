@@ -8,11 +8,15 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from flexjoint_adaptive._core.controller import Controller, Measurement, Reference
-from flexjoint_adaptive.control.dynamics import Matrix
+from flexjoint_adaptive._core.controller import Controller, Reference
+from flexjoint_adaptive._core.core import Core
+from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.sim._harness import Harness, State
 from flexjoint_adaptive.sim.rig import Rig
 
 _PRESET_SPEED = 1.0  # [rad/s] A driver ramps to a new preset.
+_EPOCH = 100.0  # [s] The first stamp. One of zero would mean that there is none.
+_TIMEOUT = 1.0  # [s] No run of lost samples is as long.
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,10 @@ class Schedule:
 
 
 class Loop:
-    """A closed loop that can be run piece by piece. `preset` gives the wanted one at a time."""
+    """A closed loop that can be run piece by piece. `preset` gives the wanted one at a time.
+
+    The controller runs in the core, as in the node, but follows a motion in closed form.
+    """
 
     def __init__(
         self,
@@ -96,21 +103,41 @@ class Loop:
     ) -> None:
         self.controller, self.rig = controller, rig
         self._schedule = Schedule(controller.rate, preset, timing or Timing())
+        self._harness = Harness(rig, None, self._schedule)
+        self.core = Core(controller, _TIMEOUT, lambda *_: None)
+        self.core.activate()
+        period = 1 / controller.rate
+        self.core.intake.clock.time = -2 * period  # So that control time is the loop's.
+        self._answer(-period, State(-period, *rig.read()))  # Control starts with a second state.
 
     @property
     def time(self) -> float:
         return self._schedule.time
 
     def run(self, reference: Reference, until: float) -> Record:
-        controller, rig, schedule, rows = self.controller, self.rig, self._schedule, []
-        while (time := schedule.time) < until - 1e-9:
-            links, motors = rig.read()
-            setpoint = controller.step(Measurement(time, links, None, motors), reference)
-            rig.command(setpoint, [schedule.preset] * len(links))
-            controller.learn(reference)
-            desired, errors = reference.sample(time)[0], list(controller.sliding_error)
+        controller, rig, rows = self.controller, self.rig, []
+        self.core.script = reference
+
+        def pilot(time: float, state: State) -> Vector | None:
+            setpoint = self._answer(time, state)
+            bends = [sum(m) / len(m) - q for q, m in zip(state.links, state.motors, strict=True)]
             estimates = [k for row in controller.law.estimates for k in row]
-            deflections = [sum(m) / len(m) - q for q, m in zip(links, motors, strict=True)]
-            rows.append((time, desired, rig.position, setpoint, errors, estimates, deflections))
-            rig.advance(schedule.advance())
+            sent, errors = controller.setpoint or state.links, list(controller.sliding_error)
+            rows.append(
+                (time, reference.sample(time)[0], rig.position, sent, errors, estimates, bends)
+            )
+            return setpoint
+
+        self._harness.run(pilot, until, lambda _: None)
         return Record(*(np.array(column) for column in zip(*rows, strict=True)))
+
+    def _answer(self, time: float, state: State) -> Vector | None:
+        """A rig speaks in the links' angles, whatever the controller's transmissions."""
+        angles = {}
+        for joint, link, motors in zip(self.controller.joints, *state[1:], strict=True):
+            mean = sum(motors) / len(motors)
+            named = motors if len(joint.motors) == len(motors) else [mean] * len(joint.motors)
+            angles |= zip(joint.motors, map(joint.transmission.to_motor, named), strict=True)
+            angles |= {joint.name: link, joint.deflection_sensor: mean - link}
+        step = self.core.cycle(time, [(list(angles), list(angles.values()), (), _EPOCH + time)])
+        return None if step.setpoints is None else self.controller.setpoint

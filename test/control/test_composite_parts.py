@@ -5,12 +5,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import two_link
+from flexjoint_adaptive._core.law.feedback.contact import govern
+from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog
 from scipy.linalg import expm, solve_discrete_are
 
 from flexjoint_adaptive._core.law.feedback import design as feedback
 from flexjoint_adaptive._core.law.feedback import lqg
-from flexjoint_adaptive._core.law.feedback.contact import govern
-from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog
 from flexjoint_adaptive._core.law.feedforward import plan
 from flexjoint_adaptive._core.law.learning import kalman, residuals
 from flexjoint_adaptive._core.law.learning.prior import Prior

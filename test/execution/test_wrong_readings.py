@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from wrong_readings import GOAL, draw, run
 
-from flexjoint_adaptive._core.consistency import causes
-from flexjoint_adaptive._core.consistency.response import response
+from flexjoint_adaptive._core.wiring import causes
+from flexjoint_adaptive._core.wiring.response import response
 from flexjoint_adaptive.benchmark.machines import joints as machines
 from flexjoint_adaptive.benchmark.machines.runs import Autopilot
 from flexjoint_adaptive.sim.plant import Plant

@@ -9,9 +9,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 from bag_support import DIAGNOSTICS, HEADER, STORE, array, make
+from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog, complaints
 from rosbags.rosbag2 import Writer
 
-from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog, complaints
 from flexjoint_adaptive.cli.main import main
 from flexjoint_adaptive.logs.bag import read_bag
 from flexjoint_adaptive.logs.recording import Recording, Series, Status

@@ -7,16 +7,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from flexjoint_adaptive._core.law import saved
+from flexjoint_adaptive._core.law import reports, saved
 from flexjoint_adaptive._core.law.feedback import bandwidth, momentum
 from flexjoint_adaptive._core.law.feedback.bandwidth import Gains
 from flexjoint_adaptive._core.law.feedback.loop import Loop
 from flexjoint_adaptive._core.law.feedback.momentum import Motion
-from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog, complaints
 from flexjoint_adaptive._core.law.learning.learner import Learner, Situation
 from flexjoint_adaptive._core.law.learning.wear import Wear, figures_of
 from flexjoint_adaptive._core.law.model.loads import Links, SeparateLinks
-from flexjoint_adaptive._core.law.model.state import LINK, LINK_RATE
+from flexjoint_adaptive._core.law.model.state import LINK_RATE
 from flexjoint_adaptive._core.law.model.table import Layout, Model
 from flexjoint_adaptive._core.law.signals.history import LESSON, TICK
 from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
@@ -31,7 +30,6 @@ _TURNS = 3  # In a lesson: fitting, planning and designing.
 _OFF_BEAT = 0.1  # Keeps the turns from falling on the very times of regular samples.
 _TOUCH = 3.0  # Times its usual misfit: a soft link that is pushed this hard teaches nothing,
 _LIGHTEST = 0.005  # given this much deflection [rad] on top.
-_SKEW = 0.015  # [s] A motor's reading that is this much older than the link's earns a warning.
 _PERIOD_SAMPLES = 50  # The states' period is the mean of about this many steps,
 _LONGEST_STEP = 4.0  # each counted as at most this many periods.
 
@@ -39,18 +37,19 @@ _LONGEST_STEP = 4.0  # each counted as at most this many periods.
 class CompositeLaw(Law):
     """Feeds the learned model forward, and adds as much feedback as its dead time allows."""
 
-    uses_motors = senses_torque = True
+    uses_motors = senses_torque = keeps_time = has_model = True
     default_floor = 0.01
 
     def __init__(self, robot: Robot, tuning: Tuning) -> None:
         super().__init__(robot, tuning)
         self._layout = Layout(robot, _links(robot))
         self._learner = Learner(self._layout)
-        self._watchdogs = [Watchdog() for _ in robot.joints]
+        chains, size = self._layout.links.shape
+        self.chains = [range(k * size, (k + 1) * size) for k in range(chains if size > 1 else 0)]
         self._calibrated = self._learner.model
         self._wear = {k: Wear() for k, joint in enumerate(robot.joints) if joint.identified}
         self._loop: Loop | None = None
-        self._period, self._steps, self._dt = 1 / robot.rate, 0, 0.0
+        self._steps, self._dt, self._sent, self._adapting = 0, 0.0, 0, True
         self._outdated, self._ticks, self._scheduler = False, Scheduler(), Scheduler()
         self.retune(tuning)
 
@@ -64,7 +63,7 @@ class CompositeLaw(Law):
 
     def take_over(self, setpoint: Vector, measurement: Measurement, reference: Reference) -> None:
         model, gains = self._learner.model, self._gains()
-        loop = self._loop = Loop(model, gains, self._period, setpoint, measurement, reference)
+        loop = self._loop = Loop(model, gains, self.period, setpoint, measurement, reference)
         samples = [joint.sensors.sample for joint in loop.joints]
         self._learner.start(loop.time, samples, [joint.history for joint in loop.joints])
         self._turn, self._tared, self._sensed = _turn_at(loop.time), False, _motion(loop)
@@ -79,19 +78,38 @@ class CompositeLaw(Law):
         if self._outdated:
             self._outdated = False
             finish(self._replan(loop, reference))
-            finish(loop.redesign(self._gains(), self._period))
-        self._commands = loop.step(measurement, dt, reference)
-        self.velocity, self.sliding_error, self.held, self.strained = loop.readings(self._kps)
-        return self._commands
+            finish(loop.redesign(self._gains(), self.period))
+        commands, readings = (
+            loop.step(measurement, dt, self.age, reference),
+            loop.readings(self._kps),
+        )
+        self.velocity, self.sliding_error, self.planned_motors, self.strained = readings
+        return commands
+
+    def feedforward(self, time: float, reference: Reference) -> Vector:
+        assert self._loop, "`start` comes first"
+        return self._loop.feedforward(time, reference)
+
+    def motor_angles(self, measurement: Measurement) -> list[float]:
+        assert self._loop, "`start` comes first"
+        return self._loop.motor_angles()
+
+    def record(self, time: float, setpoint: Vector) -> None:
+        assert self._loop, "`start` comes first"
+        self._loop.record(time, setpoint)
+        self._sent += 1
 
     def learn(self, setpoint: Vector, reference: Reference, adapt: bool) -> None:
         loop, dt = self._loop, self._dt
+        if loop and not self._sent:  # As when a program calls the law itself.
+            self.record(loop.present, setpoint)
+        sent, self._sent, self._adapting = self._sent, 0, adapt
         if not (loop and dt):
             return
-        loop.record(setpoint)
-        loop.show(self._watchdogs, self._commands, dt)
+        loop.record_sample(self.held)
         self._steps = min(self._steps + 1, _PERIOD_SAMPLES)
-        self._period += (min(dt, _LONGEST_STEP * self._period) - self._period) / self._steps
+        self.period += (min(dt, _LONGEST_STEP * self.period) - self.period) / self._steps
+        loop.hold += (min(dt / sent, _LONGEST_STEP * loop.hold) - loop.hold) / self._steps
         if not self._ticks.jobs and self._learner.awaits(loop.time):
             self._ticks.jobs.append(self._learner.filter(loop.time))
         slices = self._ticks.run(share(dt))
@@ -101,12 +119,23 @@ class CompositeLaw(Law):
         # The slow work takes turns, and at a high rate is sliced, so that no sample has to wait.
         before, self._turn = self._turn, _turn_at(loop.time)
         for turn in range(max(before, self._turn - _TURNS), self._turn):
-            self._scheduler.jobs.append(self._job(turn % _TURNS, loop, setpoint, reference, adapt))
+            self._scheduler.jobs.append(self._job(turn % _TURNS, loop, reference, adapt))
         self._scheduler.run(slices)
 
-    def give_way(self) -> None:
-        for joint in self._loop.joints if self._loop else ():
-            joint.contact.assume()
+    def take_back(self, joint: int) -> None:
+        if self._adapting:
+            self._learner.take_back(joint)
+            self._outdate()
+
+    def doubt_timing(self, joint: int) -> None:
+        if self._adapting:
+            self._learner.doubt_timing(joint)
+            self._outdate()
+
+    def learn_afresh(self, joint: int) -> None:
+        if self._adapting:
+            self._learner.start_afresh(joint, self._calibrated)
+            self._outdate()
 
     def take_load(self) -> None:
         if loop := self._loop:
@@ -126,7 +155,6 @@ class CompositeLaw(Law):
         self._adopt(Model(self._layout, values))
 
     def reset(self) -> None:
-        self._watchdogs = [Watchdog() for _ in self.robot.joints]
         self._wear = {index: Wear() for index in self._wear}
         self._adopt(self._calibrated)
 
@@ -138,34 +166,22 @@ class CompositeLaw(Law):
         model, loop = self._learner.model, self._loop
         pose, bend = (loop.pose, loop.deflection) if loop else np.zeros((2, len(model.secant)))
         presets = loop.presets if loop else [TYPICAL_PRESET] * len(pose)
-        figures = saved.named(model, self._period)
+        figures = saved.named(model, self.period)
         figures["stiffness"] = model.stiffness(bend, presets)
         figures["load"] = self._layout.links.holding(model.load, pose)
         return {name: values.tolist() for name, values in figures.items()}
 
     def restore(self, learned: Mapping[str, Vector]) -> None:
         learner = self._learner
-        self._adopt(saved.restored(learner.model, learner.prior, learned, self._period))
+        self._adopt(saved.restored(learner.model, learner.prior, learned, self.period))
 
     def warnings(self) -> list[str]:
         if not self._loop:
             return []
-        spiky = (joint.sensors.spiky() for joint in self._loop.joints)
-        misfit = self._learner.misfit.tolist()
-        found = list(map(complaints, self._watchdogs, self.held, spiky, misfit))
-        caps = self._loop.impedance.cap.tolist()
-        for texts, feel, cap in zip(found, self.tuning.feels, caps, strict=True):
-            if 0.0 < cap < feel.stiffness and not feel.follow_spring:
-                texts.append(f"its stiffness is capped at {cap:.3g} Nm/rad by its delay and spring")
-            if feel.touch and not self._learner.trained:
-                texts.append("a touch goes unnoticed until it has moved for some seconds")
-        for texts, skew in zip(found, self._learner.model.skew.tolist(), strict=True):
-            if skew > _SKEW:
-                texts.append(f"its motor angle is about {1e3 * skew:.0f} ms older than its link's")
+        found = reports.warnings(self._loop, self._learner, self.tuning.feels, self.held)
         for index, one in self._wear.items():
-            found[index] += one.warnings()
-        pairs = zip(self.robot.joints, found, strict=True)
-        return [f"{joint.name}: {text}" for joint, texts in pairs for text in texts]
+            found += one.warnings(self.robot.joints[index].name)
+        return list(found)
 
     def _adopt(self, model: Model) -> None:
         self._learner.adopt(model)
@@ -184,44 +200,37 @@ class CompositeLaw(Law):
         )
         self.external_torque, self.trained = loop.external.tolist(), self._learner.trained
 
-    def _job(
-        self, turn: int, loop: Loop, setpoint: Vector, reference: Reference, adapt: bool
-    ) -> Work[None]:
+    def _job(self, turn: int, loop: Loop, reference: Reference, adapt: bool) -> Work[None]:
         if turn == 0:
             yield from self._fit(loop, adapt)
         elif turn == 1:
             yield from self._replan(loop, reference)
         else:
-            self._compare(loop, setpoint)
             self._watch_wear(loop)
             gains = self._gains()
             yield
-            yield from loop.redesign(gains, self._period)
+            yield from loop.redesign(gains, self.period)
 
     def _fit(self, loop: Loop, adapt: bool) -> Work[None]:
         if any(self.held):
-            self._learner.forget_contact(self.held, undo=adapt)
+            self._learner.leave_out(self.held)
         if loop.soft and self._learner.trained:
             usual = _TOUCH * self._learner.misfit * self._layout.reach + _LIGHTEST
             touched = loop.impedance.share * abs(loop.external) > usual * loop.model.secant
             if touched.any():
-                self._learner.forget_contact(touched.tolist(), undo=False)
+                self._learner.leave_out(touched.tolist())
         rows = [(joint.sensors.noise(), joint.belief.planned[LINK_RATE]) for joint in loop.joints]
-        (noise, wanted), averaged = np.array(rows).T, math.sqrt(min(self._period / TICK, 1.0))
+        (noise, wanted), averaged = np.array(rows).T, math.sqrt(min(self.period / TICK, 1.0))
         state = loop.deflection, loop.presets, noise * averaged
         return self._learner.learn(Situation(*state, wanted, loop.plan.speed), adapt)
 
     def _replan(self, loop: Loop, reference: Reference) -> Work[None]:
         model = self._learner.model
-        yield from loop.replan(model, reference, loop.time)
+        yield from loop.replan(model, reference, loop.present)
         self.estimates = model.springs
-        self.lag = (model.lag + model.dead_time + self._period / 2).tolist()
-        self.look_ahead = model.longest_delay + self._period / 2
-
-    def _compare(self, loop: Loop, setpoint: Vector) -> None:
-        for watchdog, joint, sent in zip(self._watchdogs, loop.joints, setpoint, strict=True):
-            if not (joint.contact.held or joint.contact.target):
-                watchdog.compare(joint.belief.error[LINK], sent - joint.sensors.sample.link, LESSON)
+        self.lag = (model.lag + model.dead_time + loop.hold / 2).tolist()
+        self.traits = reports.traits(loop, self._learner)
+        self.look_ahead = model.longest_delay + loop.hold / 2
 
     def _watch_wear(self, loop: Loop) -> None:
         if not self._wear:
@@ -236,8 +245,8 @@ class CompositeLaw(Law):
 
     def _gains(self) -> Gains:
         trust = bandwidth.trust(self._learner.doubt, self._learner.misfit)
-        quiet, calm = np.array([(w.quiet, w.share) for w in self._watchdogs]).T
-        return Gains(self._kp * quiet, self._ks * quiet, trust * calm, calm, self.tuning.feels)
+        allowed = np.array(self.bandwidths)
+        return Gains(self._kp, self._ks, trust * allowed, allowed, self.tuning.feels)
 
 
 def _motion(loop: Loop) -> Motion:

@@ -30,7 +30,7 @@ class Goal:
 
     `stamp` (zero for now) and `received` are on the node's clock [s]. `on_change` is called once
     when the motion starts and once when the goal ends. Only an `awaited` goal, one whose client
-    wants a result, is held to the goal tolerances.
+    wants a result, gives way and is a fault if it misses the goal tolerances.
     """
 
     reading: Reading

@@ -11,6 +11,7 @@ import numpy as np
 from flexjoint_adaptive._core.reference.goal import Goal, Outcome
 from flexjoint_adaptive._core.reference.presets import Presets
 from flexjoint_adaptive._core.throttle import ThrottledLog
+from flexjoint_adaptive.control._event import Event, coded
 from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal, Request
@@ -45,6 +46,8 @@ class Goals:
         self._log = log
         self._outside = 0.0  # when a link was last outside a goal's tolerances
         self._swung: dict[int, float] = {}  # when each link last did, after a goal's last point
+        self._lowest: list[float] = []  # of the reference, since the active goal began
+        self._highest: list[float] = []
         self._waiting: deque[tuple[Goal, Generator[None, None, None]]] = deque()
 
     @property
@@ -85,7 +88,7 @@ class Goals:
 
     def refuse(self, goal: Goal, reason: str) -> None:
         """Turn a goal away; the present motion goes on."""
-        self.last_refusal = reason
+        self.last_refusal = reason = Event("refusal", reason)
         self._log("warning", "refusal", f"trajectory refused: {reason}")
         goal.end(Outcome.REFUSED, reason)
 
@@ -121,6 +124,11 @@ class Goals:
         goal = self.active
         if goal is None:
             return ""
+        aim = self.reference.sample(self.time)[0]
+        self._lowest, self._highest = (
+            list(map(min, self._lowest, aim)),
+            list(map(max, self._highest, aim)),
+        )
         if touch and self.moving:
             return self._abort(Outcome.PATH_VIOLATED, touch)
         if goal.canceling:
@@ -141,10 +149,12 @@ class Goals:
         if violation:
             self._outside = self.time
         settled = self.time - max(self._outside, goal.end_time) > DWELL
-        if settled or (overdue and not violation) or not goal.awaited:
+        late = f"{violation}, {allowed:g} s after the last point"
+        if settled or (overdue and not violation):
             self.end(Outcome.SUCCEEDED, "goal reached")
+        elif overdue and not goal.awaited:  # It keeps its aim, as a gripper must.
+            self.end(Outcome.GOAL_VIOLATED, self._reason(Outcome.GOAL_VIOLATED, late))
         elif overdue:
-            late = f"{violation}, {allowed:g} s after the last point"
             free = [k for k, time in self._swung.items() if self.time - time < TURN]
             return self._abort(Outcome.GOAL_VIOLATED, late, free)
         return ""
@@ -157,13 +167,24 @@ class Goals:
         )
 
     def _abort(self, outcome: Outcome, violation: str, free: Sequence[int] = ()) -> str:
-        """Give way, so as not to press what holds a link back. The `free` links keep their aim."""
-        reason = "; ".join(filter(None, [f"{outcome.value}: {violation}", self.explain()]))
-        aim = self.reference.sample(self.time)[0]
-        places = [aim[k] if k in free else link for k, link in enumerate(self.position)]
-        self.reference.move_to(places, self.time)
+        """Give way, so as not to press what holds a link back. The `free` links keep their aim.
+
+        No link is held where its goal has not been: a hand or a wrong reading took it there.
+        """
+        reason, aim = self._reason(outcome, violation), self.reference.sample(self.time)[0]
+        places = np.clip(self.position, self._lowest, self._highest)
+        self.reference.move_to(
+            [aim[k] if k in free else q for k, q in enumerate(places)], self.time
+        )
         self.end(outcome, reason)
         return reason
+
+    def _reason(self, outcome: Outcome, violation: str) -> Event:
+        text = "; ".join(filter(None, [f"{outcome.value}: {violation}", self.explain()]))
+        cause = coded(
+            violation, "path_tolerance" if outcome is Outcome.PATH_VIOLATED else "goal_tolerance"
+        )
+        return Event(cause.code, text, cause.joint, **cause.figures)
 
     def _take_in(self, goal: Goal, start: float | None, age: float) -> Generator[None, None, None]:
         request, presets = yield from self.presets.split((yield from goal.reading))
@@ -190,10 +211,13 @@ class Goals:
         times = origin + np.array(request.times if presets else [])
         if (goal.awaited or len(request.times) > 1) and self.reference.delay > DELAY_TOLD:
             late = f"to keep the limits, the trajectory ends {self.reference.delay:.3f} s late"
-            self._log("warning", "delay", late)
+            self._log("warning", "slowed", late)
         source = "a new goal" if goal.awaited else "a trajectory on the topic"
         self.end(Outcome.INTERRUPTED, f"pre-empted by {source}")
         self.active = goal
+        here = self.reference.sample(self.time)[0]
+        links = self.position if len(self.position) else here
+        self._lowest, self._highest = list(map(min, here, links)), list(map(max, here, links))
         self.started += 1
         goal.on_change(goal)
         self.presets.follow(self.time, times, presets)

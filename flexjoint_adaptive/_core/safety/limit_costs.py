@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from flexjoint_adaptive.control._event import about
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.control.law import Measurement, Reference
 from flexjoint_adaptive.control.robot import Joint
@@ -50,7 +51,7 @@ class LimitCosts:
 
     def warnings(self) -> list[str]:
         return [
-            f"{joint}: `limits.{joint}.{name}` costs accuracy"
+            about(joint, f"limit_{name}", f"`limits.{joint}.{name}` costs accuracy")
             for (joint, name), (time, _) in self._costs.items()
             if time > _LONG_ENOUGH
         ]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 from flexjoint_adaptive._core.safety.guard import FREE, Room
-from flexjoint_adaptive._core.safety.ringing import Ringing
 from flexjoint_adaptive.control.robot import Limits
 from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.native import mypyc_attr
@@ -29,9 +28,8 @@ class Limiter(Copyable):
         self.in_force = ""
         # A late sample earns no larger step than one at the slowest usual rate.
         self._longest = 1.25 * max(0.01, 1 / rate)
-        self._ringing = Ringing(limits.velocity)
         self._link = link
-        self._link_speed = self._time = self._speed = self._offset = 0.0
+        self._link_speed = self._speed = self._offset = 0.0
         self._blending = True
 
     def blend(self) -> None:
@@ -48,7 +46,7 @@ class Limiter(Copyable):
         limits, last, guard = self.limits, self.setpoint, guard or FREE
         travel = link - self._link
         self._link_speed += (travel - self._link_speed * dt) / (_SPEED_TIME + dt)
-        self._link, self._time = link, self._time + dt
+        self._link = link
         self.in_force = "" if math.isfinite(command) else "not finite"
         if self.in_force:
             return last
@@ -58,10 +56,6 @@ class Limiter(Copyable):
         if self._blending or self._offset:
             command = self._blended(self._within(command, low, high, "deflection"), dt)
         command = self._within(command, low, high, "deflection")
-        if self._ringing.active or abs(self._link_speed) > self._ringing.too_fast:
-            self._ringing.update(self._link_speed, self._time, dt)
-            self._blending, self.in_force = True, "link too fast"
-            command = last + self._ringing.trail * travel
         command = self._within(command, guard.low, guard.high, "guard")
         if dt:
             low, high = last + guard.slowest * dt, last + guard.fastest * dt

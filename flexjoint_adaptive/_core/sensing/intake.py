@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from flexjoint_adaptive._core.controller import Controller, Measurement
 from flexjoint_adaptive._core.sensing.channels import Channels
 from flexjoint_adaptive._core.sensing.jumps import JumpGate, furthest
+from flexjoint_adaptive._core.sensing.latency import Latency
 from flexjoint_adaptive._core.sensing.merger import Merger
 from flexjoint_adaptive._core.sensing.repeats import Repeats
 from flexjoint_adaptive._core.sensing.surroundings import Surroundings
@@ -24,6 +25,7 @@ class Intake(Copyable):
     def __init__(self, controller: Controller, timeout: float) -> None:
         self._controller, self._timeout = controller, timeout
         self.clock = TimeBase(1.0 / controller.rate)
+        self.latency = Latency()
         self.surroundings = Surroundings(controller.law.robot.dynamics)
         self._has_sensors = any(joint.deflection_sensor for joint in controller.joints)
         self._heard: dict[str, float] = {}
@@ -47,7 +49,13 @@ class Intake(Copyable):
         """Drop all ages, stamps and past angles, as after a jump of the clock."""
         self.merger.forget()
         self.clock.forget()
+        self.latency.forget()
         self.gate.forget()
+
+    def distrust(self) -> None:
+        """The angles so far were false, so neither a jump nor a turn counts from them."""
+        self.gate.forget()
+        self._unwrapper = Unwrapper(self._channels.periods, self.gate)
 
     def take(
         self,
@@ -70,6 +78,9 @@ class Intake(Copyable):
             return None  # A paused simulation says the same again.
         if not (step := clock.advance(frame.stamp, arrival)):
             return None
+        if not clock.uses_stamps:
+            self.latency.forget()
+        self.latency.observe(clock.time, arrival)
         channels, links = self._channels, self.merger.links
         turned = channels.to_links(frame.angles)
         if self._repeats.are_old(turned[:links], step):

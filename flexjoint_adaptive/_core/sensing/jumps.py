@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 from math import inf
 
+from flexjoint_adaptive.control._event import Event
 from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.native import mypyc_attr
 
@@ -13,6 +14,7 @@ MARGIN = 0.03  # rad, for noise and coarse encoders
 LEAST_SPEED = 10.0  # rad/s. A pushed link may outrun its velocity limit.
 MOST_SPEED = 50.0  # rad/s
 SUDDEN = 0.05  # rad beyond twice the recent speed's travel: a knock, or a step in the reading
+_SWERVE = 50.0  # [rad/s²] A free link can change its speed this fast while no state comes.
 STAYS = 0.25  # Of a jump. A knocked link goes on by more.
 IN_A_ROW = 5
 IN_A_SECOND = 8
@@ -39,6 +41,7 @@ class JumpGate(Copyable):
         self._time = -inf
         self._speed = 0.0  # the recent peak, which widens the gate
         self._in_a_row = 0
+        self._unseen = 0.0  # the time [s] between the last good frame and the one after it
         self._confirmed = False
         self._jumps.clear()
 
@@ -71,7 +74,8 @@ class JumpGate(Copyable):
 
     def _is_step(self, angles: Sequence[float], moved: float, elapsed: float) -> bool:
         """A sudden change counts as a step until the next frame shows that the motion goes on."""
-        if moved <= SUDDEN + 2 * self._speed * elapsed:
+        self._unseen = self._unseen if self._in_a_row else elapsed
+        if moved <= SUDDEN + 2 * self._speed * elapsed + _SWERVE * self._unseen**2 / 2:
             return False
         onwards = furthest(angles, self._jumped)
         return not self._in_a_row or onwards < STAYS * moved
@@ -85,12 +89,13 @@ class JumpGate(Copyable):
         if not self.fault and (frequent or self._in_a_row >= IN_A_ROW):
             pairs = zip(self._names, self._angles, angles, strict=False)
             name, old, new = max(pairs, key=lambda pair: abs(pair[1] - pair[2]))
-            self.fault = (
+            text = (
                 f"{name} makes impossible jumps, the last from {old:.3f} to {new:.3f} rad; "
                 "is a second publisher, such as joint_state_publisher, sending it too? Else its "
                 "zero, sign or scale has changed, it has become late, or its unit is not the "
                 "radian: check its encoder"
             )
+            self.fault = Event("jumps", text, name, before=old, after=new)
         if self.fault or not self._confirmed:  # Neither level is known to be the true one.
             self._angles, self._time, self._speed = angles, time, 0.0
 

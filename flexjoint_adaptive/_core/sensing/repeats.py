@@ -8,7 +8,7 @@ from flexjoint_adaptive._core.sensing.jumps import furthest
 from flexjoint_adaptive.copyable import Copyable
 
 _LEAP = 3.5  # Encoder steps. No link that has really stood goes this far in one sample.
-_LONGEST = 0.06  # [s] A reading that stands for longer was at rest, or frozen.
+_LONGEST = 0.13  # [s] A reading that stands for longer was at rest, or frozen.
 _HABIT = 4  # Leaps in a row that must each end a run of repeats. A glitch makes one.
 _BEAT = 1.5  # Samples by which such runs differ, where the two rates are no multiples.
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from flexjoint_adaptive._core.reference.goal import Goal, Reading
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
-from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
+from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.settings import controller, execution
 from flexjoint_adaptive.sim.machine import Machine, State
@@ -59,18 +59,20 @@ class Autopilot:
         self.supervisor.activate()
         self._machine, self._duration, self._awaited = machine, duration, awaited
         self._tolerances = execution.tolerances(values)
-        self._watched = -_WAIT
+
+    @property
+    def next_due(self) -> float:
+        return self.supervisor.next_due - _EPOCH + 1e-9
+
+    def wake(self, time: float) -> Vector | None:
+        """As the node does when no state has come."""
+        return self.supervisor.cycle(_EPOCH + time).setpoints
 
     def __call__(self, time: float, state: State) -> Vector | None:
-        supervisor = self.supervisor
+        supervisor, arrival = self.supervisor, _EPOCH + time
         angles = named_angles(self._machine.told, state)
-        stamp, arrival = _EPOCH + state.stamp, _EPOCH + time
-        setpoints = supervisor.receive(list(angles), list(angles.values()), (), stamp, arrival)
-        if setpoints is not None:
-            supervisor.follow_up()
-        if time - self._watched >= WATCH_PERIOD:
-            supervisor.watch(time - self._watched)
-            self._watched = time
+        reading = list(angles), list(angles.values()), (), _EPOCH + state.stamp
+        setpoints = supervisor.cycle(arrival, [reading]).setpoints
         if time >= 0.0 and self._duration is not None:
             request, self._duration = self._request(time, self._duration), None
             supervisor.submit(Goal(request, self._tolerances, 0.0, arrival, self._awaited))

@@ -38,8 +38,8 @@ class _LimitCounter(Controller):
         super().__init__(law)
         self.counts: Counter[str] = Counter()
 
-    def step(self, measurement: Measurement, reference: Reference) -> list[float]:
-        setpoint = super().step(measurement, reference)
+    def step(self, measurement: Measurement, reference: Reference, age: float = 0.0) -> list[float]:
+        setpoint = super().step(measurement, reference, age)
         if measurement.time >= SETTLING:
             self.counts.update(entry.partition(": ")[2] for entry in self.limits_in_force())
         return setpoint

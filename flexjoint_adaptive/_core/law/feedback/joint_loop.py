@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from flexjoint_adaptive._core.law.feedback import observer
-from flexjoint_adaptive._core.law.feedback.contact import Contact
 from flexjoint_adaptive._core.law.feedback.observer import Belief
 from flexjoint_adaptive._core.law.feedback.rest import Rest
-from flexjoint_adaptive._core.law.feedback.windup import AntiWindup
 from flexjoint_adaptive._core.law.feedforward.joint_plan import JointPlan
 from flexjoint_adaptive._core.law.model.joint_model import JointModel, within
 from flexjoint_adaptive._core.law.model.state import (
     BLOCKS,
     INPUT,
     LINK,
-    LINK_RATE,
     MOTOR,
     OFFSET,
     TORQUE,
@@ -22,7 +19,6 @@ from flexjoint_adaptive._core.law.model.state import (
 from flexjoint_adaptive._core.law.signals.history import History
 from flexjoint_adaptive._core.law.signals.sensors import Sensors
 from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.robot import Limits
 from flexjoint_adaptive.copyable import Copyable
 
 _MOST_EFFORT = 0.1  # [rad] More would run the motor into its top speed, and so come late.
@@ -37,20 +33,16 @@ class JointLoop(Copyable):
         model: JointModel,
         plan: JointPlan,
         sensors: Sensors,
-        limits: Limits,
-        inertia: float,
         time: float,
         setpoint: float,
     ) -> None:
         self.model, self.plan, self.sensors = model, plan, sensors
         self.belief = observer.at_rest(model, plan.state(time), sensors.sample, setpoint)
         self._compensated = self.belief.error[TORQUE]
-        self._windup = AntiWindup(self.belief.error[OFFSET])
-        self.contact = Contact(limits, inertia, self.belief.deflection, self._compensated)
         self.history, self._rest = History(time, sensors.sample, setpoint), Rest(setpoint)
         self.stiffness = self.compensation = 0.0
         self.resolution = sensors.resolution()
-        self.soft = self.strained = False
+        self.soft = self.strained = self.held = False
 
     def replan(self, model: JointModel, plan: JointPlan, time: float) -> None:
         """Take up a `model` and its `plan`. `time` is the belief's."""
@@ -83,16 +75,9 @@ class JointLoop(Copyable):
 
     def goal(self, time: float, dt: float) -> Row:
         """The e to aim for, and by how much the planned bend must change to hold it there."""
-        model, belief, acts = self.model, self.belief, time + self.model.dead_time
-        error, disturbance = belief.error[LINK], belief.error[TORQUE]
-        if self.soft:
-            target = self.contact.follow(error)
-        else:
-            target, disturbance = self.contact.update(
-                dt, error, belief.speed, belief.planned[LINK_RATE], belief.deflection, disturbance
-            )
-        rate = self._windup.compensation(self.compensation)
-        self._compensated += min(rate * dt, 1.0) * (disturbance - self._compensated)
+        model, error, acts = self.model, self.belief.error, time + self.model.dead_time
+        target = error[LINK] if self.soft else 0.0
+        self._compensated += min(self.compensation * dt, 1.0) * (error[TORQUE] - self._compensated)
         bend = self.plan.at(acts, MOTOR) - self.plan.at(acts, LINK)
         torque = model.torque(bend, self.plan.preset) - self._compensated
         needed = model.deflection(torque, self.preset_ahead())
@@ -108,11 +93,15 @@ class JointLoop(Copyable):
         yielding = 1.0 + self.model.give * self.stiffness
         return goal[0] + yielding * goal[1] + within(effort, _MOST_EFFORT)
 
-    def command(self, time: float, dt: float, period: float, v: float, softness: float) -> float:
-        acts, error = time + self.model.dead_time, self.belief.error
-        offset = self._windup.offset(error[OFFSET], self.plan.stands, dt)
-        command = self.plan.setpoint(acts, acts + period) + v - offset
-        stands = self.plan.stands and not (self.contact.unwinding or 0.0 < softness < 1.0)
+    def feedforward(self, time: float, hold: float) -> float:
+        """The setpoint to send at `time`, and to `hold` for so long [s]."""
+        acts = time + self.model.dead_time
+        return self.plan.setpoint(acts, acts + hold)
+
+    def command(self, time: float, dt: float, hold: float, v: float, softness: float) -> float:
+        error = self.belief.error
+        command = self.feedforward(time, hold) + v - error[OFFSET]
+        stands = self.plan.stands and not (self.held or 0.0 < softness < 1.0)
         return self._rest.apply(command, error[LINK], self.resolution, stands, dt)
 
     def _surplus(self, time: float) -> float:

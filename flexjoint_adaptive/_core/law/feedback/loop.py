@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from flexjoint_adaptive._core.law.feedback import bandwidth, design, impedance
@@ -9,7 +11,6 @@ from flexjoint_adaptive._core.law.feedback.bandwidth import Gains
 from flexjoint_adaptive._core.law.feedback.design import Design
 from flexjoint_adaptive._core.law.feedback.impedance import Impedance
 from flexjoint_adaptive._core.law.feedback.joint_loop import JointLoop, corrected
-from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog
 from flexjoint_adaptive._core.law.feedforward.plan import Plan, make_plan
 from flexjoint_adaptive._core.law.model.joint_model import within
 from flexjoint_adaptive._core.law.model.state import LINK, LINK_RATE, MOTOR, TORQUE, Row
@@ -29,8 +30,9 @@ _FALLEN = 0.5  # Of its highest share. A design then starts afresh: old gains wo
 class Loop(Copyable):
     """The closed loop from one start on. It is given its model and gains, and learns nothing.
 
-    Its owner calls `record` with each setpoint, and `replan` and `redesign` once a lesson. It also
-    keeps the `external` torque, which a soft link needs.
+    Its owner calls `record` with each setpoint, and `replan` and `redesign` at each update. It also
+    keeps the `external` torque, which a soft link needs. `time` is the last sample's, and `present`
+    the last setpoint's.
     """
 
     def __init__(
@@ -43,13 +45,14 @@ class Loop(Copyable):
         reference: Reference,
     ) -> None:
         layout, time, count = model.layout, measurement.time, len(setpoint)
-        self.model, self._period, self.time = model, period, time
+        self.model, self._period, self.time, self.present = model, period, time, time
+        self.hold = period
+        """For how long a setpoint usually stands [s]."""
         self._absent: list[Vector] = [() for _ in setpoint]
         readings = measurement.position, measurement.motors or self._absent
         sensors = list(map(Sensors, layout.joints, *readings, setpoint))
         self.plan = finish(self._new_plan(model, [one.preset for one in sensors], reference, time))
-        limits, inertias = [joint.limits for joint in layout.joints], layout.inertia.tolist()
-        columns = model.joints, self.plan.joints, sensors, limits, inertias, [time] * count
+        columns = model.joints, self.plan.joints, sensors, [time] * count
         self.joints: list[JointLoop] = list(map(JointLoop, *columns, setpoint))
         self.external: Matrix = np.array([joint.belief.error[TORQUE] for joint in self.joints])
         self._seen = [joint.sensors.sample.seen for joint in self.joints]
@@ -72,46 +75,61 @@ class Loop(Copyable):
     def deflection(self) -> Matrix:
         return np.array([joint.belief.deflection for joint in self.joints])
 
-    def step(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
-        time, joints = measurement.time, self.joints
-        if not self.plan.serves(reference, time + self.model.longest_delay + self._period):
-            finish(self.replan(self.model, reference, time))
+    def step(
+        self, measurement: Measurement, dt: float, age: float, reference: Reference
+    ) -> list[float]:
+        """The command for the time that lies `age` [s] after the measurement."""
+        time, joints = measurement.time + age, self.joints
+        self._plan_for(time, reference)
         torques = [joint.remainder() for joint in joints]
         if dt:
             self._observe(measurement, dt, torques)
+        errors = [joint.belief.error for joint in joints]
+        errors = self._predict(errors, torques, time, round(age / self._design.period))
         states = [
-            [*joint.belief.error, torques[k], *joint.on_their_way(time)]
-            for k, joint in enumerate(joints)
+            [*errors[k], torques[k], *joint.on_their_way(time)] for k, joint in enumerate(joints)
         ]
         goals = [joint.goal(time, dt) for joint in joints]
         efforts = self._design.regulator.apply([row + goals[k] for k, row in enumerate(states)])
         inputs = [joint.firm_input(goals[k], efforts[k][0]) for k, joint in enumerate(joints)]
         softness = self._firm
         if self.soft:
-            inputs, softness = self._softened(inputs, states, dt), self.impedance.share.tolist()
+            inputs, softness = (
+                self._softened(inputs, states, time, dt),
+                self.impedance.share.tolist(),
+            )
         return [
-            joint.command(time, dt, self._period, inputs[k], softness[k])
+            joint.command(time, dt, self.hold, inputs[k], softness[k])
             for k, joint in enumerate(joints)
         ]
 
-    def readings(self, kp: Row) -> tuple[Row, Row, list[bool], list[bool]]:
-        """Each link's speed, its sliding error, whether it is held, and whether it is strained."""
+    def feedforward(self, time: float, reference: Reference) -> Row:
+        if time != self.present:
+            self._plan_for(time, reference)
+        return [joint.feedforward(time, self.hold) for joint in self.joints]
+
+    def readings(self, kp: Row) -> tuple[Row, Row, Row, list[bool]]:
+        """Each link's speed, its sliding error, its planned motor, and whether it is strained."""
         errors = [joint.belief.error for joint in self.joints]
         return (
             [joint.belief.speed for joint in self.joints],
             [error[LINK_RATE] + kp[k] * error[LINK] for k, error in enumerate(errors)],
-            [joint.contact.held for joint in self.joints],
+            [joint.belief.planned[MOTOR] for joint in self.joints],
             [joint.strained for joint in self.joints],
         )
 
-    def show(self, watchdogs: list[Watchdog], commands: Row, dt: float) -> None:
-        for k, joint in enumerate(self.joints):
-            watchdogs[k].watch_swings(joint.belief.error[LINK], joint.resolution, dt)
-            watchdogs[k].watch_chatter(commands[k], dt)
+    def motor_angles(self) -> Row:
+        samples = [joint.sensors.sample for joint in self.joints]
+        return [sample.motor if sample.seen else math.nan for sample in samples]
 
-    def record(self, setpoint: Vector) -> None:
+    def record(self, time: float, setpoint: Vector) -> None:
         for k, joint in enumerate(self.joints):
-            joint.history.record(self.time, joint.sensors.sample, setpoint[k])
+            joint.history.sent.hold(time, setpoint[k])
+
+    def record_sample(self, held: list[bool]) -> None:
+        for k, joint in enumerate(self.joints):
+            joint.history.record(self.time, joint.sensors.sample)
+            joint.held = held[k]
 
     def replan(self, model: Model, reference: Reference, time: float) -> Work[None]:
         """Take up a `model` and the present presets, and plan for the samples from `time` on."""
@@ -131,13 +149,27 @@ class Loop(Copyable):
         self._share = gains.share if afresh else np.maximum(self._share, gains.share)
         return self._new_design(gains, None if afresh else self._design)
 
+    def _plan_for(self, time: float, reference: Reference) -> None:
+        self.present = time
+        if not self.plan.serves(reference, time + self.model.longest_delay + self._period):
+            finish(self.replan(self.model, reference, time))
+
+    def _predict(self, errors: list[Row], torques: Row, time: float, steps: int) -> list[Row]:
+        """The last sample's `errors` at `time`, which is so many `steps` of the design later."""
+        span = (time - self.time) / max(steps, 1)
+        for step in range(steps):
+            start = self.time + step * span
+            errors = self._design.transition.apply([
+                [*errors[k], torques[k], *joint.inputs(start, start + span, 1)]
+                for k, joint in enumerate(self.joints)
+            ])  # fmt: skip
+        return errors
+
     def _observe(self, measurement: Measurement, dt: float, torques: Row) -> None:
         """The Kalman filter's prediction up to this sample, and its correction."""
         time, joints, gains = measurement.time, self.joints, self._design
-        known = [[torques[k], *joint.inputs(self.time, time, 1)] for k, joint in enumerate(joints)]
-        errors = [joint.belief.error for joint in joints]
-        for _ in range(max(round((time - self.time) / gains.period), 1)):
-            errors = gains.transition.apply([row + known[k] for k, row in enumerate(errors)])
+        steps = max(round((time - self.time) / gains.period), 1)
+        errors = self._predict([joint.belief.error for joint in joints], torques, time, steps)
         planned = [joint.plan.state(time) for joint in joints]
         links, motors = measurement.position, measurement.motors or self._absent
         innovations = [
@@ -148,10 +180,10 @@ class Loop(Copyable):
             joints[k].belief = corrected(planned[k], errors[k], correction)
         self.time = time
 
-    def _softened(self, firm: Row, states: list[Row], dt: float) -> Row:
+    def _softened(self, firm: Row, states: list[Row], time: float, dt: float) -> Row:
         """v, with each link's share of softness."""
         feel = self.impedance = impedance.approach(self.impedance, self._wanted, dt)
-        planned = [joint.plan.state(self.time + joint.model.dead_time) for joint in self.joints]
+        planned = [joint.plan.state(time + joint.model.dead_time) for joint in self.joints]
         presets = [joint.preset_ahead() for joint in self.joints]
         later = np.array(planned).T, design.ahead(self._design, states)
         wanted = impedance.command(feel, self.model, presets, *later, self.external)

@@ -13,9 +13,10 @@ from flexjoint_adaptive._core.law.learning import fit, residuals
 from flexjoint_adaptive._core.law.learning.fit import Estimate, Lesson
 from flexjoint_adaptive._core.law.learning.prior import Prior, stiffening
 from flexjoint_adaptive._core.law.learning.residuals import Simulation
-from flexjoint_adaptive._core.law.model.table import Layout, Model, direction
+from flexjoint_adaptive._core.law.model.table import DEAD_TIME, Layout, Model, direction
 from flexjoint_adaptive._core.law.signals.history import LESSON, TICK, History
 from flexjoint_adaptive._core.law.signals.sensors import Sample
+from flexjoint_adaptive._core.tuning import CHECKPOINT, TAKEN_BACK
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.robot import TYPICAL_PRESET
 from flexjoint_adaptive.slices import Work
@@ -26,8 +27,6 @@ _NOISE_GAIN = 0.65 * _CORNER**2  # [1/s²] From a tick's mean angle to the filte
 _FLUSH = 4 * TICK  # [s] until a sample has left the second difference.
 _MOVING = 0.01  # [rad/s] A slower reference teaches nothing.
 _FOLLOWING = 0.2  # A link with less of its reference's speed is stuck or blocked.
-_UNDO = 0.5  # [s] of learning that is taken back on a contact, which is recognised that late.
-_CHECKPOINT = 0.25  # [s] between the estimates that are kept for that.
 _LATELY = 0.5  # [s] over which the spring's tangent, and the trend of K/M, are averaged.
 _UNSETTLED = 1.5  # An estimate that still moves may have this many times its trend yet to go.
 _TRIAL = 1.5  # [s] of motion over which a frozen model comes to be judged by its misfit alone.
@@ -58,7 +57,7 @@ class Learner:
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self.prior = layout, Prior(layout)
-        self._checkpoints: deque[Estimate] = deque(maxlen=round(_UNDO / _CHECKPOINT) + 1)
+        self._checkpoints: deque[Estimate] = deque(maxlen=round(TAKEN_BACK / CHECKPOINT) + 1)
         self._presets: Vector = ()
         self._estimate: Estimate
         self._taught: float
@@ -134,12 +133,29 @@ class Learner:
             self.speeds += _SHARE * (abs(window.velocity) - self.speeds)
             self._seen, self._due = window.seen, self._due + TICK
 
-    def forget_contact(self, held: Sequence[bool], undo: bool) -> None:
-        """What the chains with a `held` link have lately shown was not their own motion."""
+    def leave_out(self, held: Sequence[bool]) -> None:
+        """The chains with a `held` link show something other than their own motion."""
         touched = np.reshape(held, self._layout.links.shape).max(axis=1)
         self._usable[touched], self._stages[:, touched] = self._due + _FLUSH, 0.0
-        if undo and self._checkpoints:
-            self._estimate = fit.merge(touched, self._checkpoints[0], self._estimate)
+
+    def take_back(self, joint: int) -> None:
+        """Undo what this joint's chain has lately learned."""
+        if self._checkpoints:
+            self._replace(joint, self._checkpoints[0])
+
+    def start_afresh(self, joint: int, model: Model) -> None:
+        self._replace(joint, Estimate.untaught(model, self.prior))
+
+    def doubt_timing(self, joint: int) -> None:
+        """Be as unsure of this joint's dead time as at the start."""
+        chain, place = divmod(joint, self._layout.links.shape[1])
+        entry, covariance = (
+            place * self._layout.shape[1] + DEAD_TIME,
+            self._estimate.covariance.copy(),
+        )
+        least = self.prior.spread(self.model).each[joint, DEAD_TIME] ** 2
+        covariance[chain, entry, entry] = max(covariance[chain, entry, entry], least)
+        self._estimate = self._estimate._replace(covariance=covariance)
 
     def learn(self, situation: Situation, adapt: bool) -> Work[None]:
         """One lesson from the filtered residuals.
@@ -149,6 +165,9 @@ class Learner:
         deflection, presets, noise, wanted, ahead = situation
         if adapt:
             self._follow(presets)
+        if self._due >= self._checked + CHECKPOINT:
+            self._checked = self._due
+            self._checkpoints.append(self._estimate)
         shape, model, line = self._layout.links.shape, self.model, self._stages[-1].copy()
         teaching = (ahead.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
         if not teaching.any():
@@ -164,15 +183,20 @@ class Learner:
             self._estimate = fit.judge(self._estimate, lesson)
             self._untried /= 1.0 + LESSON / _TRIAL
             return
-        if self._due >= self._checked + _CHECKPOINT:
-            self._checked = self._due
-            self._checkpoints.append(self._estimate)
         yield
         self._estimate = yield from fit.update(self._estimate, self.prior, lesson)
         self._untried = 1.0
         self._simulation = residuals.corrected(self._simulation, model, self.model)
         change = np.log(self.model.secant / model.secant * model.inertia / self.model.inertia)
         self._trend += change - self._trend * LESSON / _LATELY
+
+    def _replace(self, joint: int, estimate: Estimate) -> None:
+        """For this joint's chain, now and in every checkpoint."""
+        chains, size = self._layout.links.shape
+        chosen = np.arange(chains) == joint // size
+        merged = [fit.merge(chosen, estimate, old) for old in (self._estimate, *self._checkpoints)]
+        self._estimate = merged[0]
+        self._checkpoints = deque(merged[1:], self._checkpoints.maxlen)
 
     def _follow(self, presets: Vector) -> None:
         """A spring model that knows no preset is scaled as the preset moves."""

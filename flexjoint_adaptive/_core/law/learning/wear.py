@@ -10,6 +10,7 @@ import math
 from typing import NamedTuple
 
 from flexjoint_adaptive._core.law.model.table import Model
+from flexjoint_adaptive.control._event import Event, about
 from flexjoint_adaptive.control.dynamics import Matrix
 
 _MEMORY = 8.0  # [s] of motion over which the figures are averaged,
@@ -74,10 +75,15 @@ class Wear:
                 max(lasted + (dt if changed[name] else -dt), 0.0), 2 * _LASTING
             )
 
-    def warnings(self) -> list[str]:
+    def warnings(self, joint: str) -> list[Event]:
+        remedy = "inspect the joint, and calibrate again"
         return [
-            f"wear: its {name} is {self.ratios[name]:.0%} of the calibrated one; "
-            "inspect the joint, and calibrate again"
-            for name, lasted in self._lasted.items()
-            if lasted > _LASTING
+            about(
+                joint,
+                f"wear_{name}",
+                f"wear: its {name} is {ratio:.0%} of the calibrated one; {remedy}",
+                ratio=ratio,
+            )
+            for name, ratio in self.ratios.items()
+            if self._lasted[name] > _LASTING
         ]

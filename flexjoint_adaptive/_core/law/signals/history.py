@@ -20,8 +20,7 @@ class History(Copyable):
         self._time, self._last, self._end = time, sample, time + TICK
         self._means, self._mean = [sample] * _KEPT, Sample(0.0, 0.0, 0.0, 0.0)
 
-    def record(self, time: float, sample: Sample, setpoint: float) -> None:
-        self.sent.hold(time, setpoint)
+    def record(self, time: float, sample: Sample) -> None:
         while self._end <= time:
             share = (self._end - self._time) / (time - self._time)
             self._extend(self._end, _sum(self._last, 1.0 - share, sample, share))

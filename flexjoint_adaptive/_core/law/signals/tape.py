@@ -6,7 +6,7 @@ from bisect import bisect_left
 
 from flexjoint_adaptive.copyable import Copyable
 
-_KEPT = 0.45  # [s] It outlasts the longest dead time, three ticks, and a gap between two samples.
+_KEPT = 1.0  # [s] It outlasts the longest dead time, three ticks, and the age of a late sample.
 _RECENT = 64  # Steps that are searched first, and that are dropped at once.
 
 

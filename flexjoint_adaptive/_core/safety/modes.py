@@ -1,0 +1,125 @@
+"""The table of modes. It alone decides what of the law reaches a motor, and when the law learns.
+
+A joint is in the first mode of `TABLE` whose condition holds. The core's own two come before
+these: `waiting` for sound readings, and `fault` for wrong wiring. Neither sends a setpoint.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flexjoint_adaptive._core import tuning
+from flexjoint_adaptive._core.safety.budget import Budget
+from flexjoint_adaptive._core.safety.fallback import Fallback
+from flexjoint_adaptive._core.safety.motor import MotorWatch
+from flexjoint_adaptive._core.safety.situation import Situation, clip
+from flexjoint_adaptive._core.safety.trim import Trim
+from flexjoint_adaptive.copyable import Copyable
+
+WAITING, FAULT = "waiting", "fault"
+
+
+class Mode(NamedTuple):
+    """`target` gives the setpoint, from the joint, the reference, the feedforward and the command.
+
+    A `gentle` mode moves the setpoint at little more than the reference's speed. A mode that
+    `learns` nothing also takes back what led to it.
+    """
+
+    name: str
+    holds: Callable[[JointModes], bool]
+    target: Callable[[JointModes, float, float, float], float]
+    gentle: bool
+    learns: bool
+
+
+def _with_feedback(
+    joint: JointModes, reference: float, feedforward: float, command: float
+) -> float:
+    """Feedforward, trim, and the rest of the command as far as room and budget allow."""
+    held, room = feedforward + joint.trim.value, joint.trim.room
+    rest = clip(command - held, -room, room) if joint.now.firm else command - held
+    return held + joint.budget.gain * rest
+
+
+def _without(joint: JointModes, reference: float, feedforward: float, command: float) -> float:
+    return feedforward + joint.trim.value
+
+
+def _to_the_motor(joint: JointModes, reference: float, feedforward: float, command: float) -> float:
+    """With a slight push, which shows when the motor is back."""
+    return feedforward + joint.trim.value + joint.motor.push
+
+
+def _reference(joint: JointModes, reference: float, feedforward: float, command: float) -> float:
+    return reference
+
+
+MOTOR_LOST = Mode("motor_lost", lambda j: j.motor.lost, _to_the_motor, gentle=True, learns=False)
+DIRECT = Mode("direct", lambda j: j.fallback.needed, _reference, gentle=True, learns=True)
+CONTACT = Mode("contact", lambda j: j.trim.blocked, _with_feedback, gentle=True, learns=False)
+ARM_CONTACT = Mode("contact", lambda j: j.arm_blocked, _without, gentle=True, learns=False)
+OPEN_LOOP = Mode("open_loop", lambda j: not j.budget.gain, _without, gentle=False, learns=True)
+CLOSED_LOOP = Mode("closed_loop", lambda j: True, _with_feedback, gentle=False, learns=True)
+TABLE = (MOTOR_LOST, DIRECT, CONTACT, ARM_CONTACT, OPEN_LOOP, CLOSED_LOOP)
+
+
+class JointModes(Copyable):
+    """One joint's mode, and the four watches that it follows from.
+
+    Only a law with a model is `metered`. Any other gets its way unless its motor is lost.
+    """
+
+    def __init__(self, now: Situation, metered: bool) -> None:
+        self.now, self._metered, self._row = now, metered, len(TABLE) - 1
+        self.budget, self.trim, self.fallback = Budget(), Trim(now.feedback), Fallback()
+        self.motor = MotorWatch(now.sent)
+        self.arm_blocked = False
+        """Whether another joint of its arm is in contact, and so shares the force with it."""
+        self._target, self._pace, self._returning = now.sent, 0.0, False
+
+    @property
+    def mode(self) -> Mode:
+        return TABLE[self._row]
+
+    def observe(self) -> None:
+        """Take in the sample that `now` holds."""
+        now, mode = self.now, self.mode
+        arrived = abs(now.sent - self._target) < now.resolution
+        self._returning = mode.gentle or (self._returning and not arrived)
+        self.motor.observe(now, arrived)
+        if self._metered:
+            self.budget.observe(now)
+        if mode is DIRECT or (now.firm and mode.learns):
+            self.fallback.observe(now)
+        if mode is CONTACT or (mode is CLOSED_LOOP and now.firm):
+            self.trim.observe(now, arrived)
+        elif mode is CLOSED_LOOP:
+            self.trim.follow(now)
+        if mode is CLOSED_LOOP and not self.trim.blocked and (now.firm or not self._metered):
+            self.trim.keep(now.dt)
+
+    def choose(self, dt: float, age: float) -> bool:
+        """Find the mode for a setpoint `dt` [s] after the last; whether it has changed."""
+        if self._metered:
+            self.budget.elapse(dt, age)
+        before, self._row = self._row, 0
+        while not self.mode.holds(self):
+            self._row += 1
+        if self._row != before and self.mode is DIRECT:
+            self.trim = Trim(0.0)
+        elif self._row != before and not self.mode.learns:
+            self.trim.take_back()
+        return self._row != before
+
+    def setpoint(self, reference: float, feedforward: float, command: float, dt: float) -> float:
+        now, mode = self.now, self.mode
+        setpoint = self._target = mode.target(self, reference, feedforward, command)
+        self._pace = max(abs(now.wanted_speed), self._pace / (1.0 + dt / tuning.TAKEN_BACK))
+        if mode.gentle or self._returning:
+            step = (tuning.RETURN_SPEED + self._pace) * dt
+            setpoint = clip(setpoint, now.sent - step, now.sent + step)
+        if mode is MOTOR_LOST:
+            setpoint = self.motor.near(now, setpoint, feedforward + self.trim.value)
+        return setpoint

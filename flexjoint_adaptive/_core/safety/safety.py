@@ -1,0 +1,127 @@
+"""Every joint's modes, between a law and the limits."""
+
+from __future__ import annotations
+
+import math
+
+from flexjoint_adaptive._core import tuning
+from flexjoint_adaptive._core.safety import modes
+from flexjoint_adaptive._core.safety.modes import JointModes
+from flexjoint_adaptive._core.safety.situation import Situation
+from flexjoint_adaptive.control._event import Event, about
+from flexjoint_adaptive.control.dynamics import Vector
+from flexjoint_adaptive.control.law import Law, Measurement
+from flexjoint_adaptive.copyable import Copyable
+
+
+class Safety(Copyable):
+    """Tells the modes what the law expects, and the law what the modes allow."""
+
+    def __init__(self, law: Law, setpoint: Vector, feedforward: Vector) -> None:
+        self._law, self._metered = law, law.has_model
+        self.joints: list[JointModes] = []
+        for k, traits in enumerate(law.traits):
+            now = Situation(traits)
+            now.sent, now.feedforward = setpoint[k], feedforward[k]
+            now.firm = law.has_model and not law.tuning.feels[k].soft
+            self.joints.append(JointModes(now, law.has_model))
+        self._news: dict[int, Event] = {}
+        self._traits: object = None
+
+    def observe(
+        self, sample: Measurement, wanted: Vector, speeds: Vector, dt: float, age: float
+    ) -> None:
+        """Take in a sample, which the law has read. The reference was then `wanted`."""
+        law = self._law
+        if law.traits is not self._traits:
+            self._traits = law.traits
+            for k, joint in enumerate(self.joints):
+                joint.now.take(law.traits[k], law.lag[k])
+        links, motors, planned = sample.position, law.motor_angles(sample), law.planned_motors
+        velocity, feels = law.velocity, law.tuning.feels
+        for k, joint in enumerate(self.joints):
+            now, firm = joint.now, self._metered and not feels[k].soft
+            now.dt, now.age, now.link, now.speed = dt, age, links[k], velocity[k]
+            now.error, now.wanted_speed = now.link - wanted[k], speeds[k]
+            now.motor, now.planned_motor = motors[k], planned[k]
+            if firm and not now.firm:  # It may be far from its reference.
+                joint.trim.block(now)
+            now.firm = firm
+            joint.observe()
+        for chain in law.chains:
+            blocked = any(_loads_its_arm(self.joints[k]) for k in chain)
+            for k in chain:
+                self.joints[k].arm_blocked = blocked and self.joints[k].now.firm
+
+    def setpoints(
+        self, reference: Vector, feedforward: Vector, commands: Vector, dt: float, age: float
+    ) -> list[float]:
+        """For a time `dt` [s] after the last ones, when the newest state is `age` [s] overdue."""
+        setpoints = []
+        for k, joint in enumerate(self.joints):
+            learned = joint.mode.learns
+            if joint.choose(dt, age):
+                self._enter(k, joint, learned)
+            setpoints.append(joint.setpoint(reference[k], feedforward[k], commands[k], dt))
+        return setpoints
+
+    def note(self, sent: Vector, feedforward: Vector) -> None:
+        """What the limits have made of the `setpoints`."""
+        for k, joint in enumerate(self.joints):
+            joint.now.sent, joint.now.feedforward = sent[k], feedforward[k]
+        self._law.bandwidths = [joint.budget.bandwidth for joint in self.joints]
+
+    def rebase(self, feedforward: Vector) -> None:
+        """The model was changed from outside. The trims take the step, so that no link drops."""
+        for k, joint in enumerate(self.joints):
+            if joint.now.firm:
+                joint.trim.shift(joint.now.feedforward - feedforward[k])
+            joint.now.feedforward = feedforward[k]
+
+    def give_way(self) -> None:
+        for joint in self.joints:
+            joint.trim.give_way(joint.now)
+
+    def warnings(self) -> list[Event]:
+        found = (self.warning(k) for k in range(len(self.joints)))
+        return [warning for warning in found if warning]
+
+    def _enter(self, index: int, joint: JointModes, learned: bool) -> None:
+        law, mode = self._law, joint.mode
+        law.held = [not one.mode.learns for one in self.joints]
+        if learned and not mode.learns:
+            law.take_back(index)
+        elif mode is modes.DIRECT and learned:
+            law.learn_afresh(index)
+        elif mode is modes.OPEN_LOOP and joint.budget.spent:
+            law.doubt_timing(index)
+        if warning := self.warning(index):
+            self._news[index] = warning
+
+    def news(self) -> list[Event]:
+        """The warnings of the modes that were entered since the last call."""
+        news, self._news = list(self._news.values()), {}
+        return news
+
+    def warning(self, index: int) -> Event | None:
+        joint = self.joints[index]
+        name, mode, now = self._law.robot.joints[index].name, joint.mode, joint.now
+        if mode is modes.MOTOR_LOST:
+            text = "its motor does not follow: it is off, stalled or too slow"
+            return about(name, "motor_lost", text, shortfall=joint.motor.shortfall)
+        if mode is modes.DIRECT:
+            text = "the reference is sent as it is, since the model did worse than that"
+            errors = joint.fallback
+            return about(name, "direct", text, error=errors.ours, direct_error=errors.direct)
+        if mode is modes.CONTACT:
+            return about(name, "contact", "held or pushed", error=now.error)
+        if mode is modes.OPEN_LOOP and joint.budget.spent:
+            text = "feedback is paused, since it fed a swing"
+            return about(name, "budget_spent", text, bandwidth=joint.budget.bandwidth)
+        if mode is modes.OPEN_LOOP:
+            return about(name, "late_states", "feedback is paused, since states are late")
+        return None
+
+
+def _loads_its_arm(joint: JointModes) -> bool:
+    return joint.mode is modes.CONTACT and math.fabs(joint.now.error) > tuning.SHARED_CONTACT

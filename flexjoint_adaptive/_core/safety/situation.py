@@ -1,0 +1,54 @@
+"""What the modes are told about one joint at each sample."""
+
+from __future__ import annotations
+
+import math
+
+from flexjoint_adaptive.control.law import Traits
+from flexjoint_adaptive.copyable import Copyable
+
+
+class Situation(Copyable):
+    """Angles are in rad on the link's side, and were true when the sample was taken.
+
+    `motor` is NaN if it is not measured. The setpoint that was `sent` last had this `feedforward`
+    in it. `age` [s] is how much older than ever the sample is by now.
+    """
+
+    def __init__(self, traits: Traits) -> None:
+        self.dt = self.age = 0.0
+        self.link = self.speed = self.error = self.wanted_speed = 0.0
+        self.motor = self.planned_motor = math.nan
+        self.sent = self.feedforward = 0.0
+        self.verified = True
+        """Whether the link's reading has been seen to follow the setpoint."""
+        self.firm = False
+        """Whether the law has a model, and is to hold the link on its reference."""
+        self.take(traits, 0.0)
+
+    def take(self, traits: Traits, lag: float) -> None:
+        self.frequency: float = traits.frequency
+        self.play: float = traits.play
+        self.give: float = traits.give
+        self.resolution: float = traits.resolution
+        self.trained: bool = traits.trained
+        self.lag: float = lag
+
+    @property
+    def feedback(self) -> float:
+        """All of the last setpoint that was not feedforward [rad]."""
+        return self.sent - self.feedforward
+
+    @property
+    def response_time(self) -> float:
+        """By when a free link has clearly answered a step of its setpoint [s]."""
+        return 2.0 * self.lag + 2.0 / self.frequency
+
+
+def clip(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+def smoothed(mean: float, value: float, dt: float, time_constant: float) -> float:
+    """One step of a first-order low-pass filter."""
+    return mean + (value - mean) * dt / (dt + time_constant)

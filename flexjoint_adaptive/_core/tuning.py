@@ -1,0 +1,41 @@
+"""The constants of the modes, each with its unit and its reason."""
+
+from typing import Final
+
+# The feedback's budget.
+SWING_BUDGET: Final = 0.015  # [rad] Feedback may add the energy of this swing: ten encoder steps.
+BUDGET_LEAK: Final = 1.0  # [1/s] Work is forgotten at about the rate at which friction takes it.
+EXPECTED_DECAY: Final = 0.7  # Of its energy, a swing may keep this over half a damped cycle.
+BACK_OFF: Final = 0.5  # The share of its bandwidth that feedback keeps each time it overspends,
+LEAST_BANDWIDTH: Final = 0.02  # down to this, which keeps the regulator's design well posed.
+BANDWIDTH_RECOVERY: Final = 4.0  # [s] Slow enough for the learner to find a new delay first.
+FEEDBACK_PAUSE: Final = 0.2  # [s] without feedback: the setpoints on their way have acted by then.
+FEEDBACK_RAMP: Final = 0.3  # [s] in which it comes back at full bandwidth; longer at a lower one.
+LATE: Final = 0.03  # [s] beyond a state's usual age. A prediction that far is mostly the model.
+USUAL_AGE_TIME: Final = 1.0  # [s] after which a lasting delay is the usual one.
+
+# Contact.
+FEEDBACK_ROOM: Final = 0.1  # [rad] round the trim. More would run a servo into its top speed.
+PROBE: Final = 0.03  # [rad] of winding that a free link must answer: it clears usual backlash.
+ANSWER: Final = 0.6  # The share of it that the link must go. Less means 1.67 times direct's force.
+LAG_DOUBT: Final = 0.1  # [s] by which a moving link's lag may be wrong. That is no winding.
+MOVING_PATIENCE: Final = 3.0  # Times as long for a link that goes along: the model may be wrong.
+MOVING: Final = 0.1  # [rad/s] Slower than this, friction alone can stop a link.
+TRIM_TIME: Final = (
+    0.1  # [s] The trim is the feedback's mean over this, without the encoder's steps.
+)
+TAKEN_BACK: Final = 1.0  # [s] of trim and learning are undone: a slow contact shows that late.
+CHECKPOINT: Final = 0.25  # [s] between the copies that are kept for that.
+SHARED_CONTACT: Final = 0.02  # [rad] A joint held further off loads the others of its arm too.
+RETURN_SPEED: Final = 0.8  # [rad/s] A link on its spring may reach twice this, and stays under 2.
+
+# A motor that does not follow.
+SERVO_LAG: Final = 0.25  # [s] A motor may be wherever its setpoint was, fading over this time,
+SERVO_ERROR: Final = 0.05  # [rad] and this far beyond: a dead band, an offset and noise.
+LASTING: Final = 0.08  # [s] Spikes in a reading do not agree for this long.
+NEAR_MOTOR: Final = 0.03  # [rad] A lost motor's setpoint stays this near: it shows its return.
+
+# The fallback to direct.
+COMPARISON_TIME: Final = 2.0  # [s] over which errors are compared: a few strokes of a motion.
+CLEARLY: Final = 1.3  # The factor by which one must be larger. After a knock they are equal.
+NEGLIGIBLE: Final = 0.005  # [rad] A smaller difference is no reason to change.

@@ -1,0 +1,56 @@
+"""All joints' wiring checks, from one start of control on."""
+
+from __future__ import annotations
+
+from flexjoint_adaptive._core.controller import Controller, Measurement
+from flexjoint_adaptive._core.safety.guard import LOOK_AHEAD
+from flexjoint_adaptive._core.wiring.check import JointCheck
+from flexjoint_adaptive.control.law import Reference
+from flexjoint_adaptive.copyable import Copyable
+from flexjoint_adaptive.slices import share
+
+
+class Monitor(Copyable):
+    """Give it each step once the setpoint is out. It sets the controller's leashes for the next."""
+
+    def __init__(self, controller: Controller, first: Measurement, reference: Reference) -> None:
+        self._controller, self._time = controller, first.time
+        desired = reference.sample(first.time)[0]
+        starts = controller.joints, controller.setpoint, first.position, desired
+        self._checks = list(map(JointCheck, *starts))
+        self._known = controller.estimates, controller.learned()
+
+    def update(self, time: float, reference: Reference) -> str:
+        """The cause, if the readings disagree. What unverified ones taught is then taken back."""
+        controller, dt, self._time = self._controller, time - self._time, time
+        if controller.safety is None:
+            return ""
+        verdicts, now = share(1.0 / controller.rate), controller.present
+        pushes, (_, speeds, next_pushes) = (
+            reference.sample(now)[2],
+            reference.sample(now + LOOK_AHEAD),
+        )
+        for k, check in enumerate(self._checks):
+            joint = controller.safety.joints[k]
+            check.update(joint, speeds[k], max(abs(pushes[k]), abs(next_pushes[k])), dt)
+            if check.awaits_verdict and verdicts:
+                verdicts -= 1
+                check.judge()
+            joint.now.verified = check.verified
+        controller.leashes = [check.room for check in self._checks]
+        for check in self._checks:
+            if check.cause and not check.verified:
+                controller.set_estimates(self._known[0])
+                controller.restore(self._known[1])
+            if check.cause:
+                return check.cause
+        return ""
+
+    def explain(self) -> str:
+        """What the joint that is furthest off may suffer from, if anything."""
+        index = max(range(len(self._checks)), key=lambda k: self._checks[k].error)
+        safety = self._controller.safety
+        mode = safety and safety.warning(index)
+        if mode and mode.code == "motor_lost":
+            return mode
+        return self._checks[index].explain() or mode or ""
