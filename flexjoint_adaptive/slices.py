@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import sys
+import builtins
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import Future
 from itertools import count
 from queue import SimpleQueue
 from threading import Thread
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 Work = Generator[None, None, T]
 
 _STEP = 0.0005  # [s] of a period that ROS and an arm's step take.
 _SLICE = 0.0004  # [s] that a slice should take: one fits at 1 kHz, and a whole job at 200 Hz.
-_CALLS = 200  # Of Python functions, which take about that long.
+_IMPORTS = 20  # rclpy makes two for each point of a trajectory, and ten points take that long.
 
 
 def finish(work: Work[T]) -> T:
@@ -29,7 +29,11 @@ def finish(work: Work[T]) -> T:
 
 
 def in_slices(function: Callable[[], T]) -> Work[T]:
-    """Call a library's `function`, and pause it every so many calls of Python code within it.
+    """Call a C library's `function`, and pause it every so many modules that it imports.
+
+    rclpy imports the module of each message that it builds, nested ones included. C code does so
+    through the `__import__` of the Python code that called it, and this call alone has one that
+    pauses. So wrap `function` in `partial`, not in a lambda: Python code runs in one slice.
 
     It runs on a thread of its own, but only while this one waits. Left to run freely, it would take
     the interpreter each time that numpy lets go of it.
@@ -37,21 +41,19 @@ def in_slices(function: Callable[[], T]) -> Work[T]:
     go_on: SimpleQueue[None] = SimpleQueue()
     paused: SimpleQueue[None] = SimpleQueue()
     outcome: Future[T] = Future()
-    calls = count(1)
+    imports = count(1)
 
-    def trace(*_: object) -> None:
-        if not next(calls) % _CALLS:
+    def pause_and_import(*arguments: Any, **options: Any) -> Any:
+        if not next(imports) % _IMPORTS:
             paused.put(None)
             go_on.get()
+        return builtins.__import__(*arguments, **options)
 
     def run() -> None:
-        sys.settrace(trace)
+        own = vars(builtins) | {"__import__": pause_and_import}
         try:
-            result = function()
-            sys.settrace(None)
-            outcome.set_result(result)
-        except Exception as error:
-            sys.settrace(None)
+            outcome.set_result(eval("function()", {"__builtins__": own}, {"function": function}))
+        except BaseException as error:
             outcome.set_exception(error)
         paused.put(None)
 
