@@ -1,10 +1,15 @@
 """States as drivers send them: any order, foreign joints, several messages, missing fields."""
 
+from itertools import permutations
 from math import inf, nan
+from random import Random
 
 import pytest
+from bench import PERIOD, parameters
 
-from flexjoint_adaptive._core.sensing.merger import LAYOUTS_KEPT, Merger
+from flexjoint_adaptive._core.core import Core
+from flexjoint_adaptive._core.sensing.merger import LAYOUTS_KEPT, MOST_OVERTAKEN, Merger
+from flexjoint_adaptive.settings import controller
 
 
 @pytest.fixture
@@ -47,6 +52,53 @@ def test_publishers_out_of_phase_are_brought_to_one_instant(merger):
         merger.add(["a"], [0.005 * k], [], 0.005 * k)
         frame = merger.add(["b"], [0.005 * k + 0.002], [], 0.005 * k + 0.002)
     assert frame.angles == pytest.approx([frame.stamp] * 2)
+
+
+def test_in_any_order_the_newest_round_gives_a_frame_and_each_is_of_one_instant():
+    start = [(name, k) for k in (1, 2) for name in "ab"]
+    for order in permutations([(name, k) for k in (3, 4, 5, 6) for name in "ab"]):
+        merger = Merger(["a", "b"], [], False, 0.25)
+        frames = [merger.add([name], [k], [], PERIOD * k) for name, k in [*start, *order]]
+        rounds = [frame.angles[0] for frame in frames if frame]
+        assert (rounds, rounds[-1]) == (sorted(set(rounds)), 6), order
+        assert all(abs(frame.angles[1] - frame.angles[0]) < 1e-9 for frame in frames if frame)
+
+
+@pytest.mark.parametrize("pause", [0.0, 0.02])
+def test_the_newest_of_each_reversed_bunch_is_answered_however_the_computer_stalls(pause):
+    given = {k: v for k, v in parameters(law="direct").items() if not k.startswith("motors")}
+    given |= {f"springs.{joint}.model": "linear" for joint in "ab"}
+    given |= {f"springs.{joint}.initial": [1.0] for joint in "ab"}
+    core = Core(controller.build_controller(controller.complete(given)), 5.0, lambda *_: None)
+    core.activate()
+    random, now = Random(0), 0.0
+    for bunch in [(1, 2), *(range(k + 4, k, -1) for k in range(2, 400, 4))]:
+        now += random.uniform(0.0, pause)
+        for k in bunch:
+            for name in "ab":
+                now += 0.02 * random.random() ** 8
+                core.step(now, [([name], [1e-5 * k], (), 100.0 + PERIOD * k)])
+        while core.next_due < inf:
+            now = max(now, core.next_due)
+            core.step(now)
+        assert core.goals.position[0] == 1e-5 * max(bunch)
+
+
+@pytest.mark.parametrize(
+    ("stamp", "lost"),
+    [
+        pytest.param(lambda k: 0.0, 0, id="zero"),
+        pytest.param(lambda k: 7.0, 0, id="frozen"),
+        pytest.param(lambda k: 7.0 - PERIOD * k, 0, id="backwards"),
+        pytest.param(lambda k: PERIOD * (k % 20), 0, id="looping"),
+        pytest.param(lambda k: 7.0 - PERIOD * abs(k - 10), 10, id="turning back"),
+        pytest.param(lambda k: PERIOD * (k if k < 10 else 5), MOST_OVERTAKEN, id="stuck behind"),
+    ],
+)
+def test_parts_pair_up_whatever_their_stamps(merger, stamp, lost):
+    frames = [merger.add([name], [0.0], [], stamp(k)) for k in range(50) for name in "ab"]
+    assert not any(frames[::2])
+    assert sum(map(bool, frames)) >= 50 - lost
 
 
 @pytest.mark.parametrize("velocity", [[], [1.0], [nan, 1.0], [inf, 1.0], [1e9, 1.0], [0.0, 0.0]])

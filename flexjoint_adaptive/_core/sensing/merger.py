@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
+from flexjoint_adaptive._core.sensing.timebase import SHORTEST_STEP, is_overtaken
 from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.native import mypyc_attr
 
@@ -13,6 +14,7 @@ LARGEST_ANGLE = 1e6  # rad. A larger value is no angle; NaN fails the same compa
 LARGEST_SPEED = 1e3  # rad/s
 LARGEST_SKEW = 0.02  # s. Stamps further apart come from different clocks.
 LAYOUTS_KEPT = 64
+MOST_OVERTAKEN = 20  # Readings in a row. No bunch is longer, so more show that the clock went back.
 
 
 @dataclass(slots=True)
@@ -38,7 +40,8 @@ class Merger(Copyable):
     """Keeps the latest angle and the age of each link and motor, matched by name.
 
     A frame is whole once every needed channel has come anew, so the slowest publisher sets
-    the pace and no reading is used twice. Ages count on `now` [s], which the owner advances.
+    the pace. Only a reading that came early is used twice: again for the frame with its own stamp.
+    Ages count on `now` [s], which the owner advances.
     """
 
     def __init__(
@@ -65,6 +68,7 @@ class Merger(Copyable):
         self._intervals = [inf] * count
         self._slopes = [0.0] * count
         self._speeds = [inf] * count
+        self._overtaken = [0] * count  # how many readings in a row were
 
     def silent(self) -> list[str]:
         """The needed channels that have had no usable angle within the timeout."""
@@ -115,12 +119,17 @@ class Merger(Copyable):
         self, channels: list[int], angles: list[float], speeds: list[float] | None, stamp: float
     ) -> Frame | None:
         for k, channel in enumerate(channels):
-            if abs(angles[k]) < LARGEST_ANGLE:
-                self._store(channel, angles[k], stamp)
-                self._speeds[channel] = speeds[k] if speeds else inf
-            else:
+            if not abs(angles[k]) < LARGEST_ANGLE:
                 self.unfit.add(self.names[channel])
                 self._fresh.discard(channel)
+            elif self._is_overtaken(channel, stamp):
+                self._overtaken[channel] += 1
+                self._heard[channel] = self.now
+            else:
+                self._store(channel, angles[k], stamp)
+                self._speeds[channel] = speeds[k] if speeds else inf
+                if channel == 0 and self._intervals[0] > SHORTEST_STEP:
+                    self._recall(stamp)
         # A reading from the round before must not pair with this one: its successor is due.
         self._fresh = {
             i
@@ -129,12 +138,24 @@ class Merger(Copyable):
         }
         return self._frame() if len(self._fresh) == self._needed else None
 
+    def _is_overtaken(self, channel: int, stamp: float) -> bool:
+        """Only where the stamps have been rising: they may all run backwards."""
+        rising = 0.0 < self._intervals[channel] < inf and self._overtaken[channel] < MOST_OVERTAKEN
+        return rising and is_overtaken(stamp - self._stamps[channel])
+
+    def _recall(self, stamp: float) -> None:
+        """The first link has reached `stamp`. Readings of that instant may have gone ahead."""
+        for i in range(1, self._needed):
+            if abs(stamp - self._stamps[i]) < SHORTEST_STEP and self.names[i] not in self.unfit:
+                self._fresh.add(i)
+
     def _store(self, channel: int, angle: float, stamp: float) -> None:
         interval = self._intervals[channel] = stamp - self._stamps[channel]
         steady = 5e-4 < interval < 0.1
         self._slopes[channel] = (angle - self._angles[channel]) / interval if steady else 0.0
         self._angles[channel] = angle
         self._stamps[channel] = stamp
+        self._overtaken[channel] = 0
         self._heard[channel] = self.now
         self.unfit.discard(self.names[channel])
         if channel < self._needed:
