@@ -1,15 +1,19 @@
-"""What the released commit offered still works, and what it stored still opens.
+"""What the released commits offered still works, and what they stored still opens.
 
-`released/` was written by that commit, and is never edited. In python.txt a line is a module and
-its names. An argument ends in = if it has a default, and starts with * if it is keyword-only.
+`released/` was written by 3f04aef, but for `identified*` and `*_fba2199.*`, which fba2199 wrote.
+It is never edited. In python.txt a line is a module and its names, and python_fba2199.txt has those
+that were new or changed. An argument ends in = if it has a default, and starts with * if it is
+keyword-only.
 """
 
 import inspect
 import re
+from argparse import ArgumentParser
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
@@ -17,14 +21,28 @@ from flexjoint_adaptive import Tracker
 from flexjoint_adaptive.cli.main import main
 from flexjoint_adaptive.cli.reference import TABLES
 from flexjoint_adaptive.execution import estimates
-from flexjoint_adaptive.settings import simulator
+from flexjoint_adaptive.logs.log import Columns, read_log
+from flexjoint_adaptive.settings import controller, simulator
 from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.settings.parameter import resolve
 
 RELEASED = Path(__file__).with_name("released")
-LINES = map(str.split, (RELEASED / "python.txt").read_text().splitlines())
-NAMES = {line[0]: line[1:] for line in LINES}
-INTERFACE = yaml.safe_load((RELEASED / "interface.yaml").read_text())
+SUFFIXES = {"3f04aef": "", "fba2199": "_fba2199"}
+NAMES = {
+    (commit, module): names
+    for commit, suffix in SUFFIXES.items()
+    for module, *names in map(
+        str.split, (RELEASED / f"python{suffix}.txt").read_text().splitlines()
+    )
+}
+INTERFACES = {
+    commit: yaml.safe_load((RELEASED / f"interface{suffix}.yaml").read_text())
+    for commit, suffix in SUFFIXES.items()
+}
+COMMANDS = [(commit, command) for commit, one in INTERFACES.items() for command in one["flags"]]
+QBMOVE = ["--params-file", str(RELEASED / "qbmove.yaml")]
+NO_INERTIA = ["-p", "joints:=[a]", "-p", "springs.a.model:=linear", "-p", "springs.a.initial:=[1.]"]
+ROBOT, LOG = RELEASED / "identified.yaml", RELEASED / "identified_joint.csv"
 
 
 def check_call(function, arguments, is_method):
@@ -38,15 +56,15 @@ def check_call(function, arguments, is_method):
     signature.bind(*own, **{name: name for name in names if not names[name].endswith("=")})
 
 
-@pytest.mark.parametrize("module", NAMES)
-def test_every_name_is_where_it_was_and_takes_what_it_took(module):
+@pytest.mark.parametrize(("commit", "module"), NAMES)
+def test_every_name_is_where_it_was_and_takes_what_it_took(commit, module):
     try:
         found = import_module(f"flexjoint_adaptive.{module}")
     except ModuleNotFoundError as error:
         assert not error.name.startswith("flexjoint_adaptive")  # noqa: PT017
         pytest.skip(f"{error.name} is not installed")
     broken = []
-    for entry in NAMES[module]:
+    for entry in NAMES[commit, module]:
         path, called, arguments = entry.rstrip(")").partition("(")
         try:
             thing = reduce(getattr, path.split("."), found)
@@ -67,32 +85,46 @@ def test_an_old_path_gives_the_new_module_itself():
     assert old is new
 
 
-@pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_every_flag_is_taken(command, capsys):
+@pytest.mark.parametrize(("commit", "command"), COMMANDS)
+def test_every_flag_is_taken(commit, command, monkeypatch):
+    """It asks the parser, as the help leaves some out."""
+    offered = set()
+    monkeypatch.setattr(
+        ArgumentParser, "print_help", lambda p: offered.update(p._option_string_actions)
+    )
     with pytest.raises(SystemExit):
         main([*command.split(), "--help"])
-    assert set(INTERFACE["flags"][command]) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))
+    assert set(INTERFACES[commit]["flags"][command]) <= offered
 
 
-def test_every_executable_and_parameter_is_there():
+@pytest.mark.parametrize("commit", INTERFACES)
+def test_every_executable_and_parameter_is_there(commit):
     setup = (RELEASED.parents[2] / "setup.py").read_text()
-    assert all(re.search(f'"{name}[" ]', setup) for name in INTERFACE["executables"])
-    for node, names in INTERFACE["parameters"].items():
+    assert all(re.search(f'"{name}[" ]', setup) for name in INTERFACES[commit]["executables"])
+    for node, names in INTERFACES[commit]["parameters"].items():
         assert set(names) <= {row.name for row in TABLES[node]}
 
 
-def test_the_controller_has_every_topic_and_service(probe):
+@pytest.mark.parametrize(
+    ("commit", "case", "given"),
+    [
+        ("3f04aef", "controller", QBMOVE),
+        ("fba2199", "controller", [*QBMOVE, "-p", "output:=motors"]),
+        ("fba2199", "controller_awaiting_description", NO_INERTIA),
+    ],
+)
+def test_the_controller_has_every_topic_and_service(probe, commit, case, given):
     pytest.importorskip("control_msgs")
     from flexjoint_adaptive.nodes.adaptive_controller import AdaptiveController
 
-    arguments = ["--ros-args", "--params-file", str(RELEASED / "qbmove.yaml")]
+    arguments = ["--ros-args", *given]
     node = probe.host(AdaptiveController(namespace=probe.namespace, cli_args=arguments))
     queries = {
         "publishers": node.get_publisher_names_and_types_by_node,
         "subscriptions": node.get_subscriber_names_and_types_by_node,
         "services": node.get_service_names_and_types_by_node,
     }
-    for kind, names in INTERFACE["controller"].items():
+    for kind, names in INTERFACES[commit][case].items():
         found = dict(queries[kind](node.get_name(), probe.namespace))
         assert {f"{probe.namespace}/{name}" for name in names} <= set(found)
 
@@ -127,3 +159,29 @@ def test_a_released_recording_opens_whole(tmp_path):
     assert recording.counts["/arm/motor_commands"] > 150
     assert main(["report", str(RELEASED / "recording"), "-o", str(tmp_path / "run.html")]) == 0
     assert "qbmove1_shaft_joint" in (tmp_path / "run.html").read_text()
+
+
+def test_a_released_identified_file_opens_whole():
+    told, tracker = read_parameters(ROBOT, "adaptive_controller"), Tracker(ROBOT)
+    for node, complete in [
+        ("adaptive_controller", controller.complete),
+        ("simulator", simulator.complete),
+    ]:
+        given = read_parameters(ROBOT, node)
+        values = complete(given)
+        for name, value in given.items():
+            assert np.ravel(values[name]).tolist() == np.ravel(value).tolist(), name
+    learned = tracker.controller.learned()
+    for figure in ("dead_time", "viscous_friction", "coulomb_friction"):
+        assert learned[figure] == pytest.approx([told[f"identified.joint.{figure}"]])
+    delays = told["identified.joint.lag"] + told["identified.joint.dead_time"] + 0.5 / told["rate"]
+    assert learned["lag"] == pytest.approx([delays])
+    assert list(tracker.controller.estimates[0]) == pytest.approx(told["springs.joint.initial"])
+
+
+def test_a_released_log_opens_whole_and_its_twin_still_answers_it(tmp_path):
+    table, log = np.loadtxt(LOG, delimiter=",", skiprows=1), read_log(LOG, Columns())
+    assert np.column_stack([*log.commands, log.link, log.motors]) == pytest.approx(table)
+    assert main(["replay", str(ROBOT), str(LOG), "-o", str(tmp_path / "twin.csv")]) == 0
+    misses = np.loadtxt(tmp_path / "twin.csv", delimiter=",", skiprows=1) - table
+    assert np.sqrt(np.mean(misses[:, 2] ** 2)) < 0.002  # The file's head says 1.1 mrad.
