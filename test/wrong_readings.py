@@ -44,7 +44,7 @@ class OnePoint(Autopilot):
 
     def __init__(self, machine, goal, warm):
         super().__init__(machine, 1.5 if goal else None, awaited=True)
-        self._warm, self._watched = warm, -WARM_UP * warm - 0.5
+        self._warm = warm
 
     def __call__(self, time, state):
         if self._warm and time > -WARM_UP:
@@ -75,11 +75,7 @@ def draw(seed, warm=False):
     readings = {}
     for side, kind in wrong.items():
         since = rng.choice([-0.4 if warm else -0.5, rng.uniform(-0.2, 1.3)])
-        readings[side] = reading = Misreading(**KINDS[kind](rng), since=since)
-        start = np.mean(machine.build().read()[1])
-        if side == "motor" and 0.01 < abs(reading.zero + (reading.scale - 1) * start) < 0.65:
-            # So small a gap looks like a load, and the first setpoint is the motor's false angle.
-            readings[side] = replace(reading, since=max(since, -0.3))
+        readings[side] = Misreading(**KINDS[kind](rng), since=since)
     return replace(machine, sensors=replace(machine.sensors, **readings)), wrong
 
 

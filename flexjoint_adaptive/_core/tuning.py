@@ -5,7 +5,7 @@ from typing import Final
 # The feedback's budget.
 SWING_BUDGET: Final = 0.015  # [rad] Feedback may add the energy of this swing: ten encoder steps.
 BUDGET_LEAK: Final = 1.0  # [1/s] Work is forgotten at about the rate at which friction takes it.
-EXPECTED_DECAY: Final = 0.7  # Of its energy, a swing may keep this over half a damped cycle.
+LEAST_DECAY: Final = 0.1  # Of its energy, a swing must lose this in half a cycle. Friction does.
 BACK_OFF: Final = 0.5  # The share of its bandwidth that feedback keeps each time it overspends,
 LEAST_BANDWIDTH: Final = 0.02  # down to this, which keeps the regulator's design well posed.
 BANDWIDTH_RECOVERY: Final = 4.0  # [s] Slow enough for the learner to find a new delay first.
@@ -13,6 +13,7 @@ FEEDBACK_PAUSE: Final = 0.2  # [s] without feedback: the setpoints on their way 
 FEEDBACK_RAMP: Final = 0.3  # [s] in which it comes back at full bandwidth; longer at a lower one.
 LATE: Final = 0.03  # [s] beyond a state's usual age. A prediction that far is mostly the model.
 USUAL_AGE_TIME: Final = 1.0  # [s] after which a lasting delay is the usual one.
+MEAN_TIME: Final = 0.5  # [s] over which the mean feedback is the load's share, and not a swing's.
 
 # Contact.
 FEEDBACK_ROOM: Final = 0.1  # [rad] round the trim. More would run a servo into its top speed.

@@ -33,6 +33,7 @@ class Traits(NamedTuple):
     The link rings at `frequency` [rad/s]. Friction and a dead band can take up `play` [rad] of the
     setpoint's travel, and the servo gives way by up to `give` times its spring's deflection. An
     error within `resolution` [rad] is noise. A `trained` model has seen enough motion.
+    `learned` [rad] adds up the steps that changes of the model have made in the feedforward.
     """
 
     frequency: float = 10.0
@@ -40,6 +41,7 @@ class Traits(NamedTuple):
     give: float = 1.0
     resolution: float = 0.002
     trained: bool = False
+    learned: float = 0.0
 
 
 class Law:
@@ -67,6 +69,8 @@ class Law:
         """How far ahead [s] it has acted on the reference. Changes are made beyond that."""
         self.held = [False] * len(robot.joints)
         """Whether something holds the link or its motor back. The controller sets it,"""
+        self.in_doubt = False
+        """and whether that may yet turn out to be so,"""
         self.age = 0.0
         """and how late the measurement is [s],"""
         self.bandwidths = [1.0] * len(robot.joints)
@@ -74,8 +78,6 @@ class Law:
         self.period = 1.0 / robot.rate
         """The usual time between two measurements [s]."""
         self.traits = [Traits()] * len(robot.joints)
-        self.planned_motors = [math.nan] * len(robot.joints)
-        """Where the feedforward alone would have the motors at the last measurement [rad]."""
         self.chains: list[range] = []
         """The joints of each arm."""
         self.strained = [False] * len(robot.joints)

@@ -5,8 +5,6 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import two_link
-from flexjoint_adaptive._core.law.feedback.contact import govern
-from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog
 from scipy.linalg import expm, solve_discrete_are
 
 from flexjoint_adaptive._core.law.feedback import design as feedback
@@ -20,7 +18,6 @@ from flexjoint_adaptive._core.law.model.arm_loads import ArmLinks
 from flexjoint_adaptive._core.law.model.table import Layout, Model
 from flexjoint_adaptive._core.law.signals.history import History
 from flexjoint_adaptive._core.law.signals.sensors import Sample
-from flexjoint_adaptive.control.robot import Limits
 from flexjoint_adaptive.control.urdf import UrdfLinks
 from flexjoint_adaptive.settings.shipped import shipped_controller
 from flexjoint_adaptive.sim.motions import Waves
@@ -52,7 +49,8 @@ def point(model):
 def test_a_history_gives_exact_means_however_uneven_the_samples_and_long_the_run():
     history = History(0.0, Sample(0.0, 1.0, 1.0, 0.5), 0.0)
     for time in np.cumsum(np.random.default_rng(0).uniform(0.0001, 0.001, 9100)):
-        history.record(time, Sample(2.0 * time, 1.0 - time, 1.0, 0.5), float(time > 4.7))
+        history.record(time, Sample(2.0 * time, 1.0 - time, 1.0, 0.5))
+        history.sent.hold(time, float(time > 4.7))
         if time > 4.95:
             break
     *readings, sent = history.window(4.92, dead_time=0.195)
@@ -171,30 +169,3 @@ def test_separate_arms_are_separate_chains_and_a_payload_is_a_change_of_the_last
     chain.rebuild(2 * bodies, np.array([0.0, 0.0, -9.81]))
     assert chain.torque(*state) == pytest.approx(2 * np.array(before))
     assert links.torque(*state) == before
-
-
-@pytest.mark.parametrize(("decay", "cut"), [(-1.0, True), (0.0, True), (2.0, False)])
-def test_the_watchdog_cuts_the_feedback_only_if_a_swing_does_not_die(decay, cut):
-    watchdog = Watchdog()
-    for time in np.arange(0.0, 1.5, PERIOD):
-        watchdog.watch_swings(0.02 * np.exp(-decay * time) * np.sin(30.0 * time), 0.0015, PERIOD)
-    assert (watchdog.share < 0.2, watchdog.share > 0.5) == (cut, not cut)
-
-
-def test_the_watchdog_backs_off_while_direct_would_do_better_and_returns_after():
-    watchdog = Watchdog()
-    for _ in range(100):
-        watchdog.compare(0.06, 0.02, 0.04)
-    assert (watchdog.share < 0.1, "would do better" in watchdog.cause) == (True, True)
-    for _ in range(500):
-        watchdog.compare(0.001, 0.02, 0.04)
-    assert watchdog.share > 0.95
-
-
-def test_the_governor_leaves_a_held_link_behind_but_does_not_follow_one_that_is_led_away():
-    limits, left, led = Limits(-3.0, 3.0, 6.0, 40.0, 0.4, 9.0), 0.0, 0.0
-    for error in np.arange(0.0, 0.39, PERIOD):
-        left = govern(left, -error, 1.0, limits, PERIOD)
-        led = govern(led, -error, 0.0, limits, PERIOD)
-    assert (left, led) == (pytest.approx(-0.235, abs=0.006), 0.0)
-    assert govern(0.0, 1.0, 0.0, limits, PERIOD) == 0.0

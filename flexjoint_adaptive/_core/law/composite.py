@@ -64,6 +64,8 @@ class CompositeLaw(Law):
     def take_over(self, setpoint: Vector, measurement: Measurement, reference: Reference) -> None:
         model, gains = self._learner.model, self._gains()
         loop = self._loop = Loop(model, gains, self.period, setpoint, measurement, reference)
+        for joint, traits in zip(loop.joints, self.traits, strict=True):
+            joint.learned = traits.learned
         samples = [joint.sensors.sample for joint in loop.joints]
         self._learner.start(loop.time, samples, [joint.history for joint in loop.joints])
         self._turn, self._tared, self._sensed = _turn_at(loop.time), False, _motion(loop)
@@ -83,7 +85,7 @@ class CompositeLaw(Law):
             loop.step(measurement, dt, self.age, reference),
             loop.readings(self._kps),
         )
-        self.velocity, self.sliding_error, self.planned_motors, self.strained = readings
+        self.velocity, self.sliding_error, self.strained = readings
         return commands
 
     def feedforward(self, time: float, reference: Reference) -> Vector:
@@ -222,7 +224,7 @@ class CompositeLaw(Law):
         rows = [(joint.sensors.noise(), joint.belief.planned[LINK_RATE]) for joint in loop.joints]
         (noise, wanted), averaged = np.array(rows).T, math.sqrt(min(self.period / TICK, 1.0))
         state = loop.deflection, loop.presets, noise * averaged
-        return self._learner.learn(Situation(*state, wanted, loop.plan.speed), adapt)
+        return self._learner.learn(Situation(*state, wanted, loop.plan.speed), adapt, self.in_doubt)
 
     def _replan(self, loop: Loop, reference: Reference) -> Work[None]:
         model = self._learner.model

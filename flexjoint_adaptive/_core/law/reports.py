@@ -28,7 +28,11 @@ def traits(loop: Loop, learner: Learner) -> list[Traits]:
         play = 2.0 * (friction * (1.0 / stiffness + give) + band)  # From one side to the other.
         yields = give * stiffness + (_GIVE_MARGIN if learner.trained else Traits().give)
         frequency, resolution = math.sqrt(stiffness / inertia), max(joint.resolution, _FINEST)
-        found.append(Traits(frequency, min(play, _MOST_PLAY), yields, resolution, learner.trained))
+        found.append(
+            Traits(
+                frequency, min(play, _MOST_PLAY), yields, resolution, learner.trained, joint.learned
+            )
+        )
     return found
 
 

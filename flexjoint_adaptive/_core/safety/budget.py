@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from flexjoint_adaptive._core import tuning
 from flexjoint_adaptive._core.safety.situation import Situation, smoothed
 from flexjoint_adaptive.copyable import Copyable
@@ -17,7 +15,7 @@ class Budget(Copyable):
 
     def __init__(self) -> None:
         self.gain = self.bandwidth = 1.0
-        self.work = self._energy = self._error = self._surplus = self._centre = 0.0
+        self.work = self._energy = self._error = self._peak = self._centre = 0.0
         self._usual_age = self._spent_for = self._late_for = 0.0
 
     @property
@@ -28,8 +26,9 @@ class Budget(Copyable):
     def late(self) -> bool:
         return self._late_for > 0.0
 
-    def observe(self, now: Situation) -> None:
-        self._meter(now)
+    def observe(self, now: Situation, acting: bool) -> None:
+        """Feedback that is not `acting` is charged with nothing."""
+        self._meter(now, acting and self.gain > 0.0)
         self._usual_age = smoothed(self._usual_age, now.age, now.dt, tuning.USUAL_AGE_TIME)
         self.bandwidth = smoothed(self.bandwidth, 1.0, now.dt, tuning.BANDWIDTH_RECOVERY)
 
@@ -41,26 +40,25 @@ class Budget(Copyable):
         rising = min(self.gain + dt * self.bandwidth / tuning.FEEDBACK_RAMP, 1.0)
         self.gain = 0.0 if self.spent or self.late else rising
 
-    def _meter(self, now: Situation) -> None:
+    def _meter(self, now: Situation, acting: bool) -> None:
         """Settle the account each time that the link swings through its rest position.
 
-        Whatever only shifts that position, or stiffens the spring, has then done no net work.
+        All its energy is motion then, whatever has shifted that position or stiffened the spring.
+        Feedback is charged with every gain, as no reading shows for sure who did the work: a motor
+        may have no encoder, and a link's may be late.
         """
         centre = smoothed(self._centre, now.error, now.dt, now.response_time)
         self._centre = 0.0 if now.firm else centre
         error, before = now.error - self._centre, self._error
-        surplus = now.motor - now.planned_motor
-        measured = now.verified and not math.isnan(surplus)
         self._error, self.work = error, self.work / (1.0 + tuning.BUDGET_LEAK * now.dt)
-        if measured:
-            self.work += (surplus + self._surplus) / 2 * (error - before)
-            self._surplus = surplus
-        if (error > 0.0) == (before > 0.0):
-            return
-        energy = ((now.speed - now.wanted_speed) / now.frequency) ** 2 / 2
-        if not measured:  # Nothing shows who did the work, so feedback takes the blame.
-            self.work += energy - tuning.EXPECTED_DECAY * self._energy
-        self._energy, self.work = energy, min(self.work, energy) * bool(self.gain)
-        if self.work > (tuning.SWING_BUDGET + now.resolution) ** 2 / 2:
+        if (error > 0.0) != (before > 0.0):
+            energy = ((now.speed - now.wanted_speed) / now.frequency) ** 2 / 2
+            # A speed is noisy, so the last swing counts only as far as it then went.
+            went, self._peak = min(self._energy, self._peak**2 / 2), 0.0
+            self.work -= self._energy - went
+            gained = energy - (1.0 - tuning.LEAST_DECAY * self.gain) * went
+            self._energy, self.work = energy, min(self.work + gained, energy) if acting else 0.0
+        self._peak, most = max(self._peak, abs(error)), tuning.SWING_BUDGET + now.resolution
+        if self.work > most**2 / 2 and self._peak > most:
             self._spent_for, self.gain, self.work = tuning.FEEDBACK_PAUSE, 0.0, 0.0
             self.bandwidth = max(tuning.BACK_OFF * self.bandwidth, tuning.LEAST_BANDWIDTH)

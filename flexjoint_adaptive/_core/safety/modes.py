@@ -6,6 +6,7 @@ these: `waiting` for sound readings, and `fault` for wrong wiring. Neither sends
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -38,9 +39,19 @@ def _with_feedback(
     joint: JointModes, reference: float, feedforward: float, command: float
 ) -> float:
     """Feedforward, trim, and the rest of the command as far as room and budget allow."""
-    held, room = feedforward + joint.trim.value, joint.trim.room
-    rest = clip(command - held, -room, room) if joint.now.firm else command - held
+    held, trim = feedforward + joint.trim.value, joint.trim
+    room = trim.room if joint.now.firm else math.inf
+    rest = clip(command - held, -room - trim.learned, room - trim.learned)
     return held + joint.budget.gain * rest
+
+
+def _pressing(joint: JointModes, reference: float, feedforward: float, command: float) -> float:
+    """What the reference needs, or a probe. A weight is not lifted against an object."""
+    if joint.trim.probing:
+        return _with_feedback(joint, reference, feedforward, command)
+    held, error = feedforward + joint.trim.value, joint.now.error
+    spare = max(abs(error) - tuning.PROBE, 0.0)
+    return held - clip(held - reference, -spare * (error > 0.0), spare * (error < 0.0))
 
 
 def _without(joint: JointModes, reference: float, feedforward: float, command: float) -> float:
@@ -58,9 +69,9 @@ def _reference(joint: JointModes, reference: float, feedforward: float, command:
 
 MOTOR_LOST = Mode("motor_lost", lambda j: j.motor.lost, _to_the_motor, gentle=True, learns=False)
 DIRECT = Mode("direct", lambda j: j.fallback.needed, _reference, gentle=True, learns=True)
-CONTACT = Mode("contact", lambda j: j.trim.blocked, _with_feedback, gentle=True, learns=False)
+CONTACT = Mode("contact", lambda j: j.trim.blocked, _pressing, gentle=True, learns=False)
 ARM_CONTACT = Mode("contact", lambda j: j.arm_blocked, _without, gentle=True, learns=False)
-OPEN_LOOP = Mode("open_loop", lambda j: not j.budget.gain, _without, gentle=False, learns=True)
+OPEN_LOOP = Mode("open_loop", lambda j: not j.budget.gain, _without, gentle=False, learns=False)
 CLOSED_LOOP = Mode("closed_loop", lambda j: True, _with_feedback, gentle=False, learns=True)
 TABLE = (MOTOR_LOST, DIRECT, CONTACT, ARM_CONTACT, OPEN_LOOP, CLOSED_LOOP)
 
@@ -90,8 +101,8 @@ class JointModes(Copyable):
         self._returning = mode.gentle or (self._returning and not arrived)
         self.motor.observe(now, arrived)
         if self._metered:
-            self.budget.observe(now)
-        if mode is DIRECT or (now.firm and mode.learns):
+            self.budget.observe(now, mode is CLOSED_LOOP)
+        if mode is DIRECT or (now.firm and not mode.gentle):
             self.fallback.observe(now)
         if mode is CONTACT or (mode is CLOSED_LOOP and now.firm):
             self.trim.observe(now, arrived)
@@ -109,6 +120,8 @@ class JointModes(Copyable):
             self._row += 1
         if self._row != before and self.mode is DIRECT:
             self.trim = Trim(0.0)
+        elif self._row != before and self.mode is OPEN_LOOP:
+            self.trim.centre()
         elif self._row != before and not self.mode.learns:
             self.trim.take_back()
         return self._row != before

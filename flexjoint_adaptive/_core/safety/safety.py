@@ -37,13 +37,13 @@ class Safety(Copyable):
             self._traits = law.traits
             for k, joint in enumerate(self.joints):
                 joint.now.take(law.traits[k], law.lag[k])
-        links, motors, planned = sample.position, law.motor_angles(sample), law.planned_motors
+        links, motors = sample.position, law.motor_angles(sample)
         velocity, feels = law.velocity, law.tuning.feels
         for k, joint in enumerate(self.joints):
             now, firm = joint.now, self._metered and not feels[k].soft
             now.dt, now.age, now.link, now.speed = dt, age, links[k], velocity[k]
             now.error, now.wanted_speed = now.link - wanted[k], speeds[k]
-            now.motor, now.planned_motor = motors[k], planned[k]
+            now.motor = motors[k]
             if firm and not now.firm:  # It may be far from its reference.
                 joint.trim.block(now)
             now.firm = firm
@@ -59,9 +59,9 @@ class Safety(Copyable):
         """For a time `dt` [s] after the last ones, when the newest state is `age` [s] overdue."""
         setpoints = []
         for k, joint in enumerate(self.joints):
-            learned = joint.mode.learns
+            before = joint.mode
             if joint.choose(dt, age):
-                self._enter(k, joint, learned)
+                self._enter(k, joint, before)
             setpoints.append(joint.setpoint(reference[k], feedforward[k], commands[k], dt))
         return setpoints
 
@@ -69,6 +69,7 @@ class Safety(Copyable):
         """What the limits have made of the `setpoints`."""
         for k, joint in enumerate(self.joints):
             joint.now.sent, joint.now.feedforward = sent[k], feedforward[k]
+        self._law.in_doubt = any([joint.trim.in_doubt for joint in self.joints])
         self._law.bandwidths = [joint.budget.bandwidth for joint in self.joints]
 
     def rebase(self, feedforward: Vector) -> None:
@@ -80,21 +81,24 @@ class Safety(Copyable):
 
     def give_way(self) -> None:
         for joint in self.joints:
-            joint.trim.give_way(joint.now)
+            if joint.trim.in_doubt:
+                joint.trim.block(joint.now)
 
     def warnings(self) -> list[Event]:
         found = (self.warning(k) for k in range(len(self.joints)))
         return [warning for warning in found if warning]
 
-    def _enter(self, index: int, joint: JointModes, learned: bool) -> None:
+    def _enter(self, index: int, joint: JointModes, before: modes.Mode) -> None:
         law, mode = self._law, joint.mode
         law.held = [not one.mode.learns for one in self.joints]
-        if learned and not mode.learns:
+        if mode is modes.OPEN_LOOP:
+            if joint.budget.spent:
+                law.doubt_timing(index)
+        elif mode is modes.DIRECT:
+            if before is not modes.MOTOR_LOST:
+                law.learn_afresh(index)
+        elif not (mode.learns or before.gentle):
             law.take_back(index)
-        elif mode is modes.DIRECT and learned:
-            law.learn_afresh(index)
-        elif mode is modes.OPEN_LOOP and joint.budget.spent:
-            law.doubt_timing(index)
         if warning := self.warning(index):
             self._news[index] = warning
 

@@ -18,10 +18,8 @@ class Situation(Copyable):
     def __init__(self, traits: Traits) -> None:
         self.dt = self.age = 0.0
         self.link = self.speed = self.error = self.wanted_speed = 0.0
-        self.motor = self.planned_motor = math.nan
+        self.motor = math.nan
         self.sent = self.feedforward = 0.0
-        self.verified = True
-        """Whether the link's reading has been seen to follow the setpoint."""
         self.firm = False
         """Whether the law has a model, and is to hold the link on its reference."""
         self.take(traits, 0.0)
@@ -32,12 +30,18 @@ class Situation(Copyable):
         self.give: float = traits.give
         self.resolution: float = traits.resolution
         self.trained: bool = traits.trained
+        self.learned: float = traits.learned
         self.lag: float = lag
 
     @property
     def feedback(self) -> float:
         """All of the last setpoint that was not feedforward [rad]."""
         return self.sent - self.feedforward
+
+    @property
+    def offset(self) -> float:
+        """The last setpoint less the reference [rad]."""
+        return self.sent - (self.link - self.error)
 
     @property
     def response_time(self) -> float:

@@ -76,7 +76,7 @@ class Intake(Copyable):
             return None
         if self.simulated and 0.0 < frame.stamp == clock.stamp and self._unchanged(frame.angles):
             return None  # A paused simulation says the same again.
-        if not (step := clock.advance(frame.stamp, arrival)):
+        if not (step := clock.advance(frame.stamp, arrival, self.latency.age)):
             return None
         if not clock.uses_stamps:
             self.latency.forget()

@@ -17,6 +17,7 @@ State = tuple[list[str], Sequence[float], Sequence[float], float]  # names, angl
 
 _MEMORY = 200  # States over which a route is judged: a second, at the usual rate.
 _FREQUENT = 0.08  # The share of them that must be overtaken. Fewer do less harm than the wait.
+_LONGEST_WAIT = 0.05  # [s] Whatever the stamps say.
 _ROUTES_KEPT = 64
 
 
@@ -42,7 +43,8 @@ class _Route(Copyable):
         self._count = min(self._count + 1, _MEMORY) if usual else 1
         self._transit += (transit - self._transit) / self._count
         self._deviation += (abs(transit - self._transit) - self._deviation) / self._count
-        return self._transit + self._deviation - transit if self._overtaken > _FREQUENT else 0.0
+        wait = min(self._transit + self._deviation - transit, _LONGEST_WAIT)
+        return wait if self._overtaken > _FREQUENT else 0.0
 
 
 class JitterBuffer(Copyable):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
-from flexjoint_adaptive._core.sensing.timebase import SHORTEST_STEP, is_overtaken
+from flexjoint_adaptive._core.sensing.timebase import MOST_OVERTAKEN, SHORTEST_STEP, is_overtaken
 from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.native import mypyc_attr
 
@@ -14,7 +14,6 @@ LARGEST_ANGLE = 1e6  # rad. A larger value is no angle; NaN fails the same compa
 LARGEST_SPEED = 1e3  # rad/s
 LARGEST_SKEW = 0.02  # s. Stamps further apart come from different clocks.
 LAYOUTS_KEPT = 64
-MOST_OVERTAKEN = 20  # Readings in a row. No bunch is longer, so more show that the clock went back.
 
 
 @dataclass(slots=True)

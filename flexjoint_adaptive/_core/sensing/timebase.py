@@ -8,7 +8,8 @@ from flexjoint_adaptive.native import mypyc_attr
 SHORTEST_STEP = 5e-5  # s
 SHORTEST_INTERVAL = 1e-5  # [s] between arrivals. No node takes frames in faster.
 DOUBT_LIMIT = 2.5  # A stamp that jumps away and back, two faults, stays below this.
-OVERTAKING = 0.05  # [s] A network may bring a frame after one that is this much newer.
+OVERTAKING = 0.25  # [s] A network may bring a frame after one that is this much newer,
+MOST_OVERTAKEN = 20  # but no more frames in a row than this. More show that the clock went back.
 _REORDERED = 0.05  # The doubt that this adds: two frames in three may come so.
 SAME_CLOCK = 0.1  # s. States stamped this close to the node's clock are on that clock.
 OTHER_EPOCH = 3600.0  # s. Clocks this far apart cannot be mistaken for each other.
@@ -36,7 +37,7 @@ class TimeBase(Copyable):
         self.arrival = 0.0
         self._interval = period  # mean, between arrivals
         self._owed = 0.0  # time that has passed here and has yet to show in the stamps
-        self._frames = 0
+        self._frames = self._dropped = 0
         self._doubt = 0.0
         self._rises = False  # Else an older stamp is no late frame: they may all run backwards.
 
@@ -50,8 +51,11 @@ class TimeBase(Copyable):
         self._frames = 0
         self._doubt = 0.0
 
-    def advance(self, stamp: float, arrival: float) -> float:
-        """Move on to a frame; the step taken, which is zero for a repeated or overtaken one."""
+    def advance(self, stamp: float, arrival: float, age: float = 0.0) -> float:
+        """Move on to a frame; the step taken, which is zero for a repeated or overtaken one.
+
+        The last frame came late by `age` [s], which this one may make up for.
+        """
         self._frames += 1
         if self._frames == 1:
             self.stamp, self.arrival, self._rises = stamp, arrival, False
@@ -59,20 +63,23 @@ class TimeBase(Copyable):
             return self.period
         self._note_arrival(arrival)
         step = stamp - self.stamp
-        plausible = SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 1.5 * self._owed
+        plausible = (
+            SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 1.5 * max(self._owed, age)
+        )
         self._rises |= plausible
-        overtaken = self._rises and is_overtaken(step)
+        overtaken = self._rises and is_overtaken(step) and self._dropped < MOST_OVERTAKEN
         doubt = _REORDERED if overtaken else 1.0
         self._doubt = self._doubt * 0.95 if plausible else min(self._doubt + doubt, 5.0)
         if self._doubt >= DOUBT_LIMIT:
             step = self.period = self._interval
         elif plausible:
             self.period += self._weight(0.05) * (min(step, 0.05) - self.period)
-        elif -OVERTAKING < step <= SHORTEST_STEP:
+        elif -OVERTAKING < step <= SHORTEST_STEP and self._dropped < MOST_OVERTAKEN:
+            self._dropped += overtaken
             return 0.0
         else:
-            step = self.period
-        self.stamp = stamp
+            step = self.period * (1 + self._dropped)
+        self.stamp, self._dropped = stamp, 0
         self.time += step
         self._owed = min(max(0.998 * self._owed - step, 0.0), 1.0)
         return step

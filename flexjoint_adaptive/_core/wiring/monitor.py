@@ -36,7 +36,6 @@ class Monitor(Copyable):
             if check.awaits_verdict and verdicts:
                 verdicts -= 1
                 check.judge()
-            joint.now.verified = check.verified
         controller.leashes = [check.room for check in self._checks]
         for check in self._checks:
             if check.cause and not check.verified:

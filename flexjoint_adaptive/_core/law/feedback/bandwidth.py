@@ -16,6 +16,7 @@ _SLOWEST_MODE = 2.0  # [rad/s] A slack spring counts as at least this stiff.
 _FASTEST_MODE = 5000.0  # [rad/s] Rigid at any rate. A false preset would overflow the design.
 _PER_DELAY = 1.0  # [rad] The bandwidth times the dead time and a period: the phase to predict.
 _PER_MODE = 2.5  # The bandwidth over the mode. The gain on noise goes with its square.
+_QUIET = 6e-4  # [rad] The link angle's noise that this suits: a good encoder's. More lowers it.
 _DOUBTFUL = 0.6  # This relative doubt in K/M halves the bandwidth,
 _MISFITTING = 0.1  # and so does a residual of this share of the spring's reach.
 _UNTAUGHT = 0.2  # The share that is left in any doubt: it still damps with a spring 3 times off.
@@ -50,14 +51,15 @@ def operating_point(model: Model, presets: Vector, pose: Matrix, deflection: Mat
     return Linearised(inertia, clip(stiffness, _SLOWEST_MODE**2 * own, _FASTEST_MODE**2 * own))
 
 
-def rates(model: Model, point: Linearised, gains: Gains, period: float) -> Rates:
-    """As fast as gains, dead time and spring allow.
+def rates(model: Model, point: Linearised, gains: Gains, period: float, noise: Matrix) -> Rates:
+    """As fast as gains, dead time, spring and the links' `noise` [rad] allow.
 
     Doubt leaves the observer fast, so that damping rests on the encoders and not on the model. It
     slows the compensation most: a wrong spring looks like a disturbance that rings.
     """
     mode = np.sqrt(point.stiffness / point.inertia.diagonal(axis1=1, axis2=2)).ravel()
-    allowed = np.minimum(_PER_DELAY / (model.dead_time + period), _PER_MODE * mode)
+    quiet = np.sqrt(_QUIET / np.maximum(noise, _QUIET))
+    allowed = np.minimum(_PER_DELAY / (model.dead_time + period), _PER_MODE * quiet * mode)
     wanted, share = np.sqrt(gains.kp * gains.ks), gains.share
     bandwidth = np.minimum(wanted, allowed)
     factor = share * bandwidth / wanted

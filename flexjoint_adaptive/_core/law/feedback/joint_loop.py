@@ -40,7 +40,7 @@ class JointLoop(Copyable):
         self.belief = observer.at_rest(model, plan.state(time), sensors.sample, setpoint)
         self._compensated = self.belief.error[TORQUE]
         self.history, self._rest = History(time, sensors.sample, setpoint), Rest(setpoint)
-        self.stiffness = self.compensation = 0.0
+        self.stiffness = self.compensation = self.learned = 0.0
         self.resolution = sensors.resolution()
         self.soft = self.strained = self.held = False
 

@@ -108,13 +108,12 @@ class Loop(Copyable):
             self._plan_for(time, reference)
         return [joint.feedforward(time, self.hold) for joint in self.joints]
 
-    def readings(self, kp: Row) -> tuple[Row, Row, Row, list[bool]]:
-        """Each link's speed, its sliding error, its planned motor, and whether it is strained."""
+    def readings(self, kp: Row) -> tuple[Row, Row, list[bool]]:
+        """Each link's speed, its sliding error, and whether it is strained."""
         errors = [joint.belief.error for joint in self.joints]
         return (
             [joint.belief.speed for joint in self.joints],
             [error[LINK_RATE] + kp[k] * error[LINK] for k, error in enumerate(errors)],
-            [joint.belief.planned[MOTOR] for joint in self.joints],
             [joint.strained for joint in self.joints],
         )
 
@@ -134,9 +133,11 @@ class Loop(Copyable):
     def replan(self, model: Model, reference: Reference, time: float) -> Work[None]:
         """Take up a `model` and the present presets, and plan for the samples from `time` on."""
         self.plan = yield from self._new_plan(model, self.presets, reference, time)
-        self.model = model
+        changed, self.model = model is not self.model, model
         for k, joint in enumerate(self.joints):
+            before = joint.feedforward(self.time, self.hold)
             joint.replan(model.joints[k], self.plan.joints[k], self.time)
+            joint.learned += (joint.feedforward(self.time, self.hold) - before) * changed
 
     def redesign(self, gains: Gains, period: float) -> Work[None]:
         """Follow the operating point."""
@@ -206,7 +207,8 @@ class Loop(Copyable):
             for k, row in enumerate(planned)
         ]
         point = bandwidth.operating_point(model, presets, pose, np.array(bends))
-        rates = bandwidth.rates(model, point, gains, period)
+        noise = np.array([joint.sensors.noise() for joint in self.joints])
+        rates = bandwidth.rates(model, point, gains, period, noise)
         yield
         self.soft = any(feel.soft for feel in gains.feels) or bool(self.impedance.share.any())
         if self.soft:

@@ -13,7 +13,7 @@ from flexjoint_adaptive._core.law.learning import fit, residuals
 from flexjoint_adaptive._core.law.learning.fit import Estimate, Lesson
 from flexjoint_adaptive._core.law.learning.prior import Prior, stiffening
 from flexjoint_adaptive._core.law.learning.residuals import Simulation
-from flexjoint_adaptive._core.law.model.table import DEAD_TIME, Layout, Model, direction
+from flexjoint_adaptive._core.law.model.table import DEAD_TIME, SERVO, Layout, Model, direction
 from flexjoint_adaptive._core.law.signals.history import LESSON, TICK, History
 from flexjoint_adaptive._core.law.signals.sensors import Sample
 from flexjoint_adaptive._core.tuning import CHECKPOINT, TAKEN_BACK
@@ -147,7 +147,15 @@ class Learner:
         self._replace(joint, Estimate.untaught(model, self.prior))
 
     def doubt_timing(self, joint: int) -> None:
-        """Be as unsure of this joint's dead time as at the start."""
+        """Be as unsure of this joint's dead time as at the start.
+
+        What a trained model has lately put down to the link may have been the timing's doing.
+        """
+        if self.trained and self._checkpoints:
+            old = self._checkpoints[0]
+            values = old.model.values.copy()
+            values[:, SERVO] = self.model.values[:, SERVO]
+            self._replace(joint, old._replace(model=Model(self._layout, values)))
         chain, place = divmod(joint, self._layout.links.shape[1])
         entry, covariance = (
             place * self._layout.shape[1] + DEAD_TIME,
@@ -157,15 +165,16 @@ class Learner:
         covariance[chain, entry, entry] = max(covariance[chain, entry, entry], least)
         self._estimate = self._estimate._replace(covariance=covariance)
 
-    def learn(self, situation: Situation, adapt: bool) -> Work[None]:
+    def learn(self, situation: Situation, adapt: bool, in_doubt: bool) -> Work[None]:
         """One lesson from the filtered residuals.
 
-        Lessons begin just before a motion does, so that they see the load at rest first.
+        Lessons begin just before a motion does, so that they see the load at rest first. What is
+        learned `in_doubt` enters no checkpoint.
         """
         deflection, presets, noise, wanted, ahead = situation
         if adapt:
             self._follow(presets)
-        if self._due >= self._checked + CHECKPOINT:
+        if self._due >= self._checked + CHECKPOINT and not in_doubt:
             self._checked = self._due
             self._checkpoints.append(self._estimate)
         shape, model, line = self._layout.links.shape, self.model, self._stages[-1].copy()
