@@ -23,6 +23,9 @@ class ArmFigures:
     `stiffness` [Nm/rad] has an entry per joint. Friction is in proportion to it: `viscous` [s] and
     `coulomb` [rad]. The links weigh `mass_scale` times what the URDF says, and the base is turned
     by `tilt` [rad] about its y axis. `servo` gives the servos' figures other than lag and delay.
+
+    A spring may stand for a servo's own position loop. It then has a `damping` [Nm s/rad], gives
+    at most `torque` [Nm] with that, and turns a rotor whose `armature` [kg m²] adds to the link's.
     """
 
     stiffness: tuple[float, ...]
@@ -34,6 +37,9 @@ class ArmFigures:
     encoder_step: float = ENCODER_STEP
     tilt: float = 0.0
     servo: ServoFigures = ServoFigures(speed=math.inf)
+    damping: float = 0.0
+    torque: float = math.inf
+    armature: float = 0.0
 
 
 class ArmRig:
@@ -91,7 +97,9 @@ def _build(urdf: str, joints: Sequence[str], figures: ArmFigures) -> mujoco.MjMo
     for name, stiffness in zip(joints, figures.stiffness, strict=True):
         # A position actuator is a linear spring to its control.
         actuator = spec.add_actuator(target=name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
-        actuator.set_to_position(kp=stiffness)
+        actuator.set_to_position(kp=stiffness, kv=figures.damping)
+        if figures.torque < math.inf:
+            actuator.forcerange = [-figures.torque, figures.torque]
     model = spec.compile()
     down = model.opt.gravity[2]
     model.opt.gravity[:] = -down * math.sin(figures.tilt), 0.0, down * math.cos(figures.tilt)
@@ -99,6 +107,7 @@ def _build(urdf: str, joints: Sequence[str], figures: ArmFigures) -> mujoco.MjMo
     model.body_inertia[:] *= figures.mass_scale
     for name, stiffness in zip(joints, figures.stiffness, strict=True):
         index = model.joint(name).dofadr[0]
+        model.dof_armature[index] = figures.armature
         model.dof_damping[index] = figures.viscous * stiffness
         model.dof_frictionloss[index] = figures.coulomb * stiffness
         model.dof_solref[index, 0] = _FRICTION_TIME

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import partial
 from random import Random
@@ -25,6 +26,18 @@ _SO101 = {"shoulder_pan": 8.0, "shoulder_lift": 12.0, "elbow_flex": 8.0} | {
     "wrist_flex": 3.0,
     "wrist_roll": 1.0,
 }
+# The SO-101's position actuators, as TheRobotStudio/SO-ARM100 publishes them for MuJoCo.
+_GAIN = 998.22  # [Nm/rad]
+_PUBLISHED = ArmFigures(
+    (_GAIN,) * len(_SO101),
+    lag=1e-6,
+    viscous=0.6 / _GAIN,
+    coulomb=0.052 / _GAIN,
+    damping=2.731,
+    torque=3.35,
+    armature=0.028,
+)
+_SINES = ((0.3, 0.2), (0.15, 0.55), (0.048, 1.1))  # [rad] and [Hz]
 
 
 def baxter(rng: Random, payload: float = 0.0, tilt: float = 0.0) -> Machine:
@@ -41,6 +54,25 @@ def ur5(rng: Random) -> Machine:
 def so101(rng: Random) -> Machine:
     machine = _arm(rng, "so101", _SO101, delay=0.03, servo=ServoFigures(speed=4.7))
     return replace(machine, rate=100.0, events=[(0.0, partial(_pick, 0.1))])
+
+
+def stiff_so101(
+    rng: Random, guess: float | None = None, delay: float = 0.0, rate: float = 50.0
+) -> Machine:
+    """With no spring but its servos' gain, and no motor angle. The URDF lacks the rotors.
+
+    The owner's `guess` of that gain [Nm/rad] is drawn unless it is given.
+    """
+    description, joints = urdf("so101"), list(_SO101)
+    motion = Waves(
+        [[(size, math.tau * f, rng.uniform(0.0, math.tau)) for size, f in _SINES] for _ in joints]
+    )
+    spring = guess or log_uniform(rng, 5.0, 2000.0)
+    told: dict[str, Any] = {"joints": joints, "robot_description": description}
+    for joint in joints:
+        told |= {f"springs.{joint}.model": "linear", f"springs.{joint}.initial": [spring]}
+    true = replace(_PUBLISHED, delay=delay)
+    return Machine(partial(_rig, description, joints, true), told, motion, rate)
 
 
 def _arm(rng: Random, name: str, springs: dict[str, float], **figures: Any) -> Machine:

@@ -48,6 +48,7 @@ def kinds() -> dict[str, Callable[[Random], Machine]]:
         found["Baxter, tilted"] = partial(arms.baxter, tilt=math.radians(20.0))
         found["UR5, payload"] = arms.ur5
         found["SO-101"] = arms.so101
+        found["SO-101, stiff servos"] = arms.stiff_so101
     return found
 
 
