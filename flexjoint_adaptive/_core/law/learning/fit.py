@@ -100,8 +100,8 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
     torques = np.tile(prior.torques, size)
     factors = kalman.stretch(step, gauge, torques)
     values = model.values + (step * factors).reshape(model.values.shape)
-    beyond = (values - clip(values, *prior.bounds(values, model))).reshape(step.shape) / factors
-    step += kalman.project(beyond[:, 0], covariance)[:, None]
+    least, most = ((x - values).reshape(step.shape) / factors for x in prior.bounds(values, model))
+    step += kalman.project(least[:, 0], most[:, 0], covariance)[:, None]
     yield
     step, covariance = kalman.retract(
         *kalman.shorten(step, covariance, scales, gauge), gauge, torques

@@ -84,16 +84,23 @@ def retract(
     return step * factors, leaned
 
 
-def project(excess: Matrix, covariance: Matrix) -> Matrix:
-    """The likeliest step that takes away the parameters' `excess` over their bounds."""
-    step = np.zeros(excess.shape)
-    for chain in np.flatnonzero(excess.any(axis=1)):
-        out = np.flatnonzero(excess[chain])
-        rows = covariance[chain, out]
-        block = rows[:, out]
-        block += np.diag(block.diagonal() * _JITTER + 1e-100)
-        step[chain] = -np.linalg.solve(block, excess[chain, out]) @ rows
-    return step
+def project(least: Matrix, most: Matrix, covariance: Matrix) -> Matrix:
+    """The likeliest step from `least` to `most`, by an active set that only grows.
+
+    Taking one parameter back to its bound moves those that can stand in for it, maybe over theirs.
+    To cut them off there would spoil the fit, so they are held too, and the step is found again.
+    """
+    steps = np.zeros(least.shape)
+    for step, low, high, spread in zip(steps, least, most, covariance, strict=True):
+        held, goal = np.zeros(len(step), dtype=bool), np.zeros(len(step))
+        while (crossed := ((step < low) | (step > high)) & ~held).any():
+            goal[crossed] = np.minimum(np.maximum(step, low), high)[crossed]
+            held |= crossed
+            rows = spread[held]
+            block = rows[:, held]
+            block += np.diag(block.diagonal() * _JITTER + 1e-100)
+            step[:] = np.linalg.solve(block, goal[held]) @ rows
+    return steps
 
 
 def by_joint(table: Matrix, chains: int) -> Matrix:
