@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexjoint_adaptive._core.law.feedback.lqg import Linearised, Rates
-from flexjoint_adaptive._core.law.model.table import Model, clip
+from flexjoint_adaptive._core.law.feedback.lqg import Linearised, Rates, diagonal
+from flexjoint_adaptive._core.law.model.table import Model
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.tuning import Feel
 
 _SLOWEST_MODE = 2.0  # [rad/s] A slack spring counts as at least this stiff.
-_FASTEST_MODE = 5000.0  # [rad/s] Rigid at any rate. A false preset would overflow the design.
+_FASTEST_MODE = 1000.0  # [rad/s] Rigid at any rate. A false preset would overflow the design.
 _PER_DELAY = 1.0  # [rad] The bandwidth times the dead time and a period: the phase to predict.
 _PER_MODE = 2.5  # The bandwidth over the mode. The gain on noise goes with its square.
 _QUIET = 6e-4  # [rad] The link angle's noise that this suits: a good encoder's. More lowers it.
@@ -48,7 +48,8 @@ def operating_point(model: Model, presets: Vector, pose: Matrix, deflection: Mat
     inertia = model.layout.links.inertia(model.load, pose)
     own = inertia.diagonal(axis1=1, axis2=2)
     stiffness = model.stiffness(deflection, presets).reshape(own.shape)
-    return Linearised(inertia, clip(stiffness, _SLOWEST_MODE**2 * own, _FASTEST_MODE**2 * own))
+    stiffness = np.maximum(stiffness, _SLOWEST_MODE**2 * own)
+    return Linearised(inertia + diagonal(stiffness) / _FASTEST_MODE**2, stiffness)
 
 
 def rates(model: Model, point: Linearised, gains: Gains, period: float, noise: Matrix) -> Rates:

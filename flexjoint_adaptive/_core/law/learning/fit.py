@@ -9,6 +9,7 @@ import numpy as np
 from flexjoint_adaptive._core.law.learning import kalman
 from flexjoint_adaptive._core.law.learning.kalman import covariance_of, variances
 from flexjoint_adaptive._core.law.learning.prior import Prior, Spread
+from flexjoint_adaptive._core.law.model.loads import LEAST_INERTIA
 from flexjoint_adaptive._core.law.model.table import Model, clip
 from flexjoint_adaptive._core.law.signals.history import LESSON
 from flexjoint_adaptive.control.dynamics import Matrix
@@ -19,6 +20,7 @@ _LEAST_SCATTER = 3e-4  # [rad] What the filter leaves of an encoder's steps.
 _MOST_SCATTER = 0.015  # [rad] More is never taken for noise: it is the model's to explain.
 _SCATTER_TIME = 1.0  # [s] over which it is measured.
 _COLOUR = 0.1 / LESSON  # Filtered residuals bring news once in this many lessons.
+_NOISE_FREQUENCY = 60.0
 _OUTLIER = 3.0  # Standard deviations.
 _DISCOUNT = 10.0  # An outlier counts as noise of this many times its square,
 _DISTRUST = 0.16  # [s] and so does what follows a run of them, for at most this long.
@@ -100,8 +102,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
     torques = np.tile(prior.torques, size)
     factors = kalman.stretch(step, gauge, torques)
     values = model.values + (step * factors).reshape(model.values.shape)
-    least, most = ((x - values).reshape(step.shape) / factors for x in prior.bounds(values, model))
-    step += kalman.project(least[:, 0], most[:, 0], covariance)[:, None]
+    step += kalman.project(*_leeway(model, prior, values, factors), covariance)
     yield
     step, covariance = kalman.retract(
         *kalman.shorten(step, covariance, scales, gauge), gauge, torques
@@ -127,9 +128,8 @@ def loaded(estimate: Estimate, prior: Prior, slopes: Matrix, torque: Matrix) -> 
         payload, rows.reshape(chains, size, -1), *(x.reshape(chains, size) for x in (torque, noise))
     )
     values = model.values + step.reshape(model.values.shape)
-    return estimate._replace(
-        model=Model(model.layout, values), covariance=estimate.covariance + left
-    )
+    model = Model(model.layout, clip(values, *prior.bounds(values)))
+    return estimate._replace(model=model, covariance=estimate.covariance + left)
 
 
 def judge(estimate: Estimate, lesson: Lesson) -> Estimate:
@@ -168,6 +168,25 @@ def mode_doubt(estimate: Estimate, tangents: Matrix) -> Matrix:
     return np.sqrt(variances(slopes, estimate.covariance)).ravel()
 
 
+def _leeway(
+    model: Model, prior: Prior, values: Matrix, factors: Matrix
+) -> tuple[Matrix, Matrix, Matrix]:
+    """How far a step that led to `values` may go on, either way, as `kalman.project` takes it.
+
+    Each joint's inertia is bounded too. Else a load could cancel a stiff joint's stated torque, and
+    leave its spring free to take any value.
+    """
+    layout, flat = model.layout, values.reshape(factors.shape)
+    least, most = ((x.reshape(flat.shape) - flat) / factors for x in prior.bounds(values, model))
+    stated = layout.inertia.reshape(len(flat), 1, -1)
+    lighter = (LEAST_INERTIA - 1.0) * stated - flat @ layout.inertia_slopes.swapaxes(1, 2)
+    return (
+        np.concatenate([least, lighter], axis=2)[:, 0],
+        np.concatenate([most, np.inf * stated], axis=2)[:, 0],
+        layout.inertia_slopes * factors,
+    )
+
+
 def _scales(model: Model, tangents: Matrix) -> Matrix:
     """∂ log(stiffness)/∂values, by chain and joint."""
     layout, own = model.layout, np.zeros(model.values.shape)
@@ -182,8 +201,9 @@ def _blame(model: Model, scales: Matrix, noise: Matrix, missed: Matrix) -> Matri
     Else all torques would shrink, to make that noise small. Of the squares that are `missed`, the
     acceleration's `noise` goes with the inertia, and the rest with the spring.
     """
-    shaking = (noise * model.inertia / model.secant).reshape(missed.shape) ** 2
-    share = np.minimum(shaking / missed, 1.0)[..., None]
+    slowness = model.inertia / model.secant
+    shaking = (noise**2 * slowness * (slowness - _NOISE_FREQUENCY**-2)).reshape(missed.shape)
+    share = clip(shaking / missed, -1.0, 1.0)[..., None]
     return share * model.inertia_slopes + (1.0 - share) * scales
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from flexjoint_adaptive._core.law.model.table import clip
 from flexjoint_adaptive.control.dynamics import Matrix
 
 _LARGEST_STEP = 0.35  # Of a spring's stiffness, at once: the slopes hold only so far.
@@ -84,23 +85,26 @@ def retract(
     return step * factors, leaned
 
 
-def project(least: Matrix, most: Matrix, covariance: Matrix) -> Matrix:
+def project(least: Matrix, most: Matrix, sums: Matrix, covariance: Matrix) -> Matrix:
     """The likeliest step from `least` to `most`, by an active set that only grows.
 
-    Taking one parameter back to its bound moves those that can stand in for it, maybe over theirs.
-    To cut them off there would spoil the fit, so they are held too, and the step is found again.
+    The bounds are on the parameters, and after them on their weighted `sums`. Taking one back to
+    its bound moves those that can stand in for it, maybe over theirs. To cut them off there would
+    spoil the fit, so they are held too, and the step is found again.
     """
     steps = np.zeros(least.shape)
-    for step, low, high, spread in zip(steps, least, most, covariance, strict=True):
+    for step, low, high, weights, spread in zip(steps, least, most, sums, covariance, strict=True):
+        pulls = np.concatenate([spread, weights @ spread])
         held, goal = np.zeros(len(step), dtype=bool), np.zeros(len(step))
         while (crossed := ((step < low) | (step > high)) & ~held).any():
-            goal[crossed] = np.minimum(np.maximum(step, low), high)[crossed]
+            goal[crossed] = clip(step, low, high)[crossed]
             held |= crossed
-            rows = spread[held]
+            rows = pulls[held]
+            rows = np.concatenate([rows, rows @ weights.T], axis=1)
             block = rows[:, held]
             block += np.diag(block.diagonal() * _JITTER + 1e-100)
             step[:] = np.linalg.solve(block, goal[held]) @ rows
-    return steps
+    return steps[:, None, : covariance.shape[1]]
 
 
 def by_joint(table: Matrix, chains: int) -> Matrix:

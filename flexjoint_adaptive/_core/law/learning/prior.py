@@ -93,6 +93,7 @@ class Prior:
         self._least[:, columns.COULOMB] = 0.0
         self._oldest = np.where(blind, 0.0, _OLDEST_MOTOR)
         self._least[:, layout.spring] = layout.padded([joint.floor for joint in joints])
+        self._least[:, layout.load] = layout.links.least
         self._most[:, layout.spring] = _STIFFEST / _LEAST_SIZE * self._sizes(self.start, secant)
         for row, joint, stiffness in zip(self.start, joints, secant, strict=True):
             if found := joint.identified:

@@ -38,6 +38,7 @@ class ArmLinks(Links):
         self._stated, self._learned = dynamics.chains(), dynamics.chains()
         self.shape = (len(self._stated), joints // len(self._stated))
         self._bodies = np.array([chain.bodies() for chain in self._stated])
+        self.least[:, _BODY.start] = (_LEAST_MASS - 1.0) * self._bodies[..., 0].ravel()
         self._adopted: Matrix | None = None
 
     def spreads(self, stiffness: Matrix) -> tuple[Matrix, Matrix]:
@@ -87,7 +88,6 @@ class ArmLinks(Links):
         if load is not self._adopted:
             self._adopted, rows = load, load.reshape(*self.shape, -1)
             bodies = self._bodies + rows[..., _BODY]
-            bodies[..., 0] = np.maximum(bodies[..., 0], _LEAST_MASS * self._bodies[..., 0] + 1e-12)
             for chain, body, row in zip(self._learned, bodies, rows, strict=True):
                 chain.rebuild(body, np.array([0.0, 0.0, -_G]) + row[0, _GRAVITY])
         return self._learned

@@ -25,6 +25,8 @@ class Links:
         self._dynamics = dynamics
         self.shape = (1, joints)
         self.torques = np.ones(len(self.names), dtype=bool)
+        self.least = np.full((joints, len(self.names)), -np.inf)
+        """The lowest `load` that is possible."""
 
     def spreads(self, stiffness: Matrix) -> tuple[Matrix, Matrix]:
         """The standard deviations of the load at the start, and of a payload."""
