@@ -84,9 +84,11 @@ class JointModes(Copyable):
 
     def __init__(self, now: Situation, metered: bool) -> None:
         self.now, self._metered, self._row = now, metered, len(TABLE) - 1
-        self.budget, self.trim, self.fallback = Budget(), Trim(now.feedback), Fallback()
-        self.motor = MotorWatch(now.sent)
-        self.arm_blocked = False
+        self.budget: Budget = Budget()
+        self.trim: Trim = Trim(now.feedback)
+        self.fallback: Fallback = Fallback()
+        self.motor: MotorWatch = MotorWatch(now.sent)
+        self.arm_blocked: bool = False
         """Whether another joint of its arm is in contact, and so shares the force with it."""
         self._target, self._pace, self._returning = now.sent, 0.0, False
 
