@@ -112,6 +112,10 @@ class Law:
         motors = measurement.motors or [()] * len(measurement.position)
         return [split_motors(angles)[0] if len(angles) else math.nan for angles in motors]
 
+    def planned_motors(self) -> list[float]:
+        """Where `feedforward` alone would have had the motors then; empty without a model."""
+        return []
+
     def record(self, time: float, setpoint: Vector) -> None:
         """This `setpoint` goes out at `time`."""
 

@@ -79,11 +79,11 @@ TABLE = (MOTOR_LOST, DIRECT, CONTACT, ARM_CONTACT, OPEN_LOOP, CLOSED_LOOP)
 class JointModes(Copyable):
     """One joint's mode, and the four watches that it follows from.
 
-    Only a law with a model is `metered`. Any other gets its way unless its motor is lost.
+    A law without a model gets its way, unless its motor is lost or it feeds a swing.
     """
 
-    def __init__(self, now: Situation, metered: bool) -> None:
-        self.now, self._metered, self._row = now, metered, len(TABLE) - 1
+    def __init__(self, now: Situation, has_model: bool) -> None:
+        self.now, self._has_model, self._row = now, has_model, len(TABLE) - 1
         self.budget: Budget = Budget()
         self.trim: Trim = Trim(now.feedback)
         self.fallback: Fallback = Fallback()
@@ -102,21 +102,26 @@ class JointModes(Copyable):
         arrived = abs(now.sent - self._target) < now.resolution
         self._returning = mode.gentle or (self._returning and not arrived)
         self.motor.observe(now, arrived)
-        if self._metered:
-            self.budget.observe(now, mode is CLOSED_LOOP)
+        wide = not self._has_model and self._pace > tuning.MOVING
+        self.budget.swing = tuning.WIDE_BUDGET if wide else tuning.SWING_BUDGET
+        self.budget.observe(now, mode is CLOSED_LOOP)
         if mode is DIRECT or (now.firm and not mode.gentle):
             self.fallback.observe(now)
         if mode is CONTACT or (mode is CLOSED_LOOP and now.firm):
             self.trim.observe(now, arrived)
         elif mode is CLOSED_LOOP:
             self.trim.follow(now)
-        if mode is CLOSED_LOOP and not self.trim.blocked and (now.firm or not self._metered):
+        if mode is CLOSED_LOOP and not self.trim.blocked and (now.firm or not self._has_model):
             self.trim.keep(now.dt)
+
+    def make_firm(self) -> None:
+        """A soft link may be far from its reference. It returns gently, with the load it has."""
+        self.trim = Trim(self.now.feedback - self.now.error)
+        self._returning, self._target = True, math.inf
 
     def choose(self, dt: float, age: float) -> bool:
         """Find the mode for a setpoint `dt` [s] after the last; whether it has changed."""
-        if self._metered:
-            self.budget.elapse(dt, age)
+        self.budget.elapse(dt, age if self._has_model else 0.0)
         before, self._row = self._row, 0
         while not self.mode.holds(self):
             self._row += 1

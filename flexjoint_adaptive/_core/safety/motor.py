@@ -17,7 +17,7 @@ class MotorWatch(Copyable):
 
     def __init__(self, setpoint: float) -> None:
         self.lost, self.shortfall, self.push = False, 0.0, 0.0
-        self._lowest = self._highest = self._motor = setpoint
+        self._lowest = self._highest = self._motor = self._read = setpoint
         self._astray = self._followed = self._agreed = self._speed = 0.0
 
     def observe(self, now: Situation, arrived: bool) -> None:
@@ -36,9 +36,9 @@ class MotorWatch(Copyable):
         self._followed = self._followed + dt if beyond < tuning.NEAR_MOTOR * 0.75 else 0.0
         self._agreed = max(self._agreed, self._followed)
         if self._astray or self._followed or self.lost:
-            speed = abs(now.motor - self._motor) / dt
+            speed = abs(now.motor - self._read) / dt
             self._speed = smoothed(self._speed, min(speed, 10.0), dt, tuning.LASTING)
-        self._motor = clip(sent, low, high)
+        self._motor, self._read = clip(sent, low, high), now.motor
         if self._astray > tuning.LASTING and not self.lost:
             self.lost, self.push = True, math.copysign(tuning.NEAR_MOTOR, self.shortfall)
         elif self.lost and not arrived:

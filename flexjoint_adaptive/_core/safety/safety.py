@@ -18,7 +18,7 @@ class Safety(Copyable):
     """Tells the modes what the law expects, and the law what the modes allow."""
 
     def __init__(self, law: Law, setpoint: Vector, feedforward: Vector) -> None:
-        self._law, self._metered = law, law.has_model
+        self._law, self._has_model = law, law.has_model
         self.joints: list[JointModes] = []
         for k, traits in enumerate(law.traits):
             now = Situation(traits)
@@ -38,14 +38,14 @@ class Safety(Copyable):
             for k, joint in enumerate(self.joints):
                 joint.now.take(law.traits[k], law.lag[k])
         links, motors = sample.position, law.motor_angles(sample)
-        velocity, feels = law.velocity, law.tuning.feels
+        velocity, feels, planned = law.velocity, law.tuning.feels, law.planned_motors() or wanted
         for k, joint in enumerate(self.joints):
-            now, firm = joint.now, self._metered and not feels[k].soft
+            now, firm = joint.now, self._has_model and not feels[k].soft
             now.dt, now.age, now.link, now.speed = dt, age, links[k], velocity[k]
             now.error, now.wanted_speed = now.link - wanted[k], speeds[k]
-            now.motor = motors[k]
-            if firm and not now.firm:  # It may be far from its reference.
-                joint.trim.block(now)
+            now.motor, now.surplus = motors[k], motors[k] - planned[k]
+            if firm and not now.firm:
+                joint.make_firm()
             now.firm = firm
             joint.observe()
         for chain in law.chains:

@@ -11,14 +11,14 @@ from flexjoint_adaptive.copyable import Copyable
 class Situation(Copyable):
     """Angles are in rad on the link's side, and were true when the sample was taken.
 
-    `motor` is NaN if it is not measured. The setpoint that was `sent` last had this `feedforward`
-    in it. `age` [s] is how much older than ever the sample is by now.
+    `motor` is NaN if it is not measured, and so is its `surplus` over the planned angle. The
+    setpoint that was `sent` last had this `feedforward` in it. `age` [s] is how late the sample is.
     """
 
     def __init__(self, traits: Traits) -> None:
         self.dt = self.age = 0.0
         self.link = self.speed = self.error = self.wanted_speed = 0.0
-        self.motor = math.nan
+        self.motor = self.surplus = math.nan
         self.sent = self.feedforward = 0.0
         self.firm = False
         """Whether the law has a model, and is to hold the link on its reference."""

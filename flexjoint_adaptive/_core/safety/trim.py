@@ -24,16 +24,19 @@ class Trim(Copyable):
         self.blocked = self.probing = self.in_doubt = False
         self._copies, self._copied, self._mean = [value] * _COPIES, 0.0, value
         self._side = self._worst = self._best = self._mark = self._waited = 0.0
-        self._learned_before = self._link = self._offset = 0.0
+        self._learned_before = self._link = self._offset = self._peak = 0.0
+        self._recent = value
 
     def shift(self, change: float) -> None:
         """The feedforward has given this much up to the trim [rad]."""
         self.value, self._mean = self.value + change, self._mean + change
+        self._recent += change
         self._copies = [value + change for value in self._copies]
 
     def take_back(self) -> None:
-        """Go back to the trim from before the trouble began."""
-        self._mean, self.in_doubt = self._copies[0], False
+        """Go back to the trim from before the trouble began, if that unwinds it."""
+        self._mean = clip(self._copies[0], min(self._recent, 0.0), max(self._recent, 0.0))
+        self.in_doubt = False
         self._copies = [self._mean] * _COPIES
         self.centre()
 
@@ -48,7 +51,8 @@ class Trim(Copyable):
 
     def follow(self, now: Situation) -> None:
         """For a joint that is not firm: whatever its law asks for is in order."""
-        self.value = self._mean = smoothed(self.value, now.feedback, now.dt, tuning.TRIM_TIME)
+        self._recent = smoothed(self._recent, now.feedback, now.dt, tuning.TRIM_TIME)
+        self.value = self._mean = self._recent
         self.blocked, self.in_doubt, self.learned = False, False, 0.0
 
     def keep(self, dt: float) -> None:
@@ -59,8 +63,11 @@ class Trim(Copyable):
 
     def observe(self, now: Situation, arrived: bool) -> None:
         """`arrived` is whether the setpoint is where its mode wants it."""
-        side = 1.0 if now.error < 0.0 else -1.0
-        on_track = abs(now.error) <= now.resolution or side != self._side
+        side, size = 1.0 if now.error < 0.0 else -1.0, abs(now.error)
+        self._peak = max(size, smoothed(self._peak, 0.0, now.dt, tuning.MEAN_TIME))
+        near = max(now.resolution, 0.0 if self.blocked else tuning.BACK_ON_TRACK * self._peak)
+        on_track = size <= near or side != self._side
+        self._recent = smoothed(self._recent, now.feedback, now.dt, tuning.TRIM_TIME)
         self._side, self._mean = side, smoothed(self._mean, now.feedback, now.dt, tuning.MEAN_TIME)
         if self.blocked and not self.probing:
             self._wait(now, arrived, on_track)

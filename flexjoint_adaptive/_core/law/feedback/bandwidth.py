@@ -20,7 +20,7 @@ _QUIET = 6e-4  # [rad] The link angle's noise that this suits: a good encoder's.
 _DOUBTFUL = 0.6  # This relative doubt in K/M halves the bandwidth,
 _MISFITTING = 0.1  # and so does a residual of this share of the spring's reach.
 _UNTAUGHT = 0.2  # The share that is left in any doubt: it still damps with a spring 3 times off.
-_TRIM = 3.3  # [1/s] Times √share: the least rate at which a disturbance is made up for.
+SLOW_COMPENSATION = 3.3  # [1/s] Times √share: the least for a disturbance. It is below any mode.
 _PROMPT = 20.0  # Times the bandwidth and share⁴: what comes on top, and at full trust is at once.
 
 
@@ -64,5 +64,5 @@ def rates(model: Model, point: Linearised, gains: Gains, period: float, noise: M
     wanted, share = np.sqrt(gains.kp * gains.ks), gains.share
     bandwidth = np.minimum(wanted, allowed)
     factor = share * bandwidth / wanted
-    compensation = _TRIM * np.sqrt(share) + _PROMPT * bandwidth * share**4
+    compensation = SLOW_COMPENSATION * np.sqrt(share) + _PROMPT * bandwidth * share**4
     return Rates(gains.kp * factor, gains.ks * factor, bandwidth, compensation)

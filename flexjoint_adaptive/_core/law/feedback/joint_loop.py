@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from flexjoint_adaptive._core.law.feedback import observer
+from flexjoint_adaptive._core.law.feedback.bandwidth import SLOW_COMPENSATION
 from flexjoint_adaptive._core.law.feedback.observer import Belief
 from flexjoint_adaptive._core.law.feedback.rest import Rest
 from flexjoint_adaptive._core.law.feedforward.joint_plan import JointPlan
@@ -22,6 +23,8 @@ from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.copyable import Copyable
 
 _MOST_EFFORT = 0.1  # [rad] More would run the motor into its top speed, and so come late.
+_SUDDEN = 0.02  # [rad] A motor that leaves its mean offset by more has met that speed, or a delay.
+_OFFSET_TIME = 1.0  # [s] of that mean. A motor catches up well within it.
 _ROUNDING = 1e-6  # [rad] A plan that was clipped to the deflection limit may be this far inside.
 
 
@@ -38,7 +41,7 @@ class JointLoop(Copyable):
     ) -> None:
         self.model, self.plan, self.sensors = model, plan, sensors
         self.belief = observer.at_rest(model, plan.state(time), sensors.sample, setpoint)
-        self._compensated = self.belief.error[TORQUE]
+        self._compensated, self._offset = self.belief.error[TORQUE], self.belief.error[OFFSET]
         self.history, self._rest = History(time, sensors.sample, setpoint), Rest(setpoint)
         self.stiffness = self.compensation = self.learned = 0.0
         self.resolution = sensors.resolution()
@@ -77,7 +80,10 @@ class JointLoop(Copyable):
         """The e to aim for, and by how much the planned bend must change to hold it there."""
         model, error, acts = self.model, self.belief.error, time + self.model.dead_time
         target = error[LINK] if self.soft else 0.0
-        self._compensated += min(self.compensation * dt, 1.0) * (error[TORQUE] - self._compensated)
+        lagging = abs(error[OFFSET] - self._offset) > _SUDDEN  # Then a prompt answer comes late.
+        rate = min(self.compensation, SLOW_COMPENSATION) if lagging else self.compensation
+        share = 1.0 if self.held else min(rate * dt, 1.0)  # No contact is pushed once it is over.
+        self._compensated += share * (error[TORQUE] - self._compensated)
         bend = self.plan.at(acts, MOTOR) - self.plan.at(acts, LINK)
         torque = model.torque(bend, self.plan.preset) - self._compensated
         needed = model.deflection(torque, self.preset_ahead())
@@ -100,7 +106,9 @@ class JointLoop(Copyable):
 
     def command(self, time: float, dt: float, hold: float, v: float, softness: float) -> float:
         error = self.belief.error
-        command = self.feedforward(time, hold) + v - error[OFFSET]
+        usual = within(error[OFFSET] - self._offset, _SUDDEN)  # The observer's anti-windup.
+        command = self.feedforward(time, hold) + v - self._offset - usual
+        self._offset += usual * dt / (dt + _OFFSET_TIME)
         stands = self.plan.stands and not (self.held or 0.0 < softness < 1.0)
         return self._rest.apply(command, error[LINK], self.resolution, stands, dt)
 

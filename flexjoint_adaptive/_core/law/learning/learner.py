@@ -149,9 +149,9 @@ class Learner:
     def doubt_timing(self, joint: int) -> None:
         """Be as unsure of this joint's dead time as at the start.
 
-        What a trained model has lately put down to the link may have been the timing's doing.
+        With no motor angle, what was lately put down to the link may have been the timing's doing.
         """
-        if self.trained and self._checkpoints:
+        if self.trained and self._checkpoints and not self._layout.joints[joint].has_motor_angle:
             old = self._checkpoints[0]
             values = old.model.values.copy()
             values[:, SERVO] = self.model.values[:, SERVO]
