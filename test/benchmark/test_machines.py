@@ -111,11 +111,8 @@ def test_feedback_that_pumps_is_taken_back_with_a_warning():
     }
     controller, plant, loop = rig(changes, curve=(10.0,), servo=ServoFigures(delay=0.07))
     plant.figures, plant.velocity = replace(plant.figures, coulomb=0.0), 0.5
-    warnings, record = set(), loop.run(Moves([]), 1.0)
-    for end in np.arange(1.5, 8.0, 0.5):
-        late = loop.run(Moves([]), end)
-        warnings.update(controller.warnings())
-    assert any("noisy or rings" in warning for warning in warnings)
+    record, late = loop.run(Moves([]), 1.0), loop.run(Moves([]), 8.0).between(7.5)
+    assert "budget_spent" in [event.code for event in loop.core.log.events]
     assert abs(late.error).max() < abs(record.error).max()
 
 

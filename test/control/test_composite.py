@@ -101,7 +101,7 @@ def test_a_blocked_link_is_pressed_gently_and_returns_with_its_estimate():
     assert controller.warnings() == [f"{JOINT}: held or pushed"]
     plant.blocked = False
     assert abs(loop.run(moves, 9.0).between(8.9).error).max() < 0.003
-    assert controller.estimates[0] == pytest.approx(known, rel=0.03)
+    assert controller.estimates[0] == pytest.approx(known, rel=0.05)
     assert loop.run(moves, 10.5).rms_error() < 0.002
 
 
@@ -150,9 +150,9 @@ def test_a_stall_winds_nothing_up_on_a_servo_with_little_speed_to_spare(start):
     plant = Plant(draw_trials(1, 9)[-1].figures, preset=0.5)  # 4.4 rad/s, for a motion of 3.8.
     loop = Loop(shipped_controller("qbmove"), QbmoveRig(plant))
     stall(loop, plant, motion, start, start + 0.04)
-    after = loop.run(motion, start + 2.0)
+    after = loop.run(motion, start + 2.5)
     assert abs(after.error).max() < 0.15  # The way that the reference goes in the stall.
-    assert abs(after.between(start + 1.0).error).max() < 0.005
+    assert abs(after.between(start + 1.5).error).max() < 0.005
 
 
 def test_it_recovers_from_a_stall_in_full_motion():

@@ -90,8 +90,8 @@ def test_the_newest_of_each_reversed_bunch_is_answered_however_the_computer_stal
         pytest.param(lambda k: 0.0, 0, id="zero"),
         pytest.param(lambda k: 7.0, 0, id="frozen"),
         pytest.param(lambda k: 7.0 - PERIOD * k, 0, id="backwards"),
-        pytest.param(lambda k: PERIOD * (k % 20), 0, id="looping"),
-        pytest.param(lambda k: 7.0 - PERIOD * abs(k - 10), 10, id="turning back"),
+        pytest.param(lambda k: 3 * PERIOD * (k % 20), 0, id="looping"),
+        pytest.param(lambda k: 7.0 - PERIOD * abs(k - 10), MOST_OVERTAKEN, id="turning back"),
         pytest.param(lambda k: PERIOD * (k if k < 10 else 5), MOST_OVERTAKEN, id="stuck behind"),
     ],
 )

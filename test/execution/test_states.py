@@ -102,7 +102,7 @@ def test_a_second_publisher_is_a_fault_until_it_stops(every):
 
 
 @pytest.mark.parametrize("law", ["composite", "paper"])
-@pytest.mark.parametrize("gap", [0.05, 0.2, 0.27, 1.0])
+@pytest.mark.parametrize("gap", [0.05, 0.33, 0.47, 1.0])
 def test_a_gap_in_mid_motion_never_makes_a_jump(law, gap):
     bench = Bench(["a"], law=law).run(0.1)
     goal = bench.move(2.0, a=2.0)
@@ -112,8 +112,8 @@ def test_a_gap_in_mid_motion_never_makes_a_jump(law, gap):
     assert (bench.controller.estimates, len(bench.setpoints)) == (estimates, count)
     bench.run(4.0)
     assert largest_step(bench.setpoints) <= SMOOTH
-    assert ("stale" in goal.reason) == (gap > 0.25)
-    if gap > 0.25:
+    assert ("stale" in goal.reason) == (gap > 0.45)
+    if gap > 0.45:
         assert bench.plants["a"].position == pytest.approx(1.0, abs=0.3)
     assert bench.supervisor.state == "holding"
 
@@ -214,7 +214,7 @@ def test_a_paused_simulation_ends_the_goal_and_teaches_nothing():
         bench.run(PERIOD)
     estimates, count = bench.controller.estimates, len(bench.setpoints)
     bench.send = lambda *_: bench.deliver(*last[-1])
-    bench.run(1.0)
+    bench.run(1.2)
     assert (goal.outcome, goal.reason) == (Outcome.INTERRUPTED, "simulation time is paused")
     assert bench.controller.estimates == estimates
     assert len(bench.setpoints) - count > 100

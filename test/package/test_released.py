@@ -70,7 +70,7 @@ def test_every_name_is_where_it_was_and_takes_what_it_took(commit, module):
             thing = reduce(getattr, path.split("."), found)
             if inspect.isclass(thing) and inspect.isfunction(thing.__init__):
                 thing = thing.__init__  # Python 3.10 reads a compiled dataclass's __new__ instead.
-            if called:
+            if called and getattr(thing, "__text_signature__", "") is not None:  # Or compiled away.
                 own = next(iter(inspect.signature(thing).parameters), "") == "self"
                 check_call(thing, list(filter(None, arguments.split(","))), own)
         except (AttributeError, TypeError, AssertionError) as error:

@@ -52,7 +52,8 @@ class MotorWatch(Copyable):
         No one reading can lead it away: link and motor must both be elsewhere, and the motor must
         have agreed with its setpoint before.
         """
-        by_link = target + now.error
+        shifted = target + now.error
+        by_link = clip(target, min(shifted, now.link), max(shifted, now.link))
         reach = tuning.NEAR_MOTOR + now.lag * max(abs(now.wanted_speed), self._speed)
         low, high = min(self._motor, by_link) - reach, max(self._motor, by_link) + reach
         if self._agreed < tuning.SERVO_LAG:

@@ -76,11 +76,12 @@ class Intake(Copyable):
             return None
         if self.simulated and 0.0 < frame.stamp == clock.stamp and self._unchanged(frame.angles):
             return None  # A paused simulation says the same again.
-        if not (step := clock.advance(frame.stamp, arrival, self.latency.age)):
+        if not (step := clock.advance(frame.stamp, arrival)):
             return None
         if not clock.uses_stamps:
             self.latency.forget()
         self.latency.observe(clock.time, arrival)
+        clock.backlog = self.latency.age
         channels, links = self._channels, self.merger.links
         turned = channels.to_links(frame.angles)
         if self._repeats.are_old(turned[:links], step):

@@ -33,6 +33,7 @@ class TimeBase(Copyable):
         self.time = 0.0
         self.period = period  # the usual step
         self.lateness = 0.0  # how much later than usual the latest frame came
+        self.backlog = 0.0  # how old the latest frame was, which the next may make up for
         self.stamp = 0.0
         self.arrival = 0.0
         self._interval = period  # mean, between arrivals
@@ -51,11 +52,8 @@ class TimeBase(Copyable):
         self._frames = 0
         self._doubt = 0.0
 
-    def advance(self, stamp: float, arrival: float, age: float = 0.0) -> float:
-        """Move on to a frame; the step taken, which is zero for a repeated or overtaken one.
-
-        The last frame came late by `age` [s], which this one may make up for.
-        """
+    def advance(self, stamp: float, arrival: float) -> float:
+        """Move on to a frame; the step taken, which is zero for a repeated or overtaken one."""
         self._frames += 1
         if self._frames == 1:
             self.stamp, self.arrival, self._rises = stamp, arrival, False
@@ -63,12 +61,11 @@ class TimeBase(Copyable):
             return self.period
         self._note_arrival(arrival)
         step = stamp - self.stamp
-        plausible = (
-            SHORTEST_STEP < step <= max(0.03, 3.0 * self.period) + 1.5 * max(self._owed, age)
-        )
+        longest = max(0.03, 3.0 * self.period) + 1.5 * max(self._owed, self.backlog)
+        plausible = SHORTEST_STEP < step <= longest
         self._rises |= plausible
         overtaken = self._rises and is_overtaken(step) and self._dropped < MOST_OVERTAKEN
-        doubt = _REORDERED if overtaken else 1.0
+        doubt = _REORDERED if overtaken and self.uses_stamps else 1.0
         self._doubt = self._doubt * 0.95 if plausible else min(self._doubt + doubt, 5.0)
         if self._doubt >= DOUBT_LIMIT:
             step = self.period = self._interval
