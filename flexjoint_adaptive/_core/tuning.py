@@ -33,6 +33,7 @@ RETURN_SPEED: Final = 0.8  # [rad/s] A link on its spring may reach twice this, 
 # A motor that does not follow.
 SERVO_LAG: Final = 0.25  # [s] A motor may be wherever its setpoint was, fading over this time,
 SERVO_ERROR: Final = 0.05  # [rad] and this far beyond: a dead band, an offset and noise.
+FASTEST_MOTOR: Final = 10.0  # [rad/s] A reading that changes faster is a spike.
 LASTING: Final = 0.08  # [s] Spikes in a reading do not agree for this long.
 NEAR_MOTOR: Final = 0.03  # [rad] A lost motor's setpoint stays this near: it shows its return.
 

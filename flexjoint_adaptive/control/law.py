@@ -107,14 +107,9 @@ class Law:
         """The setpoint to send at `time` if nothing were measured."""
         return reference.sample(time)[0]
 
-    def motor_angles(self, measurement: Measurement) -> list[float]:
-        """Each joint's equilibrium in the last `measurement`; NaN if it is absent or unfit."""
-        motors = measurement.motors or [()] * len(measurement.position)
-        return [split_motors(angles)[0] if len(angles) else math.nan for angles in motors]
-
-    def planned_motors(self) -> list[float]:
-        """Where `feedforward` alone would have had the motors then; empty without a model."""
-        return []
+    def motor_surplus(self) -> list[float]:
+        """By how much each motor was beyond its planned angle [rad]; NaN if that is not known."""
+        return [math.nan] * len(self.robot.joints)
 
     def record(self, time: float, setpoint: Vector) -> None:
         """This `setpoint` goes out at `time`."""

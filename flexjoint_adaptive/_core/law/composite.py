@@ -15,7 +15,7 @@ from flexjoint_adaptive._core.law.feedback.momentum import Motion
 from flexjoint_adaptive._core.law.learning.learner import Learner, Situation
 from flexjoint_adaptive._core.law.learning.wear import Wear, figures_of
 from flexjoint_adaptive._core.law.model.loads import Links, SeparateLinks
-from flexjoint_adaptive._core.law.model.state import LINK_RATE, MOTOR
+from flexjoint_adaptive._core.law.model.state import LINK_RATE
 from flexjoint_adaptive._core.law.model.table import Layout, Model
 from flexjoint_adaptive._core.law.signals.history import LESSON, TICK
 from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
@@ -92,13 +92,9 @@ class CompositeLaw(Law):
         assert self._loop, "`start` comes first"
         return self._loop.feedforward(time, reference)
 
-    def motor_angles(self, measurement: Measurement) -> list[float]:
+    def motor_surplus(self) -> list[float]:
         assert self._loop, "`start` comes first"
-        return self._loop.motor_angles()
-
-    def planned_motors(self) -> list[float]:
-        assert self._loop, "`start` comes first"
-        return [joint.belief.planned[MOTOR] for joint in self._loop.joints]
+        return [joint.motor_surplus() for joint in self._loop.joints]
 
     def record(self, time: float, setpoint: Vector) -> None:
         assert self._loop, "`start` comes first"

@@ -29,8 +29,9 @@ class Budget(Copyable):
     def late(self) -> bool:
         return self._late_for > 0.0
 
-    def observe(self, now: Situation, acting: bool) -> None:
-        """Feedback that is not `acting` is charged with nothing."""
+    def observe(self, now: Situation, acting: bool, free: bool) -> None:
+        """Feedback pays only while it is `acting`. A `free` link swings round its reference."""
+        self._centre = 0.0 if free else smoothed(self._centre, now.error, now.dt, now.response_time)
         self._meter(now, acting and self.gain > 0.0 and now.feedback != 0.0)
         self._usual_age = smoothed(self._usual_age, now.age, now.dt, tuning.USUAL_AGE_TIME)
         self.bandwidth = smoothed(self.bandwidth, 1.0, now.dt, tuning.BANDWIDTH_RECOVERY)
@@ -44,8 +45,6 @@ class Budget(Copyable):
         self.gain = 0.0 if self.spent or self.late else rising
 
     def _meter(self, now: Situation, acting: bool) -> None:
-        centre = smoothed(self._centre, now.error, now.dt, now.response_time)
-        self._centre = 0.0 if now.firm else centre
         error, before = now.error - self._centre, self._error
         self._error, self.work = error, self.work / (1.0 + tuning.BUDGET_LEAK * now.dt)
         self._driven += now.surplus * (error - before)

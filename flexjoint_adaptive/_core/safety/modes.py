@@ -104,7 +104,8 @@ class JointModes(Copyable):
         self.motor.observe(now, arrived)
         wide = not self._has_model and self._pace > tuning.MOVING
         self.budget.swing = tuning.WIDE_BUDGET if wide else tuning.SWING_BUDGET
-        self.budget.observe(now, mode is CLOSED_LOOP)
+        acting = mode is CLOSED_LOOP or (mode is CONTACT and self.trim.probing)
+        self.budget.observe(now, acting, now.firm and not self.trim.blocked)
         if mode is DIRECT or (now.firm and not mode.gentle):
             self.fallback.observe(now)
         if mode is CONTACT or (mode is CLOSED_LOOP and now.firm):
@@ -141,5 +142,6 @@ class JointModes(Copyable):
             step = (tuning.RETURN_SPEED + self._pace) * dt
             setpoint = clip(setpoint, now.sent - step, now.sent + step)
         if mode is MOTOR_LOST:
-            setpoint = self.motor.near(now, setpoint, feedforward + self.trim.value)
+            kept = feedforward + now.feedback
+            setpoint = self.motor.near(now, setpoint, feedforward + self.trim.value, kept)
         return setpoint

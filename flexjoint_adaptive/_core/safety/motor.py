@@ -25,7 +25,9 @@ class MotorWatch(Copyable):
         sent, dt = now.sent, now.dt
         self._lowest = min(sent, smoothed(self._lowest, sent, dt, tuning.SERVO_LAG))
         self._highest = max(sent, smoothed(self._highest, sent, dt, tuning.SERVO_LAG))
-        if math.isnan(now.motor):
+        travel, self._read = abs(now.motor - self._read), now.motor
+        if not travel < tuning.SERVO_ERROR + tuning.FASTEST_MOTOR * dt:  # A spike, or no reading.
+            self._astray = 0.0
             return
         # A servo gives way to its load, so it may be anywhere from there to its setpoint.
         unloaded = now.motor + now.give * (now.motor - now.link)
@@ -35,10 +37,8 @@ class MotorWatch(Copyable):
         self._astray = self._astray + dt if beyond > tuning.SERVO_ERROR else 0.0
         self._followed = self._followed + dt if beyond < tuning.NEAR_MOTOR * 0.75 else 0.0
         self._agreed = max(self._agreed, self._followed)
-        if self._astray or self._followed or self.lost:
-            speed = abs(now.motor - self._read) / dt
-            self._speed = smoothed(self._speed, min(speed, 10.0), dt, tuning.LASTING)
-        self._motor, self._read = clip(sent, low, high), now.motor
+        self._speed = smoothed(self._speed, travel / dt, dt, tuning.LASTING)
+        self._motor = clip(sent, low, high)
         if self._astray > tuning.LASTING and not self.lost:
             self.lost, self.push = True, math.copysign(tuning.NEAR_MOTOR, self.shortfall)
         elif self.lost and not arrived:
@@ -46,16 +46,16 @@ class MotorWatch(Copyable):
         elif self._followed > now.response_time:
             self.lost = False
 
-    def near(self, now: Situation, setpoint: float, target: float) -> float:
+    def near(self, now: Situation, setpoint: float, target: float, kept: float) -> float:
         """The `setpoint`, kept near the motor. The mode's `target` would hold the link on track.
 
-        No one reading can lead it away: link and motor must both be elsewhere, and the motor must
-        have agreed with its setpoint before.
+        No one reading can lead it away: it leaves the last offset from the target, at `kept`, only
+        as far as the link has gone too, and only for a motor that has agreed with it before.
         """
-        shifted = target + now.error
-        by_link = clip(target, min(shifted, now.link), max(shifted, now.link))
         reach = tuning.NEAR_MOTOR + now.lag * max(abs(now.wanted_speed), self._speed)
-        low, high = min(self._motor, by_link) - reach, max(self._motor, by_link) + reach
+        shifted = target + now.error
+        low, high = max(now.link, shifted) + reach, min(now.link, shifted) - reach
         if self._agreed < tuning.SERVO_LAG:
-            low, high = min(low, now.sent), max(high, now.sent)
-        return clip(setpoint, low, high)
+            low, high = max(low, now.sent), min(high, now.sent)
+        wanted = clip(setpoint, self._motor - reach, self._motor + reach)
+        return clip(wanted, min(low, kept, setpoint), max(high, kept, setpoint))

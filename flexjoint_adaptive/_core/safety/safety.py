@@ -10,7 +10,7 @@ from flexjoint_adaptive._core.safety.modes import JointModes
 from flexjoint_adaptive._core.safety.situation import Situation
 from flexjoint_adaptive.control._event import Event, about
 from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.law import Law, Measurement
+from flexjoint_adaptive.control.law import Law, Measurement, split_motors
 from flexjoint_adaptive.copyable import Copyable
 
 
@@ -37,13 +37,14 @@ class Safety(Copyable):
             self._traits = law.traits
             for k, joint in enumerate(self.joints):
                 joint.now.take(law.traits[k], law.lag[k])
-        links, motors = sample.position, law.motor_angles(sample)
-        velocity, feels, planned = law.velocity, law.tuning.feels, law.planned_motors() or wanted
+        links, motors = sample.position, sample.motors
+        velocity, feels, surplus = law.velocity, law.tuning.feels, law.motor_surplus()
         for k, joint in enumerate(self.joints):
             now, firm = joint.now, self._has_model and not feels[k].soft
             now.dt, now.age, now.link, now.speed = dt, age, links[k], velocity[k]
             now.error, now.wanted_speed = now.link - wanted[k], speeds[k]
-            now.motor, now.surplus = motors[k], motors[k] - planned[k]
+            now.motor = split_motors(motors[k])[0] if motors and len(motors[k]) else math.nan
+            now.surplus = surplus[k]
             if firm and not now.firm:
                 joint.make_firm()
             now.firm = firm

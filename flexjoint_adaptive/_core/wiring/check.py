@@ -23,6 +23,9 @@ _SMOOTHING = 25  # Ticks. They hide a link's ringing, where the travel is long e
 _STEPS = 3.0  # Times the resolution, by which a reading must change to have moved.
 _TELLING = 0.15  # [rad] of travel that shows a gain: friction and backlash take less.
 _FOLLOWS = 0.4  # The most misfit of a link that goes with its setpoint: a wrong gain leaves more.
+_CONCLUSIVE = 0.01  # [rad s] of a motor's reading that is further off than its link.
+_TRIED = 100  # Ticks. Before a motion has turned, ended or gone on so long, a gain looks like a lag.
+_WIDE = 0.8  # [rad] or this far.
 _OVERTAKEN = 0.07  # [s] No link follows its setpoint this much sooner than its motor does.
 
 
@@ -36,8 +39,8 @@ class JointCheck(Copyable):
         self._joint, self._bound = joint, SetpointBound(setpoint - desired)
         self._history: deque[tuple[float, float, float, float]] = deque(maxlen=_HISTORY)
         self._still, self._motor = (setpoint, link), setpoint
-        self._ticks = self._quiet = self._astray = 0
-        self._due = self._resolution = self.error = 0.0
+        self._ticks = self._quiet = 0
+        self._due = self._evidence = self._resolution = self.error = 0.0
         self.room, self.cause = FREE, ""
         self.verified = self.awaits_verdict = self._plausible = False
 
@@ -51,6 +54,9 @@ class JointCheck(Copyable):
             self._due += TICK
             self._record(now.sent, now.link, now.link - now.error)
             self._watch_motor(joint)
+        if self.verified and abs(now.error) < tuning.PROBE:  # What was sound need not be looked at.
+            while len(self._history) > 2 * _STANDING:
+                self._history.popleft()
         if self.verified:
             return
         # At rest only a load can have moved the link; in motion a missing gear would look like one.
@@ -67,12 +73,15 @@ class JointCheck(Copyable):
             return
         seen = response(setpoints, links, _SMOOTHING if span > _TELLING else 1)
         travel, self._plausible = abs(seen.travel), tuning.ANSWER < seen.gain < 1 / tuning.ANSWER
+        stood = np.ptp(setpoints[-_STANDING:]) < travel / 10
+        turned = abs(setpoints[-1] - setpoints[0]) < span / 2
+        tried = stood or turned or len(setpoints) > _TRIED or span > _WIDE
         if span > 2 * _TELLING and seen.delay_misfit < _FOLLOWS and seen.delay < tuning.SERVO_LAG:
-            self._verify(seen, response(setpoints, motors, _SMOOTHING))
-        elif not self._plausible and travel > _TELLING / 2 and seen.misfit < CLEAR:
-            stood = np.ptp(setpoints[-_STANDING:]) < travel / 10
-            stopped = unanswered(setpoints, links, 2 * self._resolution) > travel / 4
-            if stood and not stopped and (travel > _TELLING or not 0.0 < seen.gain < 1.0):
+            if tried:
+                self._verify(seen, response(setpoints, motors, _SMOOTHING))
+        elif stood and travel > _TELLING / 2 and seen.misfit < CLEAR:
+            # A soft object explains a link that goes less far, but none that goes back or further.
+            if not -tuning.ANSWER / 2 < seen.gain < 1 / tuning.ANSWER:
                 self.cause = causes.link(self._joint, seen)
 
     def explain(self) -> str:
@@ -80,6 +89,8 @@ class JointCheck(Copyable):
         setpoints, _, links, wanted = self._columns()
         ignored = unanswered(setpoints, links, self._resolution)
         seen = response(setpoints, links, _SMOOTHING)
+        if seen.misfit < CLEAR and not tuning.ANSWER < seen.gain < 1 / tuning.ANSWER and not ignored > _TELLING / 2:
+            return causes.link(self._joint, seen)
         return causes.missed(self._joint, seen, ignored * (ignored > _TELLING / 2), self.verified)
 
     def _swept(self) -> bool:
@@ -96,9 +107,9 @@ class JointCheck(Copyable):
         """A link that tracks is driven by a motor that follows, whatever that motor reads."""
         now, motor = joint.now, self._motor
         beyond = max(min(now.sent, now.link) - motor, motor - max(now.sent, now.link))
-        astray = joint.motor.lost and abs(now.error) < tuning.SERVO_ERROR < beyond
-        self._astray = self._astray + 1 if astray else 0
-        if self._astray > _STANDING:
+        excess = beyond - abs(now.error) - tuning.SERVO_ERROR if joint.motor.lost else -_TELLING
+        self._evidence = max(self._evidence + min(excess, _TELLING) * TICK, 0.0)
+        if self._evidence > _CONCLUSIVE:
             setpoints, motors, _, _ = self._columns()
             seen, ignored = (
                 response(setpoints, motors),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from flexjoint_adaptive._core.law.feedback import observer
 from flexjoint_adaptive._core.law.feedback.bandwidth import SLOW_COMPENSATION
 from flexjoint_adaptive._core.law.feedback.observer import Belief
@@ -57,6 +59,10 @@ class JointLoop(Copyable):
 
     def remainder(self) -> float:
         return observer.remainder(self.model, self.sensors.preset, self.stiffness, self.belief)
+
+    def motor_surplus(self) -> float:
+        sample = self.sensors.sample
+        return sample.motor - self.belief.planned[MOTOR] if sample.seen else math.nan
 
     def inputs(self, start: float, end: float, blocks: int) -> Row:
         """v, the setpoint less the planned one, in so many equal blocks of the time it acts in."""

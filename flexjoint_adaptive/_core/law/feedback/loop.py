@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from flexjoint_adaptive._core.law.feedback import bandwidth, design, impedance
@@ -116,10 +114,6 @@ class Loop(Copyable):
             [error[LINK_RATE] + kp[k] * error[LINK] for k, error in enumerate(errors)],
             [joint.strained for joint in self.joints],
         )
-
-    def motor_angles(self) -> Row:
-        samples = [joint.sensors.sample for joint in self.joints]
-        return [sample.motor if sample.seen else math.nan for sample in samples]
 
     def record(self, time: float, setpoint: Vector) -> None:
         for k, joint in enumerate(self.joints):
