@@ -138,10 +138,11 @@ class JointModes(Copyable):
         now, mode = self.now, self.mode
         setpoint = self._target = mode.target(self, reference, feedforward, command)
         self._pace = max(abs(now.wanted_speed), self._pace / (1.0 + dt / tuning.TAKEN_BACK))
-        if mode.gentle or self._returning:
-            step = (tuning.RETURN_SPEED + self._pace) * dt
-            setpoint = clip(setpoint, now.sent - step, now.sent + step)
+        step = (tuning.RETURN_SPEED + self._pace) * dt
         if mode is MOTOR_LOST:
-            kept = feedforward + now.feedback
-            setpoint = self.motor.near(now, setpoint, feedforward + self.trim.value, kept)
+            held = feedforward + self.trim.value
+            setpoint = self.motor.near(now, held, feedforward + now.feedback)
+            step += self.motor.speed * dt * (abs(setpoint - held) > abs(now.sent - held))
+        if mode.gentle or self._returning:
+            setpoint = clip(setpoint, now.sent - step, now.sent + step)
         return setpoint

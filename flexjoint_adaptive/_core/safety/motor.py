@@ -18,7 +18,7 @@ class MotorWatch(Copyable):
     def __init__(self, setpoint: float) -> None:
         self.lost, self.shortfall, self.push = False, 0.0, 0.0
         self._lowest = self._highest = self._motor = self._read = setpoint
-        self._astray = self._followed = self._agreed = self._speed = 0.0
+        self._astray = self._followed = self._agreed = self.speed = 0.0
 
     def observe(self, now: Situation, arrived: bool) -> None:
         """`arrived` is whether the setpoint is where its mode wants it."""
@@ -37,7 +37,7 @@ class MotorWatch(Copyable):
         self._astray = self._astray + dt if beyond > tuning.SERVO_ERROR else 0.0
         self._followed = self._followed + dt if beyond < tuning.NEAR_MOTOR * 0.75 else 0.0
         self._agreed = max(self._agreed, self._followed)
-        self._speed = smoothed(self._speed, travel / dt, dt, tuning.LASTING)
+        self.speed = smoothed(self.speed, travel / dt, dt, tuning.LASTING)
         self._motor = clip(sent, low, high)
         if self._astray > tuning.LASTING and not self.lost:
             self.lost, self.push = True, math.copysign(tuning.NEAR_MOTOR, self.shortfall)
@@ -46,16 +46,16 @@ class MotorWatch(Copyable):
         elif self._followed > now.response_time:
             self.lost = False
 
-    def near(self, now: Situation, setpoint: float, target: float, kept: float) -> float:
-        """The `setpoint`, kept near the motor. The mode's `target` would hold the link on track.
+    def near(self, now: Situation, target: float, kept: float) -> float:
+        """Where the setpoint should be instead of the `target`, which would put the link on track.
 
         No one reading can lead it away: it leaves the last offset from the target, at `kept`, only
         as far as the link has gone too, and only for a motor that has agreed with it before.
         """
-        reach = tuning.NEAR_MOTOR + now.lag * max(abs(now.wanted_speed), self._speed)
+        reach = tuning.NEAR_MOTOR + now.lag * max(abs(now.wanted_speed), self.speed)
         shifted = target + now.error
         low, high = max(now.link, shifted) + reach, min(now.link, shifted) - reach
         if self._agreed < tuning.SERVO_LAG:
             low, high = max(low, now.sent), min(high, now.sent)
-        wanted = clip(setpoint, self._motor - reach, self._motor + reach)
-        return clip(wanted, min(low, kept, setpoint), max(high, kept, setpoint))
+        wanted = clip(target + self.push, self._motor - reach, self._motor + reach)
+        return clip(wanted, min(low, kept, target + self.push), max(high, kept, target + self.push))

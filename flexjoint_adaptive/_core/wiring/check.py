@@ -100,7 +100,7 @@ class JointCheck(Copyable):
     def _verify(self, link: Response, motor: Response) -> None:
         if causes.is_late(motor) and motor.delay > link.delay + _OVERTAKEN:
             self.cause = causes.late_motor(self._joint, motor, link)
-        else:
+        elif link.delay < motor.delay + 2 * _OVERTAKEN or not motor.answer:
             self.verified, self.room = True, FREE
 
     def _watch_motor(self, joint: JointModes) -> None:
