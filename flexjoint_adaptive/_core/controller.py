@@ -214,7 +214,7 @@ class Controller:
         links = [link + (later - then) for link, later, then in rows]
         columns = targets, links, self.law.lag, repeat(dt), rooms
         self.present, self.setpoint = present, list(map(Limiter.apply, self._limiters, *columns))
-        self.safety.note(self.setpoint, feedforward)
+        self.safety.note(self.setpoint, feedforward, [one.in_force for one in self._limiters])
         self.law.record(present, self.setpoint)
         return self.setpoint
 

@@ -40,7 +40,7 @@ class Budget(Copyable):
         """Go on to the next setpoint, for which the newest state is `age` [s] overdue."""
         self._spent_for -= dt
         late = age > self._usual_age + tuning.LATE
-        self._late_for = tuning.FEEDBACK_PAUSE if late else self._late_for - dt
+        self._late_for = tuning.LATE if late else self._late_for - dt
         rising = min(self.gain + dt * self.bandwidth / tuning.FEEDBACK_RAMP, 1.0)
         self.gain = 0.0 if self.spent or self.late else rising
 

@@ -18,7 +18,7 @@ class MotorWatch(Copyable):
     def __init__(self, setpoint: float) -> None:
         self.lost, self.shortfall, self.push = False, 0.0, 0.0
         self._lowest = self._highest = self._motor = self._read = setpoint
-        self._astray = self._followed = self._agreed = self.speed = 0.0
+        self._astray = self._followed = self._agreed = self.speed = self._bend = 0.0
 
     def observe(self, now: Situation, arrived: bool) -> None:
         """`arrived` is whether the setpoint is where its mode wants it."""
@@ -38,7 +38,8 @@ class MotorWatch(Copyable):
         self._followed = self._followed + dt if beyond < tuning.NEAR_MOTOR * 0.75 else 0.0
         self._agreed = max(self._agreed, self._followed)
         self.speed = smoothed(self.speed, travel / dt, dt, tuning.LASTING)
-        self._motor = clip(sent, low, high)
+        self._bend = smoothed(self._bend, unloaded - now.motor, dt, tuning.MEAN_TIME)  # No swing.
+        self._motor = now.motor + clip(sent - now.motor, min(self._bend, 0.0), max(self._bend, 0.0))
         if self._astray > tuning.LASTING and not self.lost:
             self.lost, self.push = True, math.copysign(tuning.NEAR_MOTOR, self.shortfall)
         elif self.lost and not arrived:

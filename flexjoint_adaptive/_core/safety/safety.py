@@ -66,10 +66,11 @@ class Safety(Copyable):
             setpoints.append(joint.setpoint(reference[k], feedforward[k], commands[k], dt))
         return setpoints
 
-    def note(self, sent: Vector, feedforward: Vector) -> None:
-        """What the limits have made of the `setpoints`."""
+    def note(self, sent: Vector, feedforward: Vector, limits: list[str]) -> None:
+        """What the `limits` in force have made of the `setpoints`."""
         for k, joint in enumerate(self.joints):
             joint.now.sent, joint.now.feedforward = sent[k], feedforward[k]
+            joint.now.strained = limits[k] == "deflection"
         self._law.in_doubt = any([joint.trim.in_doubt for joint in self.joints])
         self._law.bandwidths = [joint.budget.bandwidth for joint in self.joints]
 

@@ -20,6 +20,8 @@ class Situation(Copyable):
         self.link = self.speed = self.error = self.wanted_speed = 0.0
         self.motor = self.surplus = math.nan
         self.sent = self.feedforward = 0.0
+        self.strained = False
+        """Whether the deflection limit has stopped that setpoint."""
         self.firm = False
         """Whether the law has a model, and is to hold the link on its reference."""
         self.take(traits, 0.0)

@@ -89,7 +89,8 @@ class Trim(Copyable):
         allowance = now.play + tuning.LAG_DOUBT * speed
         self.room = (tuning.PROBE if self.blocked else tuning.FEEDBACK_ROOM) + allowance
         least = tuning.ANSWER * tuning.PROBE
-        if winding < least + allowance or size < self._mark - least / 2:
+        wound = winding >= least + allowance or (now.strained and not goes_along)
+        if not wound or size < self._mark - least / 2:
             self._mark, self._waited = self._best, 0.0
             return
         patient = goes_along and size < tuning.FEEDBACK_ROOM

@@ -72,7 +72,7 @@ class JointCheck(Copyable):
         if np.ptp(wanted) < span / 2:  # Feedback has moved it, so the link may have come first.
             return
         seen = response(setpoints, links, _SMOOTHING if span > _TELLING else 1)
-        travel, self._plausible = abs(seen.travel), tuning.ANSWER < seen.gain < 1 / tuning.ANSWER
+        travel, self._plausible = abs(seen.travel), _fits(seen)
         stood = np.ptp(setpoints[-_STANDING:]) < travel / 10
         turned = abs(setpoints[-1] - setpoints[0]) < span / 2
         tried = stood or turned or len(setpoints) > _TRIED or span > _WIDE
@@ -86,12 +86,13 @@ class JointCheck(Copyable):
 
     def explain(self) -> str:
         """Why the link may have missed a tolerance; empty if the readings do not tell."""
-        setpoints, _, links, wanted = self._columns()
+        setpoints, _, links, _ = self._columns()
         ignored = unanswered(setpoints, links, self._resolution)
         seen = response(setpoints, links, _SMOOTHING)
-        if seen.misfit < CLEAR and not tuning.ANSWER < seen.gain < 1 / tuning.ANSWER and not ignored > _TELLING / 2:
+        ignored *= ignored > _TELLING / 2
+        if seen.misfit < CLEAR and abs(seen.travel) > _TELLING and not (ignored or _fits(seen)):
             return causes.link(self._joint, seen)
-        return causes.missed(self._joint, seen, ignored * (ignored > _TELLING / 2), self.verified)
+        return causes.missed(self._joint, seen, ignored, self.verified)
 
     def _swept(self) -> bool:
         """Whether the reference has moved far enough to show the link's gain."""
@@ -107,7 +108,8 @@ class JointCheck(Copyable):
         """A link that tracks is driven by a motor that follows, whatever that motor reads."""
         now, motor = joint.now, self._motor
         beyond = max(min(now.sent, now.link) - motor, motor - max(now.sent, now.link))
-        excess = beyond - abs(now.error) - tuning.SERVO_ERROR if joint.motor.lost else -_TELLING
+        missed = min(abs(now.error), abs(now.link - now.sent))
+        excess = beyond - missed - tuning.SERVO_ERROR if joint.motor.lost else -_TELLING
         self._evidence = max(self._evidence + min(excess, _TELLING) * TICK, 0.0)
         if self._evidence > _CONCLUSIVE:
             setpoints, motors, _, _ = self._columns()
@@ -129,3 +131,8 @@ class JointCheck(Copyable):
 
     def _columns(self) -> Matrix:
         return np.array(self._history).T
+
+
+def _fits(seen: Response) -> bool:
+    """Whether a load could give a sound link this gain."""
+    return tuning.ANSWER < seen.gain < 1 / tuning.ANSWER
