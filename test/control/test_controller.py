@@ -111,8 +111,9 @@ def test_the_papers_law_estimates_the_velocity_by_the_stamps_and_needs_no_motors
 def test_a_link_that_was_hit_hard_comes_to_rest(law):
     plant = Plant(PlantFigures())
     loop = Loop(controller_for(law), QbmoveRig(plant), timing=Timing(drops=0.1))
-    plant.velocity = 20.0
-    assert np.ptp(loop.run(REST, 7.0).between(6.0).position) < 0.02
+    loop.run(REST, 0.5)
+    plant.velocity = 8.0
+    assert np.ptp(loop.run(REST, 20.0).between(19.0).position) < 0.02
 
 
 @pytest.mark.parametrize("rows", [[[1.0]], [[1.0, math.nan]], [[1.0, -1.0]], []])

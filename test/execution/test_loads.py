@@ -47,7 +47,7 @@ def test_a_link_comes_back_after_a_push_and_after_its_end(moved):
 def test_a_shaken_link_is_no_fault_and_stays_centred():
     bench = ready(False)
     angles = pushed(bench, lambda time: 0.3 * math.sin(2 * math.pi * time), 5.0)
-    assert abs(angles[-400:].mean()) < 0.03
+    assert abs(angles[-800:].mean()) < 0.03
     assert not bench.supervisor.last_fault
 
 

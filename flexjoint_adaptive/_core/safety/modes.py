@@ -85,7 +85,7 @@ class JointModes(Copyable):
     def __init__(self, now: Situation, has_model: bool) -> None:
         self.now, self._has_model, self._row = now, has_model, len(TABLE) - 1
         self.budget: Budget = Budget()
-        self.trim: Trim = Trim(now.feedback)
+        self.trim: Trim = Trim(now.feedback, now)
         self.fallback: Fallback = Fallback()
         self.motor: MotorWatch = MotorWatch(now.sent)
         self.arm_blocked: bool = False
@@ -117,7 +117,7 @@ class JointModes(Copyable):
 
     def make_firm(self) -> None:
         """A soft link may be far from its reference. It returns gently, with the load it has."""
-        self.trim = Trim(self.now.feedback - self.now.error)
+        self.trim = Trim(self.now.feedback - self.now.error, self.now)
         self._returning, self._target = True, math.inf
 
     def choose(self, dt: float, age: float) -> bool:
@@ -127,9 +127,9 @@ class JointModes(Copyable):
         while not self.mode.holds(self):
             self._row += 1
         if self._row != before and self.mode is DIRECT:
-            self.trim = Trim(0.0)
+            self.trim = Trim(0.0, self.now)
         elif self._row != before and self.mode is OPEN_LOOP:
-            self.trim.centre()
+            self.trim.centre(self.now)
         elif self._row != before and not self.mode.learns:
             self.trim.take_back()
         return self._row != before

@@ -19,30 +19,33 @@ class Trim(Copyable):
     again. Meanwhile it is `probing` only once it has moved: a payload does, a table does not.
     """
 
-    def __init__(self, value: float) -> None:
+    def __init__(self, value: float, now: Situation) -> None:
         self.value, self.room, self.learned = value, tuning.FEEDBACK_ROOM, 0.0
         self.blocked = self.probing = self.in_doubt = False
-        self._copies, self._copied, self._mean = [value] * _COPIES, 0.0, value
+        self._accepted = now.learned
+        # Means of the feedback plus all that was learned, so that a handover does not show.
+        self._mean = self._recent = value + now.learned
+        self._copies, self._copied = [(value, now.learned)] * _COPIES, 0.0
         self._side = self._worst = self._best = self._mark = self._waited = 0.0
-        self._learned_before = self._link = self._offset = self._peak = 0.0
-        self._recent = value
+        self._link = self._offset = self._peak = 0.0
 
     def shift(self, change: float) -> None:
         """The feedforward has given this much up to the trim [rad]."""
-        self.value, self._mean = self.value + change, self._mean + change
-        self._recent += change
-        self._copies = [value + change for value in self._copies]
+        self.value += change
+        self._mean, self._recent = self._mean + change, self._recent + change
+        self._copies = [(value + change, learned) for value, learned in self._copies]
 
     def take_back(self) -> None:
-        """Go back to the trim from before the trouble began, if that unwinds it."""
-        self._mean = clip(self._copies[0], min(self._recent, 0.0), max(self._recent, 0.0))
-        self.in_doubt = False
-        self._copies = [self._mean] * _COPIES
-        self.centre()
+        """Go back with the model to before the trouble began, if that unwinds the spring."""
+        value, learned = self._copies[0]
+        wound = self._recent - learned
+        self.value = clip(value, min(wound, 0.0), max(wound, 0.0))
+        self._mean, self._copies = self.value + learned, [(self.value, learned)] * _COPIES
+        self.learned, self._worst, self.in_doubt = 0.0, 0.0, False
 
-    def centre(self) -> None:
+    def centre(self, now: Situation) -> None:
         """Keep only the feedback's mean: in a swing, the link seems to answer each push."""
-        self.value, self.learned, self._worst = self._mean, 0.0, 0.0
+        self.value, self.learned, self._worst = self._mean - now.learned, 0.0, 0.0
 
     def block(self, now: Situation) -> None:
         self.take_back()
@@ -51,24 +54,24 @@ class Trim(Copyable):
 
     def follow(self, now: Situation) -> None:
         """For a joint that is not firm: whatever its law asks for is in order."""
-        self._recent = smoothed(self._recent, now.feedback, now.dt, tuning.TRIM_TIME)
-        self.value = self._mean = self._recent
-        self.blocked, self.in_doubt, self.learned = False, False, 0.0
+        self.value = smoothed(self.value, now.feedback, now.dt, tuning.TRIM_TIME)
+        self._mean = self._recent = self.value + now.learned
+        self.blocked, self.in_doubt, self.learned, self._accepted = False, False, 0.0, now.learned
 
     def keep(self, dt: float) -> None:
         """Copy the trim now and then, for `take_back`."""
         self._copied += dt
         if self._copied >= tuning.CHECKPOINT and not self.in_doubt:
-            self._copies, self._copied = [*self._copies[1:], self.value], 0.0
+            self._copies, self._copied = [*self._copies[1:], (self.value, self._accepted)], 0.0
 
     def observe(self, now: Situation, arrived: bool) -> None:
         """`arrived` is whether the setpoint is where its mode wants it."""
         side, size = 1.0 if now.error < 0.0 else -1.0, abs(now.error)
         self._peak = max(size, smoothed(self._peak, 0.0, now.dt, tuning.MEAN_TIME))
         near = max(now.resolution, 0.0 if self.blocked else tuning.BACK_ON_TRACK * self._peak)
-        on_track = size <= near or side != self._side
-        self._recent = smoothed(self._recent, now.feedback, now.dt, tuning.TRIM_TIME)
-        self._side, self._mean = side, smoothed(self._mean, now.feedback, now.dt, tuning.MEAN_TIME)
+        on_track, self._side = size <= near or side != self._side, side
+        self._recent = smoothed(self._recent, now.feedback + now.learned, now.dt, tuning.TRIM_TIME)
+        self._mean = smoothed(self._mean, now.feedback + now.learned, now.dt, tuning.MEAN_TIME)
         if self.blocked and not self.probing:
             self._wait(now, arrived, on_track)
         elif arrived or not self.blocked:
@@ -78,12 +81,13 @@ class Trim(Copyable):
         size, wanted = abs(now.error), abs(now.wanted_speed)
         speed = clip(now.speed if now.wanted_speed > 0.0 else -now.speed, 0.0, wanted)
         goes_along = speed > max(tuning.ANSWER * wanted, tuning.MOVING)
-        if on_track or (goes_along and not (now.trained or self.blocked)):
-            self.value = smoothed(self.value, now.feedback, now.dt, tuning.TRIM_TIME)
-            self._worst, self.blocked, self.in_doubt = 0.0, False, False
         if not self._worst or self.blocked:
-            self._learned_before = now.learned
-        self.learned = now.learned - self._learned_before
+            self._accepted = now.learned
+        self.learned = now.learned - self._accepted
+        if on_track or (goes_along and not (now.trained or self.blocked)):
+            self.value = smoothed(self.value - self.learned, now.feedback, now.dt, tuning.TRIM_TIME)
+            self._accepted, self.learned = now.learned, 0.0
+            self._worst, self.blocked, self.in_doubt = 0.0, False, False
         winding = self._side * (now.feedback + self.learned - self.value)
         self._credit(size, winding)
         allowance = now.play + tuning.LAG_DOUBT * speed
@@ -105,11 +109,9 @@ class Trim(Copyable):
             self._waited *= bool(self._worst)
             self._worst = self._best = self._mark = size
         elif size < self._best:
-            answered = self._side * clip(
-                (self._best - size) / tuning.ANSWER, 0.0, max(winding, 0.0)
-            )
+            answered = self._side * clip(winding, 0.0, (self._best - size) / tuning.ANSWER)
             to_model = clip(answered, min(self.learned, 0.0), max(self.learned, 0.0))
-            self._learned_before += to_model
+            self._accepted += to_model
             self.value, self._best = self.value + answered - to_model, size
 
     def _wait(self, now: Situation, arrived: bool, on_track: bool) -> None:
