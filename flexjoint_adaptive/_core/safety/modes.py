@@ -90,7 +90,7 @@ class JointModes(Copyable):
         self.motor: MotorWatch = MotorWatch(now.sent)
         self.arm_blocked: bool = False
         """Whether another joint of its arm is in contact, and so shares the force with it."""
-        self._target, self._pace, self._returning = now.sent, 0.0, False
+        self._target, self._returning = now.sent, False
 
     @property
     def mode(self) -> Mode:
@@ -102,7 +102,7 @@ class JointModes(Copyable):
         arrived = abs(now.sent - self._target) < now.resolution
         self._returning = mode.gentle or (self._returning and not arrived)
         self.motor.observe(now, arrived)
-        wide = not self._has_model and self._pace > tuning.MOVING
+        wide = not self._has_model and now.pace > tuning.MOVING
         self.budget.swing = tuning.WIDE_BUDGET if wide else tuning.SWING_BUDGET
         acting = mode is CLOSED_LOOP or (mode is CONTACT and self.trim.probing)
         self.budget.observe(now, acting, now.firm and not self.trim.blocked)
@@ -129,7 +129,7 @@ class JointModes(Copyable):
         if self._row != before and self.mode is DIRECT:
             self.trim = Trim(0.0, self.now)
         elif self._row != before and self.mode is OPEN_LOOP:
-            self.trim.centre(self.now)
+            self.trim.centre()
         elif self._row != before and not self.mode.learns:
             self.trim.take_back()
         return self._row != before
@@ -137,8 +137,8 @@ class JointModes(Copyable):
     def setpoint(self, reference: float, feedforward: float, command: float, dt: float) -> float:
         now, mode = self.now, self.mode
         setpoint = self._target = mode.target(self, reference, feedforward, command)
-        self._pace = max(abs(now.wanted_speed), self._pace / (1.0 + dt / tuning.TAKEN_BACK))
-        step = (tuning.RETURN_SPEED + self._pace) * dt
+        now.pace = max(abs(now.wanted_speed), now.pace / (1.0 + dt / tuning.TAKEN_BACK))
+        step = (tuning.RETURN_SPEED + now.pace) * dt
         if mode is MOTOR_LOST:
             held = feedforward + self.trim.value
             setpoint = self.motor.near(now, held, feedforward + now.feedback)

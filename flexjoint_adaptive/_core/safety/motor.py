@@ -17,8 +17,9 @@ class MotorWatch(Copyable):
 
     def __init__(self, setpoint: float) -> None:
         self.lost, self.shortfall, self.push = False, 0.0, 0.0
+        self.has_followed = False
         self._lowest = self._highest = self._motor = self._read = setpoint
-        self._astray = self._followed = self._agreed = self.speed = self._bend = 0.0
+        self._astray = self._followed = self.speed = self._bend = 0.0
 
     def observe(self, now: Situation, arrived: bool) -> None:
         """`arrived` is whether the setpoint is where its mode wants it."""
@@ -36,7 +37,7 @@ class MotorWatch(Copyable):
         self.shortfall = sent - clip(sent, low, high)
         self._astray = self._astray + dt if beyond > tuning.SERVO_ERROR else 0.0
         self._followed = self._followed + dt if beyond < tuning.NEAR_MOTOR * 0.75 else 0.0
-        self._agreed = max(self._agreed, self._followed)
+        self.has_followed |= self._followed > tuning.SERVO_LAG
         self.speed = smoothed(self.speed, travel / dt, dt, tuning.LASTING)
         self._bend = smoothed(self._bend, unloaded - now.motor, dt, tuning.MEAN_TIME)  # No swing.
         self._motor = now.motor + clip(sent - now.motor, min(self._bend, 0.0), max(self._bend, 0.0))
@@ -56,7 +57,7 @@ class MotorWatch(Copyable):
         reach = tuning.NEAR_MOTOR + now.lag * max(abs(now.wanted_speed), self.speed)
         shifted = target + now.error
         low, high = max(now.link, shifted) + reach, min(now.link, shifted) - reach
-        if self._agreed < tuning.SERVO_LAG:
+        if not self.has_followed:
             low, high = max(low, now.sent), min(high, now.sent)
         wanted = clip(target + self.push, self._motor - reach, self._motor + reach)
         return clip(wanted, min(low, kept, target + self.push), max(high, kept, target + self.push))

@@ -18,6 +18,8 @@ class Situation(Copyable):
     def __init__(self, traits: Traits) -> None:
         self.dt = self.age = 0.0
         self.link = self.speed = self.error = self.wanted_speed = 0.0
+        self.pace = 0.0
+        """The reference's highest speed lately [rad/s]."""
         self.motor = self.surplus = math.nan
         self.sent = self.feedforward = 0.0
         self.strained = False

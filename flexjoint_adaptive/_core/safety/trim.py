@@ -20,11 +20,10 @@ class Trim(Copyable):
     """
 
     def __init__(self, value: float, now: Situation) -> None:
-        self.value, self.room, self.learned = value, tuning.FEEDBACK_ROOM, 0.0
+        self.value, self.room, self.learned = value, tuning.REST_ROOM, 0.0
         self.blocked = self.probing = self.in_doubt = False
         self._accepted = now.learned
-        # Means of the feedback plus all that was learned, so that a handover does not show.
-        self._mean = self._recent = value + now.learned
+        self._mean, self._recent = value, value + now.learned  # Means of the feedback.
         self._copies, self._copied = [(value, now.learned)] * _COPIES, 0.0
         self._side = self._worst = self._best = self._mark = self._waited = 0.0
         self._link = self._offset = self._peak = 0.0
@@ -40,12 +39,12 @@ class Trim(Copyable):
         value, learned = self._copies[0]
         wound = self._recent - learned
         self.value = clip(value, min(wound, 0.0), max(wound, 0.0))
-        self._mean, self._copies = self.value + learned, [(self.value, learned)] * _COPIES
+        self._mean, self._copies = self.value, [(self.value, learned)] * _COPIES
         self.learned, self._worst, self.in_doubt = 0.0, 0.0, False
 
-    def centre(self, now: Situation) -> None:
+    def centre(self) -> None:
         """Keep only the feedback's mean: in a swing, the link seems to answer each push."""
-        self.value, self.learned, self._worst = self._mean - now.learned, 0.0, 0.0
+        self.value, self.learned, self._worst = self._mean, 0.0, 0.0
 
     def block(self, now: Situation) -> None:
         self.take_back()
@@ -55,7 +54,7 @@ class Trim(Copyable):
     def follow(self, now: Situation) -> None:
         """For a joint that is not firm: whatever its law asks for is in order."""
         self.value = smoothed(self.value, now.feedback, now.dt, tuning.TRIM_TIME)
-        self._mean = self._recent = self.value + now.learned
+        self._mean, self._recent = self.value, self.value + now.learned
         self.blocked, self.in_doubt, self.learned, self._accepted = False, False, 0.0, now.learned
 
     def keep(self, dt: float) -> None:
@@ -71,7 +70,7 @@ class Trim(Copyable):
         near = max(now.resolution, 0.0 if self.blocked else tuning.BACK_ON_TRACK * self._peak)
         on_track, self._side = size <= near or side != self._side, side
         self._recent = smoothed(self._recent, now.feedback + now.learned, now.dt, tuning.TRIM_TIME)
-        self._mean = smoothed(self._mean, now.feedback + now.learned, now.dt, tuning.MEAN_TIME)
+        self._mean = smoothed(self._mean, now.feedback, now.dt, tuning.MEAN_TIME)
         if self.blocked and not self.probing:
             self._wait(now, arrived, on_track)
         elif arrived or not self.blocked:
@@ -89,9 +88,13 @@ class Trim(Copyable):
             self._accepted, self.learned = now.learned, 0.0
             self._worst, self.blocked, self.in_doubt = 0.0, False, False
         winding = self._side * (now.feedback + self.learned - self.value)
+        if speed < tuning.ANSWER * wanted:  # A reference that comes back is no answer.
+            retreat = max(-self._side * now.wanted_speed, 0.0) * now.dt
+            self._best, self._mark = self._best - retreat, self._mark - retreat
         self._credit(size, winding)
         allowance = now.play + tuning.LAG_DOUBT * speed
-        self.room = (tuning.PROBE if self.blocked else tuning.FEEDBACK_ROOM) + allowance
+        room = tuning.REST_ROOM + tuning.ROOM_PER_ERROR * self._peak + tuning.LAG_DOUBT * now.pace
+        self.room = (tuning.PROBE if self.blocked else min(room, tuning.FEEDBACK_ROOM)) + allowance
         least = tuning.ANSWER * tuning.PROBE
         wound = winding >= least + allowance or (now.strained and not goes_along)
         if not wound or size < self._mark - least / 2:

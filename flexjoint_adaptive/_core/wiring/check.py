@@ -108,7 +108,7 @@ class JointCheck(Copyable):
         """A link that tracks is driven by a motor that follows, whatever that motor reads."""
         now, motor = joint.now, self._motor
         beyond = max(min(now.sent, now.link) - motor, motor - max(now.sent, now.link))
-        missed = min(abs(now.error), abs(now.link - now.sent))
+        missed = abs(now.error if joint.motor.has_followed else now.link - now.sent)
         excess = beyond - missed - tuning.SERVO_ERROR if joint.motor.lost else -_TELLING
         self._evidence = max(self._evidence + min(excess, _TELLING) * TICK, 0.0)
         if self._evidence > _CONCLUSIVE:
