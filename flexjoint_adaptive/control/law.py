@@ -123,6 +123,9 @@ class Law:
     def take_back(self, joint: int) -> None:
         """What this joint has lately taught was not its own motion."""
 
+    def resume(self, joint: int, trim: float) -> None:
+        """This joint's command counts again. Its integral action is to go on from `trim` [rad]."""
+
     def doubt_timing(self, joint: int) -> None:
         """This joint's delay may have changed."""
 

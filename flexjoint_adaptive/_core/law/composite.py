@@ -129,6 +129,10 @@ class CompositeLaw(Law):
             self._learner.take_back(joint)
             self._outdate()
 
+    def resume(self, joint: int, trim: float) -> None:
+        if self._loop:
+            self._loop.joints[joint].resume(trim)
+
     def doubt_timing(self, joint: int) -> None:
         if self._adapting:
             self._learner.doubt_timing(joint)

@@ -123,6 +123,7 @@ class JointModes(Copyable):
     def choose(self, dt: float, age: float) -> bool:
         """Find the mode for a setpoint `dt` [s] after the last; whether it has changed."""
         self.budget.elapse(dt, age if self._has_model else 0.0)
+        self.now.gain = self.budget.gain
         before, self._row = self._row, 0
         while not self.mode.holds(self):
             self._row += 1

@@ -19,6 +19,8 @@ class MotorWatch(Copyable):
         self.lost, self.shortfall, self.push = False, 0.0, 0.0
         self.has_followed = False
         self._lowest = self._highest = self._motor = self._read = setpoint
+        self.reading = setpoint
+        """The last one that was no spike."""
         self._astray = self._followed = self.speed = self._bend = 0.0
 
     def observe(self, now: Situation, arrived: bool) -> None:
@@ -30,6 +32,7 @@ class MotorWatch(Copyable):
         if not travel < tuning.SERVO_ERROR + tuning.FASTEST_MOTOR * dt:  # A spike, or no reading.
             self._astray = 0.0
             return
+        self.reading = now.motor
         # A servo gives way to its load, so it may be anywhere from there to its setpoint.
         unloaded = now.motor + now.give * (now.motor - now.link)
         low, high = min(now.motor, unloaded), max(now.motor, unloaded)

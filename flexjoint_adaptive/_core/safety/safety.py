@@ -101,6 +101,8 @@ class Safety(Copyable):
                 law.learn_afresh(index)
         elif not (mode.learns or before.gentle):
             law.take_back(index)
+        if before.gentle and not mode.gentle:
+            law.resume(index, joint.trim.value)
         if warning := self.warning(index):
             self._news[index] = warning
 

@@ -22,6 +22,8 @@ class Situation(Copyable):
         """The reference's highest speed lately [rad/s]."""
         self.motor = self.surplus = math.nan
         self.sent = self.feedforward = 0.0
+        self.gain = 1.0
+        """The share of the feedback that the budget let into that setpoint."""
         self.strained = False
         """Whether the deflection limit has stopped that setpoint."""
         self.firm = False

@@ -26,7 +26,7 @@ class Trim(Copyable):
         self._mean, self._recent = value, value + now.learned  # Means of the feedback.
         self._copies, self._copied = [(value, now.learned)] * _COPIES, 0.0
         self._side = self._worst = self._best = self._mark = self._waited = 0.0
-        self._link = self._offset = self._peak = 0.0
+        self._link = self._offset = self._peak = self._usual = 0.0
 
     def shift(self, change: float) -> None:
         """The feedforward has given this much up to the trim [rad]."""
@@ -37,8 +37,7 @@ class Trim(Copyable):
     def take_back(self) -> None:
         """Go back with the model to before the trouble began, if that unwinds the spring."""
         value, learned = self._copies[0]
-        wound = self._recent - learned
-        self.value = clip(value, min(wound, 0.0), max(wound, 0.0))
+        self.value = _unwound(value, self._recent - learned)
         self._mean, self._copies = self.value, [(self.value, learned)] * _COPIES
         self.learned, self._worst, self.in_doubt = 0.0, 0.0, False
 
@@ -67,6 +66,7 @@ class Trim(Copyable):
         """`arrived` is whether the setpoint is where its mode wants it."""
         side, size = 1.0 if now.error < 0.0 else -1.0, abs(now.error)
         self._peak = max(size, smoothed(self._peak, 0.0, now.dt, tuning.MEAN_TIME))
+        self._usual = smoothed(self._usual, size, now.dt, tuning.MEAN_TIME)
         near = max(now.resolution, 0.0 if self.blocked else tuning.BACK_ON_TRACK * self._peak)
         on_track, self._side = size <= near or side != self._side, side
         self._recent = smoothed(self._recent, now.feedback + now.learned, now.dt, tuning.TRIM_TIME)
@@ -84,16 +84,18 @@ class Trim(Copyable):
             self._accepted = now.learned
         self.learned = now.learned - self._accepted
         if on_track or (goes_along and not (now.trained or self.blocked)):
-            self.value = smoothed(self.value - self.learned, now.feedback, now.dt, tuning.TRIM_TIME)
+            left = _unwound(self.value - self.learned, self.value)  # The model has taken the rest.
+            self.value = smoothed(left, now.feedback, now.dt, tuning.TRIM_TIME)
             self._accepted, self.learned = now.learned, 0.0
             self._worst, self.blocked, self.in_doubt = 0.0, False, False
         winding = self._side * (now.feedback + self.learned - self.value)
         if speed < tuning.ANSWER * wanted:  # A reference that comes back is no answer.
             retreat = max(-self._side * now.wanted_speed, 0.0) * now.dt
             self._best, self._mark = self._best - retreat, self._mark - retreat
-        self._credit(size, winding)
+        # Feedback that the budget has weakened must not get round it by way of the trim.
+        self._credit(size, winding * (1.0 if now.gain == 1.0 else now.dt / tuning.TRIM_TIME))
         allowance = now.play + tuning.LAG_DOUBT * speed
-        room = tuning.REST_ROOM + tuning.ROOM_PER_ERROR * self._peak + tuning.LAG_DOUBT * now.pace
+        room = tuning.REST_ROOM + self._usual + tuning.LAG_DOUBT * now.pace
         self.room = (tuning.PROBE if self.blocked else min(room, tuning.FEEDBACK_ROOM)) + allowance
         least = tuning.ANSWER * tuning.PROBE
         wound = winding >= least + allowance or (now.strained and not goes_along)
@@ -128,3 +130,8 @@ class Trim(Copyable):
             self.blocked = False
         elif arrived and abs(now.link - self._link) > tuning.ANSWER * max(unwound, tuning.PROBE):
             self.probing = True
+
+
+def _unwound(value: float, wound: float) -> float:
+    """The nearest to `value` between zero and `wound`."""
+    return clip(value, min(wound, 0.0), max(wound, 0.0))

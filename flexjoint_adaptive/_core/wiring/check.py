@@ -48,7 +48,7 @@ class JointCheck(Copyable):
         """Take in a step. The reference has this `next_speed` and top `acceleration` ahead."""
         now = joint.now
         self.error, self._resolution = abs(now.error), _STEPS * now.resolution
-        self._motor = self._motor if now.motor != now.motor else now.motor
+        self._motor = joint.motor.reading
         self._due -= dt
         while self._due <= 0.0:
             self._due += TICK

@@ -57,6 +57,15 @@ class JointLoop(Copyable):
         behind = before.error[TORQUE] - self._compensated
         self._compensated = self.belief.error[TORQUE] - behind * min(model.secant / old.secant, 1.0)
 
+    def resume(self, trim: float) -> None:
+        """A bumpless transfer: take the disturbance to be what this `trim` [rad] holds."""
+        planned, model = self.belief.planned, self.model
+        bend = planned[MOTOR] - planned[LINK]
+        more = (trim + self._offset) / (1.0 + model.give * self.stiffness)
+        preset = self.plan.preset
+        self._compensated = model.torque(bend, preset) - model.torque(bend + more, preset)
+        self.belief.error[TORQUE] = self._compensated
+
     def remainder(self) -> float:
         return observer.remainder(self.model, self.sensors.preset, self.stiffness, self.belief)
 
@@ -88,8 +97,7 @@ class JointLoop(Copyable):
         target = error[LINK] if self.soft else 0.0
         lagging = abs(error[OFFSET] - self._offset) > _SUDDEN  # Then a prompt answer comes late.
         rate = min(self.compensation, SLOW_COMPENSATION) if lagging else self.compensation
-        share = 1.0 if self.held else min(rate * dt, 1.0)  # No contact is pushed once it is over.
-        self._compensated += share * (error[TORQUE] - self._compensated)
+        self._compensated += min(rate * dt, 1.0) * (error[TORQUE] - self._compensated)
         bend = self.plan.at(acts, MOTOR) - self.plan.at(acts, LINK)
         torque = model.torque(bend, self.plan.preset) - self._compensated
         needed = model.deflection(torque, self.preset_ahead())
