@@ -19,6 +19,7 @@ MEAN_TIME: Final = 0.5  # [s] over which the mean feedback is the load's share, 
 # Contact.
 FEEDBACK_ROOM: Final = 0.1  # [rad] round the trim. More would run a servo into its top speed.
 REST_ROOM: Final = 0.022  # [rad] At rest no delay shows, and a late push must do little harm.
+BRISK: Final = 0.25  # [rad/s] From this speed on, a new delay shows before a touch can meet it.
 PROBE: Final = 0.03  # [rad] of winding that a free link must answer: it clears usual backlash.
 ANSWER: Final = 0.6  # The share of it that the link must go. Less means 1.67 times direct's force.
 LAG_DOUBT: Final = 0.1  # [s] by which a moving link's lag may be wrong. That is no winding.

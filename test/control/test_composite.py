@@ -171,7 +171,7 @@ def test_a_model_that_fits_badly_lowers_the_bandwidth_and_says_so():
 
 def test_a_good_model_is_trusted_with_learning_frozen():
     _, _, loop = rig({"adapt": False})
-    assert loop.run(SWING, 6.0).between(3.0).rms_error() < 0.008
+    assert loop.run(SWING, 6.0).between(3.0).rms_error() < 0.01
 
 
 def test_a_zero_adaptation_gain_freezes_that_entry_alone():

@@ -22,4 +22,5 @@ def test_a_law_that_chases_its_link_is_stopped(offset):
         (setpoint,) = controller.step(Measurement(step / 200, [link], None, motors), Moves([]))
         link += 0.02 * (setpoint - link)
     assert setpoint == pytest.approx(offset + 0.4 + 0.2, abs=0.01)
-    assert controller.limits_in_force() == [f"{controller.joints[0].name}: guard"]
+    stopped = controller.limits_in_force() == [f"{controller.joints[0].name}: guard"]
+    assert controller.modes == ["motor_lost"] if offset else stopped

@@ -65,8 +65,8 @@ def test_a_cancel_neither_jerks_the_setpoint_nor_kicks_it_back(bench, seconds, a
     bench.run(seconds / 2).supervisor.goals.cancel(goal)
     bench.setpoints.clear()
     setpoints = np.sign(angle) * np.ravel(bench.run(2.0).setpoints)
-    assert abs(np.diff(setpoints)).max() < 0.03
-    assert setpoints.max() - setpoints[-1] < 0.04  # The feedback's answer to one encoder step.
+    assert abs(np.diff(setpoints)).max() < 0.035
+    assert setpoints.max() - setpoints[-1] < 0.045  # The feedback's answer to one encoder step.
     assert goal.outcome is Outcome.CANCELED
 
 

@@ -138,7 +138,7 @@ class JointModes(Copyable):
     def setpoint(self, reference: float, feedforward: float, command: float, dt: float) -> float:
         now, mode = self.now, self.mode
         setpoint = self._target = mode.target(self, reference, feedforward, command)
-        now.pace = max(abs(now.wanted_speed), now.pace / (1.0 + dt / tuning.TAKEN_BACK))
+        now.pace = max(abs(now.wanted_speed), now.pace / (1.0 + dt / tuning.MEAN_TIME))
         step = (tuning.RETURN_SPEED + now.pace) * dt
         if mode is MOTOR_LOST:
             held = feedforward + self.trim.value

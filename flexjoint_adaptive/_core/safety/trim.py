@@ -26,7 +26,7 @@ class Trim(Copyable):
         self._mean, self._recent = value, value + now.learned  # Means of the feedback.
         self._copies, self._copied = [(value, now.learned)] * _COPIES, 0.0
         self._side = self._worst = self._best = self._mark = self._waited = 0.0
-        self._link = self._offset = self._peak = self._usual = 0.0
+        self._link = self._offset = self._peak = self._usual = self._drift = 0.0
 
     def shift(self, change: float) -> None:
         """The feedforward has given this much up to the trim [rad]."""
@@ -42,8 +42,9 @@ class Trim(Copyable):
         self.learned, self._worst, self.in_doubt = 0.0, 0.0, False
 
     def centre(self) -> None:
-        """Keep only the feedback's mean: in a swing, the link seems to answer each push."""
-        self.value, self.learned, self._worst = self._mean, 0.0, 0.0
+        """Keep only the feedback's mean, less what of it holds the link off its reference."""
+        self.value = _unwound(self._mean - self._drift, self._mean)
+        self.learned = self._worst = 0.0
 
     def block(self, now: Situation) -> None:
         self.take_back()
@@ -67,8 +68,10 @@ class Trim(Copyable):
         side, size = 1.0 if now.error < 0.0 else -1.0, abs(now.error)
         self._peak = max(size, smoothed(self._peak, 0.0, now.dt, tuning.MEAN_TIME))
         self._usual = smoothed(self._usual, size, now.dt, tuning.MEAN_TIME)
+        self._drift = smoothed(self._drift, now.error, now.dt, tuning.MEAN_TIME)
         near = max(now.resolution, 0.0 if self.blocked else tuning.BACK_ON_TRACK * self._peak)
-        on_track, self._side = size <= near or side != self._side, side
+        on_track = size <= near or side != self._side
+        self._side = side if arrived or not self.blocked else self._side
         self._recent = smoothed(self._recent, now.feedback + now.learned, now.dt, tuning.TRIM_TIME)
         self._mean = smoothed(self._mean, now.feedback, now.dt, tuning.MEAN_TIME)
         if self.blocked and not self.probing:
@@ -95,7 +98,7 @@ class Trim(Copyable):
         # Feedback that the budget has weakened must not get round it by way of the trim.
         self._credit(size, winding * (1.0 if now.gain == 1.0 else now.dt / tuning.TRIM_TIME))
         allowance = now.play + tuning.LAG_DOUBT * speed
-        room = tuning.REST_ROOM + self._usual + tuning.LAG_DOUBT * now.pace
+        room = tuning.REST_ROOM + self._usual + tuning.FEEDBACK_ROOM * (now.pace / tuning.BRISK) ** 2
         self.room = (tuning.PROBE if self.blocked else min(room, tuning.FEEDBACK_ROOM)) + allowance
         least = tuning.ANSWER * tuning.PROBE
         wound = winding >= least + allowance or (now.strained and not goes_along)
@@ -129,7 +132,7 @@ class Trim(Copyable):
         if arrived and on_track:
             self.blocked = False
         elif arrived and abs(now.link - self._link) > tuning.ANSWER * max(unwound, tuning.PROBE):
-            self.probing = True
+            self.probing, self.value = True, now.feedback
 
 
 def _unwound(value: float, wound: float) -> float:
