@@ -12,6 +12,7 @@ import mujoco
 from flexjoint_adaptive.sim.servo import Servo, ServoFigures
 from flexjoint_adaptive.sim.signals import ENCODER_STEP, DelayLine, quantise
 
+_TABLE = 5000.0  # [N/m] Harder than any arm here, and soft enough for the step.
 _LONGEST_STEP = 0.0005
 _FRICTION_TIME = 0.002  # [s] MuJoCo's dry friction creeps unless its constraint is this hard.
 
@@ -58,7 +59,14 @@ class ArmRig:
         self._servos = [Servo(servo, sag) for sag in sags]
         self._commands = DelayLine(figures.delay, list(map(servo.holding, sags, loads)))
         self._data.ctrl[:] = sags
+        self.table = -math.inf
+        """The height [m] of a table, which the last link's origin presses with `force` [N]."""
+        self.force = 0.0
         mujoco.mj_forward(self._model, self._data)
+
+    @property
+    def height(self) -> float:
+        return float(self._data.xpos[self._tip, 2])
 
     @property
     def position(self) -> list[float]:
@@ -82,6 +90,8 @@ class ArmRig:
             for servo, target, load in zip(self._servos, setpoints, loads, strict=True):
                 servo.advance(target, load, step)
             self._data.ctrl[:] = [s.position - s.velocity * step for s in self._servos]
+            self.force = _TABLE * max(self.table - self.height, 0.0)
+            self._data.xfrc_applied[self._tip, 2] = self.force
             self._model.opt.timestep = step
             mujoco.mj_step(self._model, self._data)
 

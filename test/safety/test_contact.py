@@ -1,0 +1,104 @@
+"""Objects, tables and hands."""
+
+from random import Random
+
+import numpy as np
+import pytest
+from field_faults import User, bus_servo, qbmove, ramp, servo_gripper
+
+from flexjoint_adaptive import Outcome
+from flexjoint_adaptive.benchmark.machines._changing import FORCE, SETTLED, WIRING
+from flexjoint_adaptive.benchmark.machines.table import kinds
+from flexjoint_adaptive.sim.plant import Obstacle
+
+OBJECT = Obstacle(100.0, upper=0.3, damping=0.3)
+
+
+def force(user):
+    return -user.plant.obstacle.torque(user.plant.position, 0.0)
+
+
+@pytest.mark.parametrize("warm", [False, True])
+@pytest.mark.parametrize("depth", [0.12, 0.3])
+@pytest.mark.parametrize("machine", [servo_gripper, bus_servo])
+def test_a_gripper_presses_little_harder_than_direct_and_opens_again(machine, depth, warm):
+    ours, direct = (User(machine(), direct) for direct in (False, True))
+    for user in (ours, direct):
+        user.warm_up() if warm else user.run(0.3)
+        user.plant.obstacle = OBJECT
+        user.run(5.0, ramp([0.0], [0.3 + depth]))
+    assert force(direct) / 2 < force(ours) <= FORCE * force(direct)
+    assert ours.tracker.modes == {"joint": "contact"}
+    assert abs(ours.run(3.0, ramp([0.3 + depth], [0.0]))[-1]) < SETTLED
+    assert not ours.codes() & set(WIRING)
+
+
+def test_an_arm_presses_a_table_little_harder_than_direct_and_is_precise_afterwards():
+    if "SO-101" not in kinds():
+        pytest.skip("MuJoCo or the public URDFs are not installed")
+    up, down = np.zeros(5), np.array([0.0, 0.2, 0.2, 0.0, 0.0])
+    ours, direct = (User(kinds()["SO-101"](Random(0)), direct).warm_up() for direct in (False, True))
+    ours.run(2.0, ramp(up, down))
+    table = ours.rig.height + 0.043
+    ours.run(2.0, ramp(down, up))
+    for user in (ours, direct):
+        user.rig.table = table
+        user.run(4.0, ramp(up, down, 1.5))
+    assert 0.0 < ours.rig.force <= FORCE * direct.rig.force
+    ours.run(3.0, ramp(down, up, 1.5))
+    assert np.abs(ours.rig.position).max() < SETTLED
+    assert not ours.codes() & set(WIRING)
+
+
+@pytest.mark.parametrize("machine", [qbmove, bus_servo, servo_gripper])
+def test_a_goal_that_ends_inside_an_object_aborts_and_unwinds(machine):
+    user, direct = User(machine()).warm_up(), User(machine(), direct=True)
+    user.plant.obstacle = direct.plant.obstacle = OBJECT
+    goal = user.tracker.move_to({user.joints[0]: 0.4}, 1.0)
+    user.run(4.0)
+    direct.run(2.0, ramp([0.0], [0.4]))
+    assert goal.outcome is Outcome.GOAL_VIOLATED
+    assert force(user) < force(direct) / 2
+
+
+def test_success_means_that_the_link_arrived():
+    user = User(qbmove()).warm_up()
+    user.plant.blocked = True
+    goal = user.tracker.move_to({user.joints[0]: 0.3})
+    user.run(3.0)
+    assert goal.outcome is Outcome.GOAL_VIOLATED
+
+
+@pytest.mark.parametrize("machine", [qbmove, bus_servo])
+def test_a_soft_link_that_is_made_firm_far_away_returns_gently(machine):
+    user = User(machine()).warm_up()
+    name = f"impedance.{user.joints[0]}.stiffness"
+    user.tracker.set({name: 0.01})
+    user.run(1.0)
+    for user.plant.push, seconds in ((0.06, 0.7), (0.0, 0.5)):
+        away = user.run(seconds)[-1]
+    user.tracker.set({name: 0.0})
+    links = user.run(5.0)
+    assert away > 0.5
+    assert abs(np.diff(links)).max() * machine().rate < 2.0
+    assert abs(links[-1]) < SETTLED
+    assert not user.tracker.supervisor.last_fault
+
+
+@pytest.mark.parametrize("machine", [qbmove, bus_servo, servo_gripper])
+@pytest.mark.parametrize("rise", [0.0, 2.0])
+def test_a_firm_link_holds_against_a_steady_push(machine, rise):
+    user = User(machine()).warm_up()
+    for user.plant.push in np.linspace(0.0, 0.4, 1 + round(20 * rise) + 1)[1:]:
+        user.run(0.05)
+    assert abs(user.run(4.0)[-50:]).max() < SETTLED
+
+
+def test_a_contact_teaches_nothing():
+    user = User(bus_servo()).warm_up()
+    before = user.tracker.controller.learned()
+    user.plant.obstacle = OBJECT
+    user.run(6.0, lambda time: [0.3 * (1 - np.cos(time))])
+    after = user.tracker.controller.learned()
+    for name in ("stiffness", "coulomb_friction", "viscous_friction", "load"):
+        assert after[name] == pytest.approx(before[name], rel=0.1, abs=0.01)
