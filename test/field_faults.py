@@ -102,7 +102,8 @@ def _tap():
 
 
 def _older_link():
-    return Case(replace(qbmove(), sensors=SensorFigures(link=Misreading(age=0.05))), 2.0)
+    """No stamp shows it, so the link leads by that age. It is held to the wider bound."""
+    return Case(replace(qbmove(), sensors=SensorFigures(link=Misreading(age=0.05))), 2.0, 2.0)
 
 
 def _hand(machine):

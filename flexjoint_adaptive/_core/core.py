@@ -27,7 +27,8 @@ PAUSED = "simulation time is paused"
 _OVERDUE = 1.75  # Periods without a state until feedforward goes on alone. Jitter is less.
 _LONGEST_COAST = 0.5  # [s] of that, whatever the timeout: nothing sees where the links go.
 _REVIEW_PERIOD = 0.5  # [s] between two looks for new warnings, which change no faster.
-_LOUD = ("contact", "motor_lost", "direct")  # The other modes come and go on a busy computer.
+_HELD = ("contact", "motor_lost")
+_LOUD = (*_HELD, "direct")  # The other modes come and go on a busy computer.
 
 
 class Step(NamedTuple):
@@ -219,7 +220,8 @@ class Core:
             self.log("warning" if event.code in _LOUD else "info", event.code, event)
         if goals.presets.advance(self.measurement):
             self.output.ask(goals.presets.values)
-        if violation := goals.judge(controller.velocity, controller.touch()):
+        held = [k for k, mode in enumerate(controller.modes) if mode in _HELD]
+        if violation := goals.judge(controller.velocity, controller.touch(), held):
             controller.give_way()
             self._report(violation)
         elif self.fault:

@@ -13,6 +13,8 @@ BANDWIDTH_RECOVERY: Final = 4.0  # [s] Slow enough for the learner to find a new
 FEEDBACK_PAUSE: Final = 0.2  # [s] without feedback: the setpoints on their way have acted by then.
 FEEDBACK_RAMP: Final = 0.3  # [s] in which it comes back at full bandwidth; longer at a lower one.
 LATE: Final = 0.03  # [s] beyond a state's usual age. A prediction that far is mostly the model.
+SPARSE: Final = 0.07  # [s] Samples further apart show no acceleration to learn from,
+SPARSE_PHASE: Final = 0.6  # [rad] unless the link's swing goes on by less than this meanwhile.
 USUAL_AGE_TIME: Final = 1.0  # [s] after which a lasting delay is the usual one.
 MEAN_TIME: Final = 0.5  # [s] over which the mean feedback is the load's share, and not a swing's.
 

@@ -12,7 +12,8 @@ import mujoco
 from flexjoint_adaptive.sim.servo import Servo, ServoFigures
 from flexjoint_adaptive.sim.signals import ENCODER_STEP, DelayLine, quantise
 
-_TABLE = 5000.0  # [N/m] Harder than any arm here, and soft enough for the step.
+_TABLE = 2000.0  # [N/m] Harder than a small arm, and soft enough for the step.
+_TABLE_DAMPING = 0.005  # [s] Times that stiffness: a link does not bounce.
 _LONGEST_STEP = 0.0005
 _FRICTION_TIME = 0.002  # [s] MuJoCo's dry friction creeps unless its constraint is this hard.
 
@@ -61,7 +62,7 @@ class ArmRig:
         self._data.ctrl[:] = sags
         self.table = -math.inf
         """The height [m] of a table, which the last link's origin presses with `force` [N]."""
-        self.force = 0.0
+        self.force = self._depth = 0.0
         mujoco.mj_forward(self._model, self._data)
 
     @property
@@ -90,7 +91,8 @@ class ArmRig:
             for servo, target, load in zip(self._servos, setpoints, loads, strict=True):
                 servo.advance(target, load, step)
             self._data.ctrl[:] = [s.position - s.velocity * step for s in self._servos]
-            self.force = _TABLE * max(self.table - self.height, 0.0)
+            before, self._depth = self._depth, max(self.table - self.height, 0.0)
+            self.force = _TABLE * max(self._depth + _TABLE_DAMPING * (self._depth - before) / step, 0.0)
             self._data.xfrc_applied[self._tip, 2] = self.force
             self._model.opt.timestep = step
             mujoco.mj_step(self._model, self._data)

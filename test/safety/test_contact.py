@@ -75,8 +75,10 @@ def test_a_soft_link_that_is_made_firm_far_away_returns_gently(machine):
     name = f"impedance.{user.joints[0]}.stiffness"
     user.tracker.set({name: 0.01})
     user.run(1.0)
-    for user.plant.push, seconds in ((0.06, 0.7), (0.0, 0.5)):
-        away = user.run(seconds)[-1]
+    for angle in np.linspace(0.0, 0.55, 100):
+        user.plant.obstacle = Obstacle(5.0, angle, angle, 0.1)
+        user.run(0.02)
+    away, user.plant.obstacle = user.run(0.5)[-1], None
     user.tracker.set({name: 0.0})
     links = user.run(5.0)
     assert away > 0.5

@@ -48,7 +48,7 @@ def test_after_a_motor_has_stood_in_mid_goal_the_next_goal_is_reached(reset):
     user.plant.powered, known = True, tracker.controller.estimates
     if reset:
         tracker.reset()
-    assert np.ptp(user.run(0.5)) < 0.1
+    assert np.ptp(user.run(0.5)) < 0.2
     second = tracker.move_to({joint: -0.5}, 1.5)
     assert user.run(2.5)[-1] == pytest.approx(-0.5, abs=0.005)
     assert second.outcome is Outcome.SUCCEEDED

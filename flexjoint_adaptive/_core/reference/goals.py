@@ -119,8 +119,11 @@ class Goals:
         if goal:
             goal.end(outcome, reason)
 
-    def judge(self, velocity: Sequence[float], touch: str = "") -> str:
-        """Hold the links against the active goal's tolerances; the violation, if there is one."""
+    def judge(self, velocity: Sequence[float], touch: str = "", held: Sequence[int] = ()) -> str:
+        """Hold the links against the active goal's tolerances; the violation, if there is one.
+
+        The joints that are `held` cannot reach their aim, however they swing.
+        """
         goal = self.active
         if goal is None:
             return ""
@@ -139,10 +142,10 @@ class Goals:
                 violation = goal.tolerances.path.violation(*self._errors(velocity))
                 return violation and self._abort(Outcome.PATH_VIOLATED, violation)
         else:
-            return self._judge_arrival(goal, velocity)
+            return self._judge_arrival(goal, velocity, held)
         return ""
 
-    def _judge_arrival(self, goal: Goal, velocity: Sequence[float]) -> str:
+    def _judge_arrival(self, goal: Goal, velocity: Sequence[float], held: Sequence[int]) -> str:
         violation = goal.tolerances.goal.violation(*self._errors(velocity))
         overdue = 0.0 < (allowed := goal.tolerances.goal_time) <= self.time - goal.end_time
         self._swung |= {k: self.time for k, speed in enumerate(velocity) if abs(speed) > SWINGING}
@@ -156,7 +159,7 @@ class Goals:
             self.end(Outcome.GOAL_VIOLATED, self._reason(Outcome.GOAL_VIOLATED, late))
         elif overdue:
             free = [k for k, time in self._swung.items() if self.time - time < TURN]
-            return self._abort(Outcome.GOAL_VIOLATED, late, free)
+            return self._abort(Outcome.GOAL_VIOLATED, late, [k for k in free if k not in held])
         return ""
 
     def _errors(self, velocity: Sequence[float]) -> tuple[list[float], list[float]]:

@@ -37,10 +37,14 @@ class Budget(Copyable):
         if self._charged_for <= 0.0:  # A swing that lasts shows that the cause does.
             self.bandwidth = smoothed(self.bandwidth, 1.0, now.dt, tuning.BANDWIDTH_RECOVERY)
 
-    def elapse(self, dt: float, age: float) -> None:
-        """Go on to the next setpoint, for which the newest state is `age` [s] overdue."""
+    def is_late(self, now: Situation, age: float) -> bool:
+        """Whether the newest state, `age` [s] overdue, says too little about the present."""
+        sparse = now.dt > max(tuning.SPARSE, tuning.SPARSE_PHASE / now.frequency)
+        return sparse or age > self._usual_age + tuning.LATE
+
+    def elapse(self, dt: float, late: bool) -> None:
+        """Go on to the next setpoint."""
         self._spent_for, self._charged_for = self._spent_for - dt, self._charged_for - dt
-        late = age > self._usual_age + tuning.LATE
         self._late_for = tuning.LATE if late else self._late_for - dt
         rising = min(self.gain + dt * self.bandwidth / tuning.FEEDBACK_RAMP, 1.0)
         self.gain = 0.0 if self.spent or self.late else rising

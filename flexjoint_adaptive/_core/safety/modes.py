@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from flexjoint_adaptive._core import tuning
 from flexjoint_adaptive._core.safety.budget import Budget
+from flexjoint_adaptive._core.safety.displaced import Displacement
 from flexjoint_adaptive._core.safety.fallback import Fallback
 from flexjoint_adaptive._core.safety.motor import MotorWatch
 from flexjoint_adaptive._core.safety.situation import Situation, clip
@@ -67,7 +68,7 @@ def _reference(joint: JointModes, reference: float, feedforward: float, command:
     return reference
 
 
-MOTOR_LOST = Mode("motor_lost", lambda j: j.motor.lost, _to_the_motor, gentle=True, learns=False)
+MOTOR_LOST = Mode("motor_lost", lambda j: j.lost, _to_the_motor, gentle=True, learns=False)
 DIRECT = Mode("direct", lambda j: j.fallback.needed, _reference, gentle=True, learns=True)
 CONTACT = Mode("contact", lambda j: j.trim.blocked, _pressing, gentle=True, learns=False)
 ARM_CONTACT = Mode("contact", lambda j: j.arm_blocked, _without, gentle=True, learns=False)
@@ -88,6 +89,8 @@ class JointModes(Copyable):
         self.trim: Trim = Trim(now.feedback, now)
         self.fallback: Fallback = Fallback()
         self.motor: MotorWatch = MotorWatch(now.sent)
+        self.displacement: Displacement = Displacement()
+        self.lost: bool = False
         self.arm_blocked: bool = False
         """Whether another joint of its arm is in contact, and so shares the force with it."""
         self._target, self._returning = now.sent, False
@@ -102,11 +105,14 @@ class JointModes(Copyable):
         arrived = abs(now.sent - self._target) < now.resolution
         self._returning = mode.gentle or (self._returning and not arrived)
         self.motor.observe(now, arrived)
+        if now.firm and math.isnan(now.motor):
+            self.displacement.observe(now)
+        self.lost = self.motor.lost or (now.firm and self.displacement.lost)
         wide = not self._has_model and now.pace > tuning.MOVING
         self.budget.swing = tuning.WIDE_BUDGET if wide else tuning.SWING_BUDGET
         acting = mode is CLOSED_LOOP or (mode is CONTACT and self.trim.probing)
         self.budget.observe(now, acting, now.firm and not self.trim.blocked)
-        if mode is DIRECT or (now.firm and not mode.gentle):
+        if mode is DIRECT or (now.firm and not self._returning):
             self.fallback.observe(now)
         if mode is CONTACT or (mode is CLOSED_LOOP and now.firm):
             self.trim.observe(now, arrived)
@@ -122,7 +128,7 @@ class JointModes(Copyable):
 
     def choose(self, dt: float, age: float) -> bool:
         """Find the mode for a setpoint `dt` [s] after the last; whether it has changed."""
-        self.budget.elapse(dt, age if self._has_model else 0.0)
+        self.budget.elapse(dt, self._has_model and self.budget.is_late(self.now, age))
         self.now.gain = self.budget.gain
         before, self._row = self._row, 0
         while not self.mode.holds(self):
@@ -142,8 +148,13 @@ class JointModes(Copyable):
         step = (tuning.RETURN_SPEED + now.pace) * dt
         if mode is MOTOR_LOST:
             held = feedforward + self.trim.value
-            setpoint = self.motor.near(now, held, feedforward + now.feedback)
-            step += self.motor.speed * dt * (abs(setpoint - held) > abs(now.sent - held))
+            if self.displacement.lost:
+                setpoint = self.displacement.near(now, held)
+                haste = abs(now.sent - held) / tuning.SERVO_LAG
+            else:
+                setpoint = self.motor.near(now, held, feedforward + now.feedback)
+                haste = self.motor.speed
+            step += haste * dt * (abs(setpoint - held) > abs(now.sent - held))
         if mode.gentle or self._returning:
             setpoint = clip(setpoint, now.sent - step, now.sent + step)
         return setpoint

@@ -21,7 +21,7 @@ class Safety(Copyable):
         self._law, self._has_model = law, law.has_model
         self.joints: list[JointModes] = []
         for k, traits in enumerate(law.traits):
-            now = Situation(traits)
+            now = Situation(traits, law.robot.joints[k].limits.deflection)
             now.sent, now.feedforward = setpoint[k], feedforward[k]
             now.firm = law.has_model and not law.tuning.feels[k].soft
             self.joints.append(JointModes(now, law.has_model))
@@ -70,7 +70,7 @@ class Safety(Copyable):
         """What the `limits` in force have made of the `setpoints`."""
         for k, joint in enumerate(self.joints):
             joint.now.sent, joint.now.feedforward = sent[k], feedforward[k]
-            joint.now.strained = limits[k] == "deflection"
+            joint.now.strained = limits[k] in ("deflection", "guard")
         self._law.in_doubt = any([joint.trim.in_doubt for joint in self.joints])
         self._law.bandwidths = [joint.budget.bandwidth for joint in self.joints]
 

@@ -15,7 +15,9 @@ class Situation(Copyable):
     setpoint that was `sent` last had this `feedforward` in it. `age` [s] is how late the sample is.
     """
 
-    def __init__(self, traits: Traits) -> None:
+    def __init__(self, traits: Traits, deflection: float) -> None:
+        self.deflection = deflection
+        """The most that the spring may be bent."""
         self.dt = self.age = 0.0
         self.link = self.speed = self.error = self.wanted_speed = 0.0
         self.pace = 0.0
@@ -25,7 +27,7 @@ class Situation(Copyable):
         self.gain = 1.0
         """The share of the feedback that the budget let into that setpoint."""
         self.strained = False
-        """Whether the deflection limit has stopped that setpoint."""
+        """Whether the deflection limit or the guard has stopped that setpoint."""
         self.firm = False
         """Whether the law has a model, and is to hold the link on its reference."""
         self.take(traits, 0.0)

@@ -22,11 +22,11 @@ class Trim(Copyable):
     def __init__(self, value: float, now: Situation) -> None:
         self.value, self.room, self.learned = value, tuning.REST_ROOM, 0.0
         self.blocked = self.probing = self.in_doubt = False
-        self._accepted = now.learned
+        self._accepted, self._play = now.learned, now.play
         self._mean, self._recent = value, value + now.learned  # Means of the feedback.
         self._copies, self._copied = [(value, now.learned)] * _COPIES, 0.0
         self._side = self._worst = self._best = self._mark = self._waited = 0.0
-        self._link = self._offset = self._peak = self._usual = self._drift = 0.0
+        self._link = self._offset = self._peak = self._usual = self._drift = self._steady = 0.0
 
     def shift(self, change: float) -> None:
         """The feedforward has given this much up to the trim [rad]."""
@@ -47,8 +47,10 @@ class Trim(Copyable):
         self.learned = self._worst = 0.0
 
     def block(self, now: Situation) -> None:
-        self.take_back()
-        self.blocked, self.probing, self.room, self._waited = True, False, 0.0, 0.0
+        if not self.blocked:
+            self.take_back()
+        self.blocked, self.probing, self.room = True, False, 0.0
+        self._waited = self._worst = 0.0
         self._link, self._offset = now.link, now.offset
 
     def follow(self, now: Situation) -> None:
@@ -69,6 +71,7 @@ class Trim(Copyable):
         self._peak = max(size, smoothed(self._peak, 0.0, now.dt, tuning.MEAN_TIME))
         self._usual = smoothed(self._usual, size, now.dt, tuning.MEAN_TIME)
         self._drift = smoothed(self._drift, now.error, now.dt, tuning.MEAN_TIME)
+        self._steady = smoothed(self._steady, now.error, now.dt, now.response_time)
         near = max(now.resolution, 0.0 if self.blocked else tuning.BACK_ON_TRACK * self._peak)
         on_track = size <= near or side != self._side
         self._side = side if arrived or not self.blocked else self._side
@@ -80,7 +83,7 @@ class Trim(Copyable):
             self._wind(now, on_track)
 
     def _wind(self, now: Situation, on_track: bool) -> None:
-        size, wanted = abs(now.error), abs(now.wanted_speed)
+        size, wanted = abs(self._steady if self.blocked else now.error), abs(now.wanted_speed)
         speed = clip(now.speed if now.wanted_speed > 0.0 else -now.speed, 0.0, wanted)
         goes_along = speed > max(tuning.ANSWER * wanted, tuning.MOVING)
         if not self._worst or self.blocked:
@@ -89,7 +92,7 @@ class Trim(Copyable):
         if on_track or (goes_along and not (now.trained or self.blocked)):
             left = _unwound(self.value - self.learned, self.value)  # The model has taken the rest.
             self.value = smoothed(left, now.feedback, now.dt, tuning.TRIM_TIME)
-            self._accepted, self.learned = now.learned, 0.0
+            self._accepted, self.learned, self._play = now.learned, 0.0, now.play
             self._worst, self.blocked, self.in_doubt = 0.0, False, False
         winding = self._side * (now.feedback + self.learned - self.value)
         if speed < tuning.ANSWER * wanted:  # A reference that comes back is no answer.
@@ -97,15 +100,16 @@ class Trim(Copyable):
             self._best, self._mark = self._best - retreat, self._mark - retreat
         # Feedback that the budget has weakened must not get round it by way of the trim.
         self._credit(size, winding * (1.0 if now.gain == 1.0 else now.dt / tuning.TRIM_TIME))
-        allowance = now.play + tuning.LAG_DOUBT * speed
+        allowance = self._play + tuning.LAG_DOUBT * speed
         room = tuning.REST_ROOM + self._usual + tuning.FEEDBACK_ROOM * (now.pace / tuning.BRISK) ** 2
-        self.room = (tuning.PROBE if self.blocked else min(room, tuning.FEEDBACK_ROOM)) + allowance
+        self.room = tuning.PROBE if self.blocked else min(room, tuning.FEEDBACK_ROOM)
+        self.room += self._play if now.trained and not self.blocked else allowance
         least = tuning.ANSWER * tuning.PROBE
         wound = winding >= least + allowance or (now.strained and not goes_along)
         if not wound or size < self._mark - least / 2:
             self._mark, self._waited = self._best, 0.0
             return
-        patient = goes_along and size < tuning.FEEDBACK_ROOM
+        patient = self.blocked or (goes_along and size < tuning.FEEDBACK_ROOM)
         self._waited += now.dt / (tuning.MOVING_PATIENCE if patient else 1.0)
         self.in_doubt = not self.blocked
         if self._waited > now.response_time:
