@@ -103,7 +103,7 @@ class Trim(Copyable):
         allowance = self._play + tuning.LAG_DOUBT * speed
         room = tuning.REST_ROOM + self._usual + tuning.FEEDBACK_ROOM * (now.pace / tuning.BRISK) ** 2
         self.room = tuning.PROBE if self.blocked else min(room, tuning.FEEDBACK_ROOM)
-        self.room += self._play if now.trained and not self.blocked else allowance
+        self.room += (self._play + allowance) / 2 if now.trained and not self.blocked else allowance
         least = tuning.ANSWER * tuning.PROBE
         wound = winding >= least + allowance or (now.strained and not goes_along)
         if not wound or size < self._mark - least / 2:
