@@ -18,7 +18,8 @@ class Journal(ThrottledLog):
         super().__init__(write)
         self.time = self.offset = 0.0
         self.events: deque[Event] = deque(maxlen=_KEPT)
-        self._unread: deque[Event] = deque(maxlen=_KEPT)
+        self.count = self._read = 0
+        """How many there have been in all."""
         self._standing: set[tuple[str, str]] = set()
 
     def __call__(self, level: str, kind: str, text: str) -> None:
@@ -28,9 +29,12 @@ class Journal(ThrottledLog):
 
     def news(self) -> list[Event]:
         """The events since the last call."""
-        news = list(self._unread)
-        self._unread.clear()
-        return news
+        read, self._read = self._read, self.count
+        return self.since(read)
+
+    def since(self, count: int) -> list[Event]:
+        """Those that have come since the `count` was this."""
+        return list(self.events)[count - self.count :] if count < self.count else []
 
     def review(self, warnings: Iterable[Event]) -> None:
         """A warning that has not been standing is an event. Diagnostics show it, so no log does."""
@@ -44,5 +48,5 @@ class Journal(ThrottledLog):
         event.time = self.time + self.offset
         self._standing.add((event.code, event.joint))
         self.events.append(event)
-        self._unread.append(event)
+        self.count += 1
         return event

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
-from flexjoint_adaptive._core.sensing.jitter import State
 from flexjoint_adaptive.execution.supervisor import Supervisor
 
 LONGEST_BUNCH = 20  # states. Drivers and networks hand over fewer than this at once.
@@ -67,10 +64,3 @@ class Overload:
             f"as a step takes {1e3 * work / steps:.1f} ms: lower `rate` and the states' rate, "
             "or use a faster law or computer"
         )
-
-
-def answer_newest(
-    supervisor: Supervisor, states: Iterable[State], arrival: float
-) -> list[float] | None:
-    """`Supervisor.receive` for many states at once, with one step on the newest sound frame."""
-    return supervisor.step(arrival, list(states)).setpoints

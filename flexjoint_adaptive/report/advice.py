@@ -14,40 +14,47 @@ RESTLESS = 0.005  # [rad] RMS at rest: some three steps of a qbmove's encoder
 CHATTER = 0.03  # [rad] RMS second difference of the setpoint
 LATE_SHARE = 0.01
 
-_FAULTS = {
-    "Most likely": "The readings disagree. Do as the message says before you move it again.",
-    "stale": "Check the driver, its cable and the computer's load.",
-    "tolerance": "If nothing was in the way, slow the motion down or widen `constraints`.",
-    "jump": "Look for a second publisher of the joint, or a clock that was set.",
-}
 _LIMITS = {
-    ": guard": "The link had not yet shown that it follows its setpoint, as in its first seconds "
+    "guard": "The link had not yet shown that it follows its setpoint, as in its first seconds "
     "of motion. If that lasts, look for contact, or a reading that is late or wrongly scaled.",
-    "too fast": "The link outran `limits.<joint>.velocity`: it rang, or it was knocked.",
+    "link too fast": "The link outran `limits.<joint>.velocity`: it rang, or it was knocked.",
     "deflection": "If the link was free, move more gently, raise the stiffness preset or raise "
     "`limits.<joint>.deflection`.",
     "position": "The motor must lead the link, so keep the motion further from the range's ends.",
     "speed": "Slow the motion down, or raise `limits.<joint>.setpoint_velocity` if the motor can "
     "go faster.",
 }
-# Whole phrases, because a warning also holds the joint's name.
-_WARNINGS = {
-    "held or pushed": "If nothing touched the link, its spring cannot give the torque: raise the "
+_WIRING = "The readings disagree. Do as the message says before you move it again."
+_TOLERANCE = "If nothing was in the way, slow the motion down or widen `constraints`."
+_BY_CODE = {
+    **dict.fromkeys(("wrong_zero", "wrong_sign", "wrong_scale", "wrong_motor_reading"), _WIRING),
+    **dict.fromkeys(("late_reading", "outside_limits"), _WIRING),
+    **dict.fromkeys(("path_tolerance", "goal_tolerance"), _TOLERANCE),
+    **dict.fromkeys(
+        ("stale_states", "gap", "late_states"),
+        "Check the driver, its cable and the computer's load.",
+    ),
+    **dict.fromkeys(
+        ("jumps", "clock_jump"),
+        "Look for a second publisher of the joint, or a clock that was set.",
+    ),
+    "motor_lost": "Check the motor's power, and that it can go as fast as the motion.",
+    "contact": "If nothing touched the link, its spring cannot give the torque: raise the "
     "stiffness preset or `limits.<joint>.deflection`, or move more gently.",
-    "motor angle has spikes": "Check that encoder and its cable. If it stays bad, leave "
+    "motor_spikes": "Check that encoder and its cable. If it stays bad, leave "
     "`motors.<joint>` out, and the law runs from the link's angle alone.",
-    "explains the motion badly": "Check `springs.<joint>.model` and its exponent, and that "
+    "bad_fit": "Check `springs.<joint>.model` and its exponent, and that "
     "`motors.<joint>` names the right motors. `polynomial` fits most springs.",
-    "noisy or rings": "Lower `gains.<joint>.kp` and `gains.<joint>.ks`. If the link's angle is "
-    "coarse, state `encoder_step.<joint>`.",
-    "as it is would do better": "Check that the motor follows its setpoint at this speed. Then "
+    "budget_spent": "A knock or a new delay does this once. If it goes on, lower "
+    "`gains.<joint>.kp` and `gains.<joint>.ks`, and check the delays of states and setpoints.",
+    "direct": "Check that the motor follows its setpoint at this speed. Then "
     "call `~/reset_estimates` and move briskly; `law: direct` gives a run to compare with.",
-    ".deflection` costs accuracy": "Raise that limit if the spring can take more. Otherwise raise "
+    "limit_deflection": "Raise that limit if the spring can take more. Otherwise raise "
     "the stiffness preset, move more gently or carry less.",
-    ".setpoint_velocity` costs accuracy": _LIMITS["speed"],
-    ".lower` costs accuracy": "The motor must go beyond the link. Keep the motion further above "
+    "limit_setpoint_velocity": _LIMITS["speed"],
+    "limit_lower": "The motor must go beyond the link. Keep the motion further above "
     "that limit, or lower it if the joint has the room.",
-    ".upper` costs accuracy": "The motor must go beyond the link. Keep the motion further below "
+    "limit_upper": "The motor must go beyond the link. Keep the motion further below "
     "that limit, or raise it if the joint has the room.",
 }
 _PLAIN_LAWS = ("paper", "fixed", "direct")  # These learn no load, lag or friction.
@@ -61,12 +68,13 @@ class Advice:
     action: str
 
 
-def _about(
-    events: Sequence[Event], actions: dict[str, str], opening: str, otherwise: str
-) -> Iterator[Advice]:
+def _about(events: Sequence[Event], opening: str, otherwise: str) -> Iterator[Advice]:
+    """A limit is no event of the controller's, and goes by its name."""
     for event in sorted(events, key=lambda event: -event.seconds)[:3]:
-        action = next((action for word, action in actions.items() if word in event.text), otherwise)
-        yield Advice(f"{opening} at {event.first:.1f} s: {event.text}", action)
+        limit = _LIMITS.get(event.text.rpartition(": ")[2], otherwise)
+        yield Advice(
+            f"{opening} at {event.first:.1f} s: {event.text}", _BY_CODE.get(event.code, limit)
+        )
 
 
 def _timing(events: Events) -> Iterator[Advice]:
@@ -84,17 +92,13 @@ def _timing(events: Events) -> Iterator[Advice]:
 
 
 def _run(recording: Recording, events: Events) -> Iterator[Advice]:
-    yield from _about(events.faults, _FAULTS, "A fault", "See the faults below.")
+    yield from _about(events.faults, "A fault", "See the faults below.")
     yield from _timing(events)  # Late setpoints cause most of what follows.
-    yield from _about(
-        events.refusals, {}, "A trajectory was refused", "Correct what the reason names."
-    )
+    yield from _about(events.refusals, "A trajectory was refused", "Correct what the reason names.")
     lasting = [event for event in events.limits if event.seconds > 0.02 * recording.duration]
-    yield from _about(
-        lasting, _LIMITS, "A limit was often in force, first", "See the limits below."
-    )
-    yield from _about(events.warnings, _WARNINGS, "A warning", "See the warnings below.")
-    yield from _about(events.others, {}, "Another node complained", "See that node's log.")
+    yield from _about(lasting, "A limit was often in force, first", "See the limits below.")
+    yield from _about(events.warnings, "A warning", "See the warnings below.")
+    yield from _about(events.others, "Another node complained", "See that node's log.")
 
 
 def _tracking(joint: JointRun, law: str, troubled: bool) -> Iterator[Advice]:

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -14,6 +15,22 @@ from flexjoint_adaptive.logs.recording import Recording, Signal, Status
 _WARN, _ERROR = 1, 2
 _LONGEST = 1.0  # [s] for which one status is taken to hold
 _FIGURES = re.compile(r"(?<![\w.])[-+]?\d[\d.]*(e[-+]?\d+)?")
+# Recordings from before events had codes hold only their sentences.
+_UNCODED = {
+    "Most likely": "wrong_zero",
+    "stale": "stale_states",
+    "tolerance": "goal_tolerance",
+    "jump": "jumps",
+    "held or pushed": "contact",
+    "motor angle has spikes": "motor_spikes",
+    "explains the motion badly": "bad_fit",
+    "noisy or rings": "budget_spent",
+    "as it is would do better": "direct",
+    **{
+        f".{limit}` costs accuracy": f"limit_{limit}"
+        for limit in ("deflection", "setpoint_velocity", "lower", "upper")
+    },
+}
 
 
 @dataclass
@@ -24,20 +41,29 @@ class Event:
     first: float
     count: int = 0
     seconds: float = 0.0
+    code: str = ""
 
 
-def _gather(statuses: list[Status], texts: Callable[[Status], Iterable[str]]) -> list[Event]:
-    """Texts that differ only in their figures count as one event."""
+def _gather(
+    statuses: list[Status], texts: Callable[[Status], Iterable[str]], codes: str = ""
+) -> list[Event]:
+    """Texts that differ only in their figures count as one event. `codes` is their codes' key."""
     events: dict[str, Event] = {}
-    before: dict[str, str] = {}
+    before: dict[str, tuple[str, str]] = {}
     for status, following in zip(statuses, [*statuses[1:], *statuses[-1:]], strict=True):
-        shown = {_FIGURES.sub("", text): text for text in texts(status) if text}
-        for kind, text in shown.items():
-            event = events.setdefault(kind, Event(text, status.time))
+        pairs = zip_longest(texts(status), _listed(codes)(status), fillvalue="")
+        shown = {_FIGURES.sub("", text): (text, code) for text, code in pairs if text}
+        for kind, (text, code) in shown.items():
+            event = events.setdefault(kind, Event(text, status.time, code=code))
+            event.code = event.code or (_code_of(text) if codes else "")
             event.count += kind not in before
             event.seconds += min(following.time - status.time, _LONGEST)
         before = shown
     return list(events.values())
+
+
+def _code_of(text: str) -> str:
+    return next((code for phrase, code in _UNCODED.items() if phrase in text), "")
 
 
 def _listed(key: str) -> Callable[[Status], list[str]]:
@@ -80,8 +106,8 @@ class Events:
         own = recording.own
         self.known = bool(own)
         self.limits = _gather(own, _listed("limits"))
-        self.warnings = _gather(own, _listed("warnings"))
-        self.faults = _gather(own, _faults)
+        self.warnings = _gather(own, _listed("warnings"), "warning_codes")
+        self.faults = _gather(own, _faults, "cause_code")
         self.refusals = _refusals(own)
         self.rate, self.lateness = _number(own, "rate"), _number(own, "lateness")
         nodes: dict[str, list[Status]] = {}

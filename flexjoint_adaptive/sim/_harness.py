@@ -56,7 +56,7 @@ class Trouble(NamedTuple):
     stalled: bool = False
 
 
-_CALM = Trouble(0.0, 0.0)
+_SMOOTH = Trouble(0.0, 0.0)
 
 
 class Harness:
@@ -138,7 +138,7 @@ class Harness:
             heappush(self._messages, (arrival, next(self._numbers), message))
 
     def _trouble(self, time: float) -> Trouble:
-        return next((one for one in self._troubles if one.start <= time < one.end), _CALM)
+        return next((one for one in self._troubles if one.start <= time < one.end), _SMOOTH)
 
     def _jitter(self, trouble: Trouble) -> float:
         return self._random.expovariate(1.0 / trouble.jitter) if trouble.jitter else 0.0

@@ -92,7 +92,9 @@ class ArmRig:
                 servo.advance(target, load, step)
             self._data.ctrl[:] = [s.position - s.velocity * step for s in self._servos]
             before, self._depth = self._depth, max(self.table - self.height, 0.0)
-            self.force = _TABLE * max(self._depth + _TABLE_DAMPING * (self._depth - before) / step, 0.0)
+            self.force = _TABLE * max(
+                self._depth + _TABLE_DAMPING * (self._depth - before) / step, 0.0
+            )
             self._data.xfrc_applied[self._tip, 2] = self.force
             self._model.opt.timestep = step
             mujoco.mj_step(self._model, self._data)

@@ -133,7 +133,7 @@ class Loop:
 
     def _answer(self, time: float, state: State) -> Vector | None:
         """A rig speaks in the links' angles, whatever the controller's transmissions."""
-        angles = {}
+        angles: dict[str, float] = {}
         for joint, link, motors in zip(self.controller.joints, *state[1:], strict=True):
             mean = sum(motors) / len(motors)
             named = motors if len(joint.motors) == len(motors) else [mean] * len(joint.motors)

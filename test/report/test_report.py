@@ -9,7 +9,6 @@ from contextlib import closing
 import numpy as np
 import pytest
 from bag_support import DIAGNOSTICS, HEADER, STORE, array, make
-from flexjoint_adaptive._core.law.feedback.watchdog import Watchdog, complaints
 from rosbags.rosbag2 import Writer
 
 from flexjoint_adaptive.cli.main import main
@@ -73,26 +72,27 @@ def test_a_bag_without_load_and_dead_time_gets_no_word_about_them(write_bag):
     assert not [word for word in ("/load", "Load at", "dead_time", "Dead time") if word in page]
 
 
-def advice_on(warning):
-    statuses = [Status(0.0, "/c", 1, "", {"warnings": warning})]
+def advice_on(warning, **values):
+    statuses = [Status(0.0, "/c", 1, "", {"warnings": warning, **values})]
     recording = Recording("run", "/c", 0.0, 1.0, {}, [], statuses=statuses)
     return advise(recording, Events(recording), [])[0].action
 
 
-def test_each_warning_of_the_law_has_its_own_advice():
-    ringing, beaten = Watchdog(), Watchdog()
-    for k in range(100):
-        ringing.watch_swings(0.05 * (-1) ** k, 0.001, 0.05)
-        beaten.compare(0.1, 0.0, 0.05)
-    cases = {
-        "If nothing touched": complaints(ringing, True, False, 0.0),
-        "that encoder": complaints(Watchdog(), False, True, 0.0),
-        "springs.<joint>.model": complaints(ringing, False, False, 1.0),
-        "gains.<joint>.kp": complaints(ringing, False, False, 0.0),
-        "law: direct": complaints(beaten, False, False, 0.0),
-    }
-    for remedy, (warning,) in cases.items():
-        assert remedy in advice_on(f"held_springs: {warning}")
+@pytest.mark.parametrize(
+    ("code", "old_sentence", "remedy"),
+    [
+        ("contact", "held or pushed", "If nothing touched"),
+        ("motor_spikes", "its motor angle has spikes", "that encoder"),
+        ("bad_fit", "the model explains the motion badly", "springs.<joint>.model"),
+        ("budget_spent", "the link is noisy or rings", "gains.<joint>.kp"),
+        ("direct", "the reference as it is would do better", "law: direct"),
+    ],
+)
+def test_a_warning_has_advice_by_its_code_or_in_an_old_recording_its_words(
+    code, old_sentence, remedy
+):
+    assert remedy in advice_on("held_springs: any words", warning_codes=code)
+    assert remedy in advice_on(f"held_springs: {old_sentence}")
 
 
 @pytest.mark.parametrize(

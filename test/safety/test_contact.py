@@ -37,7 +37,9 @@ def test_an_arm_presses_a_table_little_harder_than_direct_and_is_precise_afterwa
     if "SO-101" not in kinds():
         pytest.skip("MuJoCo or the public URDFs are not installed")
     up, down = np.zeros(5), np.array([0.0, 0.2, 0.2, 0.0, 0.0])
-    ours, direct = (User(kinds()["SO-101"](Random(0)), direct).warm_up() for direct in (False, True))
+    ours, direct = (
+        User(kinds()["SO-101"](Random(0)), direct).warm_up() for direct in (False, True)
+    )
     ours.run(2.0, ramp(up, down))
     table = ours.rig.height + 0.043
     ours.run(2.0, ramp(down, up))

@@ -17,7 +17,7 @@ from flexjoint_adaptive._core.law.learning.wear import Wear, figures_of
 from flexjoint_adaptive._core.law.model.loads import Links, SeparateLinks
 from flexjoint_adaptive._core.law.model.state import LINK_RATE
 from flexjoint_adaptive._core.law.model.table import Layout, Model
-from flexjoint_adaptive._core.law.signals.history import LESSON, TICK
+from flexjoint_adaptive._core.law.signals.history import UPDATE, TICK
 from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
 from flexjoint_adaptive.control.law import Law, Measurement, Reference, motors_or_links
 from flexjoint_adaptive.control.robot import TYPICAL_PRESET, Robot
@@ -26,7 +26,7 @@ from flexjoint_adaptive.slices import Scheduler, Work, finish, share
 
 _POLE = 20.0  # [1/s] The default for both Kp and Ks/M,
 _SAMPLES_PER_POLE = 7.0  # unless its time constant then spans fewer samples than this.
-_TURNS = 3  # In a lesson: fitting, planning and designing.
+_TURNS = 3  # In an update: fitting, planning and designing.
 _OFF_BEAT = 0.1  # Keeps the turns from falling on the very times of regular samples.
 _TOUCH = 3.0  # Times its usual misfit: a soft link that is pushed this hard teaches nothing,
 _LIGHTEST = 0.005  # given this much deflection [rad] on top.
@@ -248,7 +248,7 @@ class CompositeLaw(Law):
             for model in (self._calibrated, learner.model)
         )
         for index, one in self._wear.items():
-            one.update(then[index], now[index], learner.speeds[index], LESSON)
+            one.update(then[index], now[index], learner.speeds[index], UPDATE)
 
     def _gains(self) -> Gains:
         trust = bandwidth.trust(self._learner.doubt, self._learner.misfit)
@@ -262,7 +262,7 @@ def _motion(loop: Loop) -> Motion:
 
 
 def _turn_at(time: float) -> int:
-    return math.floor(time / LESSON * _TURNS + _OFF_BEAT)
+    return math.floor(time / UPDATE * _TURNS + _OFF_BEAT)
 
 
 def _links(robot: Robot) -> Links:

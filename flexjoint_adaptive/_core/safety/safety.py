@@ -71,7 +71,7 @@ class Safety(Copyable):
         for k, joint in enumerate(self.joints):
             joint.now.sent, joint.now.feedforward = sent[k], feedforward[k]
             joint.now.strained = limits[k] in ("deflection", "guard")
-        self._law.in_doubt = any([joint.trim.in_doubt for joint in self.joints])
+        self._law.in_doubt = True in [joint.trim.in_doubt for joint in self.joints]
         self._law.bandwidths = [joint.budget.bandwidth for joint in self.joints]
 
     def rebase(self, feedforward: Vector) -> None:

@@ -17,6 +17,7 @@ class Trim(Copyable):
 
     A link is `blocked` from when a probe beyond the trim goes unanswered until it is on track
     again. Meanwhile it is `probing` only once it has moved: a payload does, a table does not.
+    `ease` [rad] is by how much the setpoint backs off for now.
     """
 
     def __init__(self, value: float, now: Situation) -> None:
@@ -26,6 +27,7 @@ class Trim(Copyable):
         self._mean, self._recent = value, value + now.learned  # Means of the feedback.
         self._copies, self._copied = [(value, now.learned)] * _COPIES, 0.0
         self._side = self._worst = self._best = self._mark = self._waited = 0.0
+        self.ease = self._pressed = 0.0
         self._link = self._offset = self._peak = self._usual = self._drift = self._steady = 0.0
 
     def shift(self, change: float) -> None:
@@ -49,6 +51,7 @@ class Trim(Copyable):
     def block(self, now: Situation) -> None:
         if not self.blocked:
             self.take_back()
+            self._pressed = clip(self._side * now.offset, 0.0, tuning.ANSWER * abs(now.error))
         self.blocked, self.probing, self.room = True, False, 0.0
         self._waited = self._worst = 0.0
         self._link, self._offset = now.link, now.offset
@@ -101,7 +104,9 @@ class Trim(Copyable):
         # Feedback that the budget has weakened must not get round it by way of the trim.
         self._credit(size, winding * (1.0 if now.gain == 1.0 else now.dt / tuning.TRIM_TIME))
         allowance = self._play + tuning.LAG_DOUBT * speed
-        room = tuning.REST_ROOM + self._usual + tuning.FEEDBACK_ROOM * (now.pace / tuning.BRISK) ** 2
+        room = (
+            tuning.REST_ROOM + self._usual + tuning.FEEDBACK_ROOM * (now.pace / tuning.BRISK) ** 2
+        )
         self.room = tuning.PROBE if self.blocked else min(room, tuning.FEEDBACK_ROOM)
         self.room += (self._play + allowance) / 2 if now.trained and not self.blocked else allowance
         least = tuning.ANSWER * tuning.PROBE
@@ -127,16 +132,21 @@ class Trim(Copyable):
             self.value, self._best = self.value + answered - to_model, size
 
     def _wait(self, now: Situation, arrived: bool, on_track: bool) -> None:
-        """A load follows as the spring unwinds. After that, any motion is worth a probe."""
+        """A load follows as the spring unwinds. After that, any motion is worth a probe.
+
+        A gear's friction keeps the highest force, so what did not follow is once eased off.
+        """
         unwinding = self._waited <= now.response_time
         self._waited += now.dt * arrived
         if unwinding and self._waited > now.response_time:
             self._link, self._offset = now.link, now.offset
+            self._waited *= not (self._pressed or self.ease)
+            self.ease, self._pressed = self._pressed, 0.0
         unwound = abs(now.offset - self._offset) * unwinding
         if arrived and on_track:
-            self.blocked = False
+            self.blocked, self.ease = False, 0.0
         elif arrived and abs(now.link - self._link) > tuning.ANSWER * max(unwound, tuning.PROBE):
-            self.probing, self.value = True, now.feedback
+            self.probing, self.value, self.ease = True, now.feedback, 0.0
 
 
 def _unwound(value: float, wound: float) -> float:

@@ -29,8 +29,9 @@ def outside(joint: Joint, name: str, angle: float) -> Event:
     else:
         cause = "its unit is not the radian, or its zero is wrong"
     text = (
-        f"{name} reads {angle:.2f} rad, outside its limits of {lower:.3g} to {upper:.3g}. Most likely "
-        f"{cause}. If the link really is there, move it back by hand or widen `limits.{joint.name}`"
+        f"{name} reads {angle:.2f} rad, outside its limits of {lower:.3g} to {upper:.3g}. "
+        f"Most likely {cause}. If the link really is there, move it back by hand or widen "
+        f"`limits.{joint.name}`"
     )
     return Event("outside_limits", text, joint.name, reading=angle)
 

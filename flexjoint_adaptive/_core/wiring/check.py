@@ -24,7 +24,9 @@ _STEPS = 3.0  # Times the resolution, by which a reading must change to have mov
 _TELLING = 0.15  # [rad] of travel that shows a gain: friction and backlash take less.
 _FOLLOWS = 0.4  # The most misfit of a link that goes with its setpoint: a wrong gain leaves more.
 _CONCLUSIVE = 0.01  # [rad s] of a motor's reading that is further off than its link.
-_TRIED = 100  # Ticks. Before a motion has turned, ended or gone on so long, a gain looks like a lag.
+_TRIED = (
+    100  # Ticks. Before a motion has turned, ended or gone on so long, a gain looks like a lag.
+)
 _WIDE = 0.8  # [rad] or this far.
 _OVERTAKEN = 0.07  # [s] No link follows its setpoint this much sooner than its motor does.
 
@@ -76,13 +78,13 @@ class JointCheck(Copyable):
         stood = np.ptp(setpoints[-_STANDING:]) < travel / 10
         turned = abs(setpoints[-1] - setpoints[0]) < span / 2
         tried = stood or turned or len(setpoints) > _TRIED or span > _WIDE
+        # A soft object explains a link that goes less far, but none that goes back or further.
+        explained = -tuning.ANSWER / 2 < seen.gain < 1 / tuning.ANSWER
         if span > 2 * _TELLING and seen.delay_misfit < _FOLLOWS and seen.delay < tuning.SERVO_LAG:
             if tried:
                 self._verify(seen, response(setpoints, motors, _SMOOTHING))
-        elif stood and travel > _TELLING / 2 and seen.misfit < CLEAR:
-            # A soft object explains a link that goes less far, but none that goes back or further.
-            if not -tuning.ANSWER / 2 < seen.gain < 1 / tuning.ANSWER:
-                self.cause = causes.link(self._joint, seen)
+        elif stood and travel > _TELLING / 2 and seen.misfit < CLEAR and not explained:
+            self.cause = causes.link(self._joint, seen)
 
     def explain(self) -> str:
         """Why the link may have missed a tolerance; empty if the readings do not tell."""

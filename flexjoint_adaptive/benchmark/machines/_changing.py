@@ -113,11 +113,11 @@ def _run(case: Case, pilot: Pilot) -> Figures:
 
 
 def _delay(way: str, machine: Machine, rng: Random) -> Case:
-    late = partial(changes.late, seconds=4.0, **{way: rng.uniform(0.02, 0.1)})
+    delay = {way: rng.uniform(0.02, 0.1)}
     if rng.random() < 0.5:
-        return Case(late(machine), 4.0)
+        return Case(changes.late(machine, 4.0, **delay), 4.0)
     tap = rng.uniform(0.02, 0.1) * _frequency(machine)
-    return Case(changes.knocked(late(resting(machine)), tap, delay=0.5), 4.0)
+    return Case(changes.knocked(changes.late(resting(machine), 4.0, **delay), tap, 0.5), 4.0)
 
 
 def _jitter(machine: Machine, rng: Random) -> Case:

@@ -17,6 +17,7 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.subscription import Subscription
 from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import Trigger
 
 from flexjoint_adaptive._core.reference.goal import Goal
 from flexjoint_adaptive.execution.overload import Overload
@@ -77,6 +78,7 @@ class AdaptiveController(LifecycleNode):
         self._tolerances = execution_settings.tolerances(values)
         live = LiveParameters(self, TABLE, values, check, self._retune)
         EstimateServices(self, controller, lambda: live.values["estimates_file"])
+        self.create_service(Trigger, "~/reset", self._reset)
         self._action, state_type = self._offer_action(values["action_monitor_rate"])
         self._telemetry = Telemetry(self, self.supervisor, state_type)
         overload = Overload(self.supervisor)
@@ -152,6 +154,12 @@ class AdaptiveController(LifecycleNode):
         self._jump_handle = self.get_clock().create_jump_callback(
             CLOCK_JUMP, post_callback=self._on_clock_jump
         )
+
+    def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self.supervisor.reset()
+        response.success = self._active
+        response.message = "holding from where the robot is" if self._active else "not active"
+        return response
 
     def _on_presets(self, message: Float64MultiArray) -> None:
         try:

@@ -9,6 +9,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
+from flexjoint_adaptive.control._event import Event, coded
 from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.control.transmissions import Gear
 from flexjoint_adaptive.execution.overload import Overload
@@ -37,6 +38,7 @@ class Status:
         self._fixed = {"law": law, "compiled": is_compiled(), **springs, **topics}
         self._shown: tuple[str, ...] = ()
         self._since = (time.monotonic(), 0)
+        self._told = 0  # how many events there had been when this period began
         self._rate = 0.0
         self._lateness = 0.0
         self._limits: dict[str, None] = {}  # in force at some step of this period
@@ -63,7 +65,7 @@ class Status:
             self._shown = news
             self._publisher.publish(self._message())
         if due:
-            self._lateness = 0.0
+            self._lateness, self._told = 0.0, supervisor.log.count
             self._limits.clear()
 
     def _review_load(self, elapsed: float) -> None:
@@ -75,9 +77,10 @@ class Status:
     def _message(self) -> DiagnosticArray:
         supervisor = self._supervisor
         state, cause, intake = supervisor.state, supervisor.cause, supervisor.intake
-        warnings = supervisor.controller.warnings() if supervisor.running else []
+        warnings = supervisor.warnings
         if self._overloaded:
-            warnings = [self._overloaded, *warnings]
+            warnings = [Event("overload", self._overloaded), *warnings]
+        events = supervisor.log.since(self._told)
         values: dict[str, Any] = {
             "state": state,
             "rate": self._rate,
@@ -86,10 +89,15 @@ class Status:
             "glitches": intake.gate.dropped,
             "limits": list(self._limits),
             "warnings": warnings,
+            "warning_codes": [warning.code for warning in warnings],
+            "cause_code": cause and coded(cause, "fault").code,
+            "events": [f"{event.code} {event.joint}".strip() for event in events],
             "fault": supervisor.fault,
             "last_fault": supervisor.last_fault,
             "last_refusal": supervisor.goals.last_refusal,
         }
+        for one, mode in zip(supervisor.controller.joints, supervisor.modes, strict=True):
+            values[f"mode.{one.name}"] = mode
         for joint, ratios in supervisor.controller.law.wear().items():
             values |= {f"wear.{joint}.{name}": ratio for name, ratio in ratios.items()}
         level = ERROR if supervisor.fault else WARN if cause or warnings else OK

@@ -157,3 +157,17 @@ def test_without_control_msgs_the_topics_work_and_it_says_so_once(probe, monkeyp
     link = RobotLink(probe, ["a"]).start()
     link.go(0.2, seconds=0.4)
     assert link.process.log.count("control_msgs is not installed") == 1
+
+
+def test_a_contact_is_named_on_the_diagnostics_and_reset_ends_its_goal(probe):
+    link = RobotLink(probe, ["a"]).start()
+    link.until_status("mode.a", "closed_loop")
+    link.plants["a"].blocked = True
+    link.topic.publish(trajectory("a", (1.0, [0.3])))
+    link.until_status("warning_codes", "contact")
+    link.until_status("mode.a", "contact")
+    assert probe.call(Trigger, f"{NODE}/reset").success
+    link.until_status("events", "reset")
+    link.until_status("mode.a", "closed_loop")
+    link.until(lambda: abs(link.setpoints[-1][0]) < 0.35, "a setpoint")
+    assert link.is_smooth()

@@ -27,13 +27,13 @@ _PROMPT = 20.0  # Times the bandwidth and share⁴: what comes on top, and at fu
 class Gains(NamedTuple):
     """Kp and Ks/M [1/s], and the `share` of both that the model has earned, by joint.
 
-    `calm` is the part of that share which the budget leaves.
+    `allowed` is the part of that share which the budget leaves.
     """
 
     kp: Matrix
     ks: Matrix
     share: Matrix
-    calm: Matrix
+    allowed: Matrix
     feels: Sequence[Feel]
 
 

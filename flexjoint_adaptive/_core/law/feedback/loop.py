@@ -13,14 +13,14 @@ from flexjoint_adaptive._core.law.feedforward.plan import Plan, make_plan
 from flexjoint_adaptive._core.law.model.joint_model import within
 from flexjoint_adaptive._core.law.model.state import LINK, LINK_RATE, MOTOR, TORQUE, Row
 from flexjoint_adaptive._core.law.model.table import Model
-from flexjoint_adaptive._core.law.signals.history import LESSON
+from flexjoint_adaptive._core.law.signals.history import UPDATE
 from flexjoint_adaptive._core.law.signals.sensors import Sensors
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.law import Measurement, Reference
 from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.slices import Work, finish
 
-_FOLLOW = 0.5  # The share by which a design's twist, and its faith in the motor, follow a sample.
+_FOLLOW = 0.5  # The share by which a design's operating point follows a sample.
 _SLICED = 0.003  # [s] by which the next plan may come late, if it is made in slices.
 _FALLEN = 0.5  # Of its highest share. A design then starts afresh: old gains would fade too slowly.
 
@@ -56,7 +56,7 @@ class Loop(Copyable):
         self.joints: list[JointLoop] = list(map(JointLoop, *columns, setpoint))
         self.external: Matrix = np.array([joint.belief.error[TORQUE] for joint in self.joints])
         self._seen = [joint.sensors.sample.seen for joint in self.joints]
-        self._twists = [joint.belief.twist for joint in self.joints]
+        self._offsets = [joint.belief.deflection_offset for joint in self.joints]
         self.impedance = self._wanted = Impedance.firm(count)
         self._yielded: Matrix = np.zeros(count)
         self._firm, self.soft = [0.0] * count, False
@@ -141,7 +141,7 @@ class Loop(Copyable):
         self._period = period
         for k, joint in enumerate(self.joints):
             joint.resolution = joint.sensors.resolution()
-            self._twists[k] += _FOLLOW * (joint.belief.twist - self._twists[k])
+            self._offsets[k] += _FOLLOW * (joint.belief.deflection_offset - self._offsets[k])
             self._seen[k] += _FOLLOW * (joint.sensors.sample.seen - self._seen[k])
         afresh = bool((gains.share < _FALLEN * self._share).any())
         self._share = gains.share if afresh else np.maximum(self._share, gains.share)
@@ -191,8 +191,8 @@ class Loop(Copyable):
     def _new_plan(
         self, model: Model, presets: Vector, reference: Reference, time: float
     ) -> Work[Plan]:
-        """From the last sample on, and far enough for the samples of a lesson from `time`."""
-        end = time + LESSON + model.longest_delay + 2 * self._period + _SLICED
+        """From the last sample on, and far enough for the samples of an update from `time`."""
+        end = time + UPDATE + model.longest_delay + 2 * self._period + _SLICED
         return make_plan(model, presets, reference, self.time, end)
 
     def _new_design(self, gains: Gains, before: Design | None) -> Work[None]:
@@ -200,7 +200,7 @@ class Loop(Copyable):
         planned = [joint.belief.planned for joint in self.joints]
         pose = np.array([row[LINK] for row in planned])
         bends = [
-            within(row[MOTOR] - row[LINK] + self._twists[k], model.joints[k].most)
+            within(row[MOTOR] - row[LINK] + self._offsets[k], model.joints[k].most)
             for k, row in enumerate(planned)
         ]
         point = bandwidth.operating_point(model, presets, pose, np.array(bends))
@@ -210,7 +210,7 @@ class Loop(Copyable):
         self.soft = any(feel.soft for feel in gains.feels) or bool(self.impedance.share.any())
         if self.soft:
             resting = bandwidth.operating_point(model, presets, pose, 0.0 * pose)
-            self._wanted = impedance.wanted(gains.feels, model, resting, period, gains.calm)
+            self._wanted = impedance.wanted(gains.feels, model, resting, period, gains.allowed)
         seen = np.array(self._seen)
         self._design: Design = yield from design.design(model, point, rates, seen, period, before)
         figures = point.stiffness.ravel().tolist(), rates.compensation.tolist()

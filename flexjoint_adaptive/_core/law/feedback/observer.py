@@ -23,9 +23,9 @@ class Belief(Copyable):
         self.planned, self.error = planned, error
         self.link = planned[LINK] + error[LINK]
         self.speed = planned[LINK_RATE] + error[LINK_RATE]
-        self.twist = error[MOTOR] - error[LINK]
+        self.deflection_offset = error[MOTOR] - error[LINK]
         """The spring's deflection beyond the planned one [rad]."""
-        self.deflection = planned[MOTOR] - planned[LINK] + self.twist
+        self.deflection = planned[MOTOR] - planned[LINK] + self.deflection_offset
 
 
 def at_rest(model: JointModel, planned: Row, sample: Sample, setpoint: float) -> Belief:
@@ -42,7 +42,7 @@ def remainder(model: JointModel, preset: float, stiffness: float, belief: Belief
     It is bounded, so that no spring, however steep, can make the filter diverge.
     """
     beyond = model.torque(belief.deflection, preset) - belief.planned[TORQUE]
-    return within(beyond - stiffness * belief.twist, stiffness * model.furthest)
+    return within(beyond - stiffness * belief.deflection_offset, stiffness * model.furthest)
 
 
 def rebase(

@@ -11,7 +11,7 @@ from flexjoint_adaptive._core.law.learning.kalman import covariance_of, variance
 from flexjoint_adaptive._core.law.learning.prior import Prior, Spread
 from flexjoint_adaptive._core.law.model.loads import LEAST_INERTIA
 from flexjoint_adaptive._core.law.model.table import Model, clip
-from flexjoint_adaptive._core.law.signals.history import LESSON
+from flexjoint_adaptive._core.law.signals.history import UPDATE
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.slices import Work
 
@@ -19,8 +19,8 @@ _FIRST_SCATTER = 0.004  # [rad] Of a residual: slight motions are mostly backlas
 _LEAST_SCATTER = 3e-4  # [rad] What the filter leaves of an encoder's steps.
 _MOST_SCATTER = 0.015  # [rad] More is never taken for noise: it is the model's to explain.
 _SCATTER_TIME = 1.0  # [s] over which it is measured.
-_COLOUR = 0.1 / LESSON  # Filtered residuals bring news once in this many lessons.
-_NOISE_FREQUENCY = 60.0
+_COLOUR = 0.1 / UPDATE  # Filtered residuals bring news once in this many updates.
+_NOISE_FREQUENCY = 60.0  # [rad/s] The middle of the band of noise that the filter passes.
 _OUTLIER = 3.0  # Standard deviations.
 _DISCOUNT = 10.0  # An outlier counts as noise of this many times its square,
 _DISTRUST = 0.16  # [s] and so does what follows a run of them, for at most this long.
@@ -46,7 +46,7 @@ class Estimate(NamedTuple):
         return Estimate(model, covariance, scatter, 0.0 * scatter)
 
 
-class Lesson(NamedTuple):
+class Batch(NamedTuple):
     """Each chain's servos' and links' `residuals`, their `slopes`, and one where they are `used`.
 
     `tangents` is ∂²ψ/∂k∂δ where the springs have lately been, and `noise` that of the filtered
@@ -61,31 +61,31 @@ class Lesson(NamedTuple):
     sticking: Matrix
 
 
-def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
+def update(estimate: Estimate, prior: Prior, batch: Batch) -> Work[Estimate]:
     model, covariance, scatter, outliers = estimate
-    size, weights = model.layout.links.shape[1], _in_radians(model, lesson.used)
-    residual, rows = lesson.residuals * weights, lesson.slopes * weights[..., None]
+    size, weights = model.layout.links.shape[1], _in_radians(model, batch.used)
+    residual, rows = batch.residuals * weights, batch.slopes * weights[..., None]
 
-    usual, scales = np.minimum(scatter, _MOST_SCATTER**2), _scales(model, lesson.tangents)
+    usual, scales = np.minimum(scatter, _MOST_SCATTER**2), _scales(model, batch.tangents)
     missed = np.maximum(usual[:, size:], (residual[:, size:] / _OUTLIER) ** 2)
-    blamed = _blame(model, scales, lesson.noise, missed)
+    blamed = _blame(model, scales, batch.noise, missed)
     rows[:, size:] -= residual[:, size:, None] * blamed
-    usual[:, size:] += (lesson.sticking * model.coulomb / model.secant).reshape(-1, size) ** 2
+    usual[:, size:] += (batch.sticking * model.coulomb / model.secant).reshape(-1, size) ** 2
     expected = usual + variances(rows, covariance)
     yield
 
     # Outliers count for little. If they last at a link, something has changed there.
     excess = np.maximum(residual**2 - _OUTLIER**2 * expected, 0.0)
-    outliers = clip(outliers + np.where(excess, LESSON, -LESSON), 0.0, _DISTRUST)
+    outliers = clip(outliers + np.where(excess, UPDATE, -UPDATE), 0.0, _DISTRUST)
     changed = outliers[:, size:] > _LASTING
     outliers[:, size:] *= ~changed.any(axis=1, keepdims=True)
-    first, teaching = prior.spread(model), lesson.used.max(axis=1)[:, None, None]
-    covariance = covariance + LESSON * teaching * _growth(covariance, prior.drift(model), first)
+    first, teaching = prior.spread(model), batch.used.max(axis=1)[:, None, None]
+    covariance = covariance + UPDATE * teaching * _growth(covariance, prior.drift(model), first)
     if changed.any():
         growth = _growth(covariance, prior.surprise(model), first)
         needed = _AMPLE * excess[:, size:] * changed / (variances(rows[:, size:], growth) + 1e-30)
         covariance += growth * np.minimum(needed.max(axis=1), 1.0)[:, None, None]
-    spoilt = (outliers > LESSON / 2) * _DISCOUNT * (excess + _OUTLIER**2 * expected)
+    spoilt = (outliers > UPDATE / 2) * _DISCOUNT * (excess + _OUTLIER**2 * expected)
     noise = _COLOUR * (usual + spoilt)
     yield
 
@@ -97,7 +97,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
     yield
     step, covariance = kalman.correct(covariance, rows, residual, noise)
     yield
-    step = kalman.hesitate(step, covariance, scales.mean(axis=1, keepdims=True))
+    step = kalman.temper(step, covariance, scales.mean(axis=1, keepdims=True))
     step, covariance = kalman.shorten(step, covariance, scales, gauge)
     torques = np.tile(prior.torques, size)
     factors = kalman.stretch(step, gauge, torques)
@@ -113,7 +113,7 @@ def update(estimate: Estimate, prior: Prior, lesson: Lesson) -> Work[Estimate]:
         return Estimate.untaught(model, prior)
     squares = np.minimum(residual**2 / expected, _OUTLIER**2) * np.minimum(scatter, usual)
     model = Model(model.layout, clip(values, *prior.bounds(values, model)))
-    return Estimate(model, covariance, _smoothed(scatter, squares, lesson.used), outliers)
+    return Estimate(model, covariance, _smoothed(scatter, squares, batch.used), outliers)
 
 
 def loaded(estimate: Estimate, prior: Prior, slopes: Matrix, torque: Matrix) -> Estimate:
@@ -132,10 +132,10 @@ def loaded(estimate: Estimate, prior: Prior, slopes: Matrix, torque: Matrix) -> 
     return estimate._replace(model=model, covariance=estimate.covariance + left)
 
 
-def judge(estimate: Estimate, lesson: Lesson) -> Estimate:
-    """Take a lesson into the scatter alone."""
-    squares = (lesson.residuals * _in_radians(estimate.model, lesson.used)) ** 2
-    return estimate._replace(scatter=_smoothed(estimate.scatter, squares, lesson.used))
+def judge(estimate: Estimate, batch: Batch) -> Estimate:
+    """Take an update into the scatter alone."""
+    squares = (batch.residuals * _in_radians(estimate.model, batch.used)) ** 2
+    return estimate._replace(scatter=_smoothed(estimate.scatter, squares, batch.used))
 
 
 def merge(chosen: Matrix, first: Estimate, second: Estimate) -> Estimate:
@@ -199,7 +199,8 @@ def _blame(model: Model, scales: Matrix, noise: Matrix, missed: Matrix) -> Matri
     """∂ log(the links' noise as a torque)/∂values, which total least squares takes off the slopes.
 
     Else all torques would shrink, to make that noise small. Of the squares that are `missed`, the
-    acceleration's `noise` goes with the inertia, and the rest with the spring.
+    acceleration's `noise` goes with the inertia, and the rest with the spring. The same noise is in
+    the deflection, and above the link's mode the two cancel in part.
     """
     slowness = model.inertia / model.secant
     shaking = (noise**2 * slowness * (slowness - _NOISE_FREQUENCY**-2)).reshape(missed.shape)
@@ -215,7 +216,7 @@ def _in_radians(model: Model, used: Matrix) -> Matrix:
 
 def _smoothed(scatter: Matrix, squares: Matrix, used: Matrix) -> Matrix:
     gap = np.maximum(squares, _LEAST_SCATTER**2) - scatter
-    return scatter + gap * used * (LESSON / _SCATTER_TIME)
+    return scatter + gap * used * (UPDATE / _SCATTER_TIME)
 
 
 def _growth(covariance: Matrix, spread: Spread, first: Spread) -> Matrix:

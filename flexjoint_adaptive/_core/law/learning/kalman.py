@@ -47,7 +47,7 @@ def shorten(
     return step - rest, covariance + rest.swapaxes(1, 2) * rest
 
 
-def hesitate(step: Matrix, covariance: Matrix, slope: Matrix) -> Matrix:
+def temper(step: Matrix, covariance: Matrix, slope: Matrix) -> Matrix:
     """Change a chain's stiffness only as far as is known, and fit the rest to that.
 
     `slope` is ∂ log(stiffness)/∂parameters. While the doubt is large, an estimate of it is noise,

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from flexjoint_adaptive._core.law.learning import fit, residuals
-from flexjoint_adaptive._core.law.learning.fit import Estimate, Lesson
+from flexjoint_adaptive._core.law.learning.fit import Estimate, Batch
 from flexjoint_adaptive._core.law.learning.prior import Prior, stiffening
 from flexjoint_adaptive._core.law.learning.residuals import Simulation
 from flexjoint_adaptive._core.law.model.table import DEAD_TIME, SERVO, Layout, Model, direction
-from flexjoint_adaptive._core.law.signals.history import LESSON, TICK, History
+from flexjoint_adaptive._core.law.signals.history import UPDATE, TICK, History
 from flexjoint_adaptive._core.law.signals.sensors import Sample
 from flexjoint_adaptive._core.tuning import CHECKPOINT, TAKEN_BACK
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
@@ -49,7 +49,7 @@ class Situation(NamedTuple):
 
 
 class Learner:
-    """Call `filter` once a tick, and `learn` once a lesson.
+    """Call `filter` once a tick, and `learn` once a batch.
 
     `doubt` is the relative uncertainty of each joint's K/M, and `misfit` its link's usual residual
     over its spring's reach.
@@ -166,9 +166,9 @@ class Learner:
         self._estimate = self._estimate._replace(covariance=covariance)
 
     def learn(self, situation: Situation, adapt: bool, in_doubt: bool) -> Work[None]:
-        """One lesson from the filtered residuals.
+        """One update from the filtered residuals.
 
-        Lessons begin just before a motion does, so that they see the load at rest first. What is
+        Updates begin just before a motion does, so that they see the load at rest first. What is
         learned `in_doubt` enters no checkpoint.
         """
         deflection, presets, noise, wanted, ahead = situation
@@ -181,23 +181,23 @@ class Learner:
         teaching = (ahead.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
         if not teaching.any():
             return
-        self._taught += LESSON
-        self.tangents += (model.tangents(deflection, presets) - self.tangents) * LESSON / _LATELY
+        self._taught += UPDATE
+        self.tangents += (model.tangents(deflection, presets) - self.tangents) * UPDATE / _LATELY
         rows = self._seen, self.speeds + _MOVING >= _FOLLOWING * abs(wanted)
         used = np.hstack([row.reshape(shape) for row in rows]) * teaching[:, None]
         filtered = (line[..., :-1] @ model.values.reshape(len(line), -1, 1))[..., 0] + line[..., -1]
         noises = _NOISE_GAIN * noise, 1.0 - direction(self.speeds)
-        lesson = Lesson(filtered, line[..., :-1], used, self.tangents, *noises)
+        batch = Batch(filtered, line[..., :-1], used, self.tangents, *noises)
         if not adapt:
-            self._estimate = fit.judge(self._estimate, lesson)
-            self._untried /= 1.0 + LESSON / _TRIAL
+            self._estimate = fit.judge(self._estimate, batch)
+            self._untried /= 1.0 + UPDATE / _TRIAL
             return
         yield
-        self._estimate = yield from fit.update(self._estimate, self.prior, lesson)
+        self._estimate = yield from fit.update(self._estimate, self.prior, batch)
         self._untried = 1.0
         self._simulation = residuals.corrected(self._simulation, model, self.model)
         change = np.log(self.model.secant / model.secant * model.inertia / self.model.inertia)
-        self._trend += change - self._trend * LESSON / _LATELY
+        self._trend += change - self._trend * UPDATE / _LATELY
 
     def _replace(self, joint: int, estimate: Estimate) -> None:
         """For this joint's chain, now and in every checkpoint."""

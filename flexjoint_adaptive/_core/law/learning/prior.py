@@ -11,7 +11,7 @@ import numpy as np
 from flexjoint_adaptive._core.law.model import table as columns
 from flexjoint_adaptive._core.law.model.loads import Links
 from flexjoint_adaptive._core.law.model.table import Layout, Model, clip
-from flexjoint_adaptive._core.law.signals.history import LESSON
+from flexjoint_adaptive._core.law.signals.history import UPDATE
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.robot import TYPICAL_ACCELERATION, Joint, default_adaptation
 
@@ -135,7 +135,7 @@ class Prior:
         return Spread(each * np.sqrt(abs(np.log(factors)))[:, None], whole)
 
     def bounds(self, values: Matrix, before: Model | None = None) -> tuple[Matrix, Matrix]:
-        """For `values` that are given, or that a lesson has made of those `before`."""
+        """For `values` that are given, or that an update has made of those `before`."""
         least, most = self._least.copy(), self._most.copy()
         within = clip(values, least, most)
         delay, lag = within[:, columns.DEAD_TIME], within[:, columns.LAG]
@@ -143,7 +143,7 @@ class Prior:
         most[:, columns.CURVATURE] = _MOST_CURVATURE * (delay + lag) ** 2
         oldest = self._oldest
         if before:
-            oldest = np.minimum(oldest, before.skew + _AGEING * LESSON)
+            oldest = np.minimum(oldest, before.skew + _AGEING * UPDATE)
         least[:, columns.VISCOUS] = -oldest * self._layout.secant(within)
         return least, most
 

@@ -7,7 +7,7 @@ from flexjoint_adaptive._core.law.signals.tape import Tape
 from flexjoint_adaptive.copyable import Copyable
 
 TICK = 0.02  # [s] The signals are means over windows this long.
-LESSON = 2 * TICK  # [s] The filtered residuals hold nothing new any sooner.
+UPDATE = 2 * TICK  # [s] between updates of the model. The residuals hold nothing new any sooner.
 _MOSTLY = 0.6  # A motor counts as seen in a tick if it was for this share of it.
 _KEPT = 16  # Ticks. A gap between two samples ends fewer.
 
