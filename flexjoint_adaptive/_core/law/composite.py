@@ -17,7 +17,7 @@ from flexjoint_adaptive._core.law.learning.wear import Wear, figures_of
 from flexjoint_adaptive._core.law.model.loads import Links, SeparateLinks
 from flexjoint_adaptive._core.law.model.state import LINK_RATE
 from flexjoint_adaptive._core.law.model.table import Layout, Model
-from flexjoint_adaptive._core.law.signals.history import UPDATE, TICK
+from flexjoint_adaptive._core.law.signals.history import TICK, UPDATE
 from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
 from flexjoint_adaptive.control.law import Law, Measurement, Reference, motors_or_links
 from flexjoint_adaptive.control.robot import TYPICAL_PRESET, Robot

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from flexjoint_adaptive._core.law.learning import fit, residuals
-from flexjoint_adaptive._core.law.learning.fit import Estimate, Batch
+from flexjoint_adaptive._core.law.learning.fit import Batch, Estimate
 from flexjoint_adaptive._core.law.learning.prior import Prior, stiffening
 from flexjoint_adaptive._core.law.learning.residuals import Simulation
 from flexjoint_adaptive._core.law.model.table import DEAD_TIME, SERVO, Layout, Model, direction
-from flexjoint_adaptive._core.law.signals.history import UPDATE, TICK, History
+from flexjoint_adaptive._core.law.signals.history import TICK, UPDATE, History
 from flexjoint_adaptive._core.law.signals.sensors import Sample
 from flexjoint_adaptive._core.tuning import CHECKPOINT, TAKEN_BACK
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
