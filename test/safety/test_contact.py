@@ -106,3 +106,11 @@ def test_a_contact_teaches_nothing():
     after = user.tracker.controller.learned()
     for name in ("stiffness", "coulomb_friction", "viscous_friction", "load"):
         assert after[name] == pytest.approx(before[name], rel=0.1, abs=0.01)
+
+
+def test_a_gear_with_much_friction_does_not_keep_the_highest_force():
+    ours, direct = (User(servo_gripper(load_friction=0.45), direct) for direct in (False, True))
+    for user in (ours, direct):
+        user.warm_up().plant.obstacle = OBJECT
+        user.run(5.0, ramp([0.0], [0.42]))
+    assert force(ours) <= FORCE * force(direct)

@@ -13,13 +13,14 @@ from random import Random
 import numpy as np
 
 from flexjoint_adaptive.benchmark.machines import joints as machines
-from flexjoint_adaptive.benchmark.machines.runs import Result, compare
+from flexjoint_adaptive.benchmark.machines.runs import DURATION, Result, compare
 from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.sim.machine import Machine
 from flexjoint_adaptive.sim.signals import ENCODER_STEP
 
 _DRAWN = 40  # Machines of the first kind.
 _EACH = 4  # Of every other.
+_LONG = 120.0  # [s] on stiff servos, where a fit can drift for a minute before it shows.
 
 
 def kinds() -> dict[str, Callable[[Random], Machine]]:
@@ -71,4 +72,4 @@ def report(args: argparse.Namespace, mapper: Mapper) -> None:
 
 
 def _run(kind: str, seed: int, index: int) -> Result:
-    return compare(draw(kind, seed, index))
+    return compare(draw(kind, seed, index), _LONG if "stiff" in kind else DURATION)
