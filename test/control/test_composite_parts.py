@@ -156,7 +156,7 @@ def test_a_step_in_ratios_finds_a_far_softer_spring_at_once():
 )
 def test_a_stiffness_in_doubt_changes_only_as_far_as_is_sure(change, doubt, taken):
     covariance, slope = doubt**2 * np.array([[[1.0, 0.5], [0.5, 1.0]]]), np.array([[[1.0, 0.0]]])
-    step = kalman.hesitate(np.array([[[change, 0.0]]]), covariance, slope)
+    step = kalman.temper(np.array([[[change, 0.0]]]), covariance, slope)
     assert step.ravel() == pytest.approx([taken, (taken - change) / 2], abs=1e-3)
 
 

@@ -137,7 +137,7 @@ class Trim(Copyable):
         A gear's friction keeps the highest force, so what did not follow is once eased off.
         """
         unwinding = self._waited <= now.response_time
-        self._waited += now.dt * arrived
+        self._waited += now.dt * (arrived or (now.strained and self.ease > 0.0))
         if unwinding and self._waited > now.response_time:
             self._link, self._offset = now.link, now.offset
             self._waited *= not (self._pressed or self.ease)
