@@ -38,11 +38,11 @@ def bus_servo(**figures):
     return replace(qbmove(), build=lambda: QbmoveRig(Plant(plant)), told=told, rate=100.0)
 
 
-def servo_gripper(**figures):
+def servo_gripper():
     """An STS3215: no spring but its own give, no motor angle, and 3.2 Nm at its stall."""
     servo = ServoFigures(lag=0.005, delay=0.02, speed=4.7)
     plant = PlantFigures(0.028, viscous=0.5, coulomb=0.08, servo=servo, curve=(8.0,))
-    plant = replace(plant, top_torque=3.2, **figures)
+    plant = replace(plant, top_torque=3.2)
     told = {"joints": ["joint"], "inertia.joint": 0.028, "rate": 50.0}
     told |= {"springs.joint.model": "linear", "springs.joint.initial": [5.0]}
     return replace(qbmove(), build=lambda: QbmoveRig(Plant(plant)), told=told, rate=50.0)

@@ -109,8 +109,16 @@ def test_a_contact_teaches_nothing():
 
 
 def test_a_gear_with_much_friction_does_not_keep_the_highest_force():
-    ours, direct = (User(servo_gripper(load_friction=0.45), direct) for direct in (False, True))
+    ours, direct = (User(bus_servo(load_friction=0.4), direct) for direct in (False, True))
     for user in (ours, direct):
         user.warm_up().plant.obstacle = OBJECT
         user.run(5.0, ramp([0.0], [0.42]))
     assert force(ours) <= FORCE * force(direct)
+
+
+def test_a_link_with_stiction_does_not_hunt_at_rest():
+    user = User(qbmove(coulomb=0.01, stiction=0.02)).warm_up()
+    user.run(3.0)
+    user.sent.clear()
+    user.run(10.0)
+    assert np.ptp(user.sent) == 0.0
