@@ -69,6 +69,7 @@ def test_success_means_that_the_link_arrived():
     goal = user.tracker.move_to({user.joints[0]: 0.3})
     user.run(3.0)
     assert goal.outcome is Outcome.GOAL_VIOLATED
+    assert (goal.reason.code, goal.reason.joint) == ("goal_tolerance", user.joints[0])
 
 
 @pytest.mark.parametrize("machine", [qbmove, bus_servo])

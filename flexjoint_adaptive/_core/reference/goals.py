@@ -147,19 +147,18 @@ class Goals:
 
     def _judge_arrival(self, goal: Goal, velocity: Sequence[float], held: Sequence[int]) -> str:
         violation = goal.tolerances.goal.violation(*self._errors(velocity))
-        overdue = 0.0 < (allowed := goal.tolerances.goal_time) <= self.time - goal.end_time
+        overdue = 0.0 < goal.tolerances.goal_time <= self.time - goal.end_time
         self._swung |= {k: self.time for k, speed in enumerate(velocity) if abs(speed) > SWINGING}
         if violation:
             self._outside = self.time
         settled = self.time - max(self._outside, goal.end_time) > DWELL
-        late = f"{violation}, {allowed:g} s after the last point"
         if settled or (overdue and not violation):
             self.end(Outcome.SUCCEEDED, "goal reached")
         elif overdue and not goal.awaited:  # It keeps its aim, as a gripper must.
-            self.end(Outcome.GOAL_VIOLATED, self._reason(Outcome.GOAL_VIOLATED, late))
+            self.end(Outcome.GOAL_VIOLATED, self._reason(Outcome.GOAL_VIOLATED, violation))
         elif overdue:
             free = [k for k, time in self._swung.items() if self.time - time < TURN]
-            return self._abort(Outcome.GOAL_VIOLATED, late, [k for k in free if k not in held])
+            return self._abort(Outcome.GOAL_VIOLATED, violation, [k for k in free if k not in held])
         return ""
 
     def _errors(self, velocity: Sequence[float]) -> tuple[list[float], list[float]]:
@@ -183,11 +182,12 @@ class Goals:
         return reason
 
     def _reason(self, outcome: Outcome, violation: str) -> Event:
-        text = "; ".join(filter(None, [f"{outcome.value}: {violation}", self.explain()]))
-        cause = coded(
-            violation, "path_tolerance" if outcome is Outcome.PATH_VIOLATED else "goal_tolerance"
-        )
-        return Event(cause.code, text, cause.joint, **cause.figures)
+        path, cause = outcome is Outcome.PATH_VIOLATED, coded(violation, "")
+        allowed = self.active.tolerances.goal_time if self.active else 0.0
+        when = "" if path else f", {allowed:g} s after the last point"
+        text = "; ".join(filter(None, [f"{outcome.value}: {violation}{when}", self.explain()]))
+        code = cause.code or ("path_tolerance" if path else "goal_tolerance")
+        return Event(code, text, cause.joint, **cause.figures)
 
     def _take_in(self, goal: Goal, start: float | None, age: float) -> Generator[None, None, None]:
         request, presets = yield from self.presets.split((yield from goal.reading))

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import isfinite
 
+from flexjoint_adaptive.control._event import Event
+
 Override = tuple[str, float, float]  # joint, position [rad], velocity [rad/s]
 
 
@@ -30,7 +32,8 @@ class Band:
         ):
             for joint, error, bound in zip(self.joints, errors, bounds, strict=True):
                 if bound and not abs(error) <= bound:
-                    return f"{joint} is off by {error:.4f} {unit}, more than {bound:g} {unit}"
+                    text = f"{joint} is off by {error:.4f} {unit}, more than {bound:g} {unit}"
+                    return Event("", text, joint, error=error)
         return ""
 
     def overridden(self, overrides: Iterable[Override]) -> Band:
