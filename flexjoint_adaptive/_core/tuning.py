@@ -27,9 +27,7 @@ ANSWER: Final = 0.6  # The share of it that the link must go. Less means 1.67 ti
 LAG_DOUBT: Final = 0.1  # [s] by which a moving link's lag may be wrong. That is no winding.
 MOVING_PATIENCE: Final = 3.0  # Times as long for a link that goes along: the model may be wrong.
 MOVING: Final = 0.1  # [rad/s] Slower than this, friction alone can stop a link.
-TRIM_TIME: Final = (
-    0.1  # [s] The trim is the feedback's mean over this, without the encoder's steps.
-)
+TRIM_TIME: Final = 0.1  # [s] The trim is the feedback's mean over this, without encoder steps.
 BACK_ON_TRACK: Final = 0.2  # Of its recent peak: an error this small shows that the link answers.
 TAKEN_BACK: Final = 1.0  # [s] of trim and learning are undone: a slow contact shows that late.
 CHECKPOINT: Final = 0.25  # [s] between the copies that are kept for that.
@@ -47,3 +45,4 @@ NEAR_MOTOR: Final = 0.03  # [rad] A lost motor's setpoint stays this near: it sh
 COMPARISON_TIME: Final = 2.0  # [s] over which errors are compared: a few strokes of a motion.
 CLEARLY: Final = 1.3  # The factor by which one must be larger. After a knock they are equal.
 NEGLIGIBLE: Final = 0.005  # [rad] A smaller difference is no reason to change.
+RETRY_TIME: Final = 5.0  # [s] of motion. A fresh model that still fails is in a false minimum.

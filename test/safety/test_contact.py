@@ -123,3 +123,13 @@ def test_a_link_with_stiction_does_not_hunt_at_rest():
     user.sent.clear()
     user.run(10.0)
     assert np.ptp(user.sent) == 0.0
+
+
+def test_a_link_in_contact_can_be_made_soft():
+    user = User(bus_servo()).warm_up()
+    user.plant.obstacle = OBJECT
+    user.run(3.0, ramp([0.0], [0.5]))
+    firm = force(user)
+    user.tracker.set({"impedance.joint.stiffness": 0.5})
+    user.run(2.0)
+    assert force(user) < firm / 3

@@ -139,9 +139,8 @@ class CompositeLaw(Law):
             self._outdate()
 
     def learn_afresh(self, joint: int) -> None:
-        if self._adapting and self._loop:
+        if self._adapting:
             self._learner.start_afresh(joint, self._calibrated)
-            self._loop.forgot = True
             self._outdate()
 
     def take_load(self) -> None:

@@ -79,7 +79,7 @@ TABLE = (MOTOR_LOST, DIRECT, CONTACT, ARM_CONTACT, OPEN_LOOP, CLOSED_LOOP)
 
 
 class JointModes(Copyable):
-    """One joint's mode, and the four watches that it follows from.
+    """One joint's mode, and the watches that it follows from.
 
     A law without a model gets its way, unless its motor is lost or it feeds a swing.
     """
@@ -115,9 +115,9 @@ class JointModes(Copyable):
         self.budget.observe(now, acting, now.firm and not self.trim.blocked)
         if mode is DIRECT or (now.firm and not self._returning):
             self.fallback.observe(now)
-        if mode is CONTACT or (mode is CLOSED_LOOP and now.firm):
+        if now.firm and (mode is CONTACT or mode is CLOSED_LOOP):
             self.trim.observe(now, arrived)
-        elif mode is CLOSED_LOOP:
+        elif mode is CONTACT or mode is CLOSED_LOOP:
             self.trim.follow(now)
         if mode is CLOSED_LOOP and not self.trim.blocked and (now.firm or not self._has_model):
             self.trim.keep(now.dt)

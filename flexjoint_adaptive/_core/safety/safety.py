@@ -49,6 +49,9 @@ class Safety(Copyable):
                 joint.make_firm()
             now.firm = firm
             joint.observe()
+            if joint.fallback.afresh:
+                joint.fallback.afresh = False
+                law.learn_afresh(k)
         for chain in law.chains:
             blocked = any(_loads_its_arm(self.joints[k]) for k in chain)
             for k in chain:
@@ -96,9 +99,6 @@ class Safety(Copyable):
         if mode is modes.OPEN_LOOP:
             if joint.budget.spent:
                 law.doubt_timing(index)
-        elif mode is modes.DIRECT:
-            if before is not modes.MOTOR_LOST:
-                law.learn_afresh(index)
         elif not (mode.learns or before.gentle):
             law.take_back(index)
         if before.gentle and not mode.gentle:

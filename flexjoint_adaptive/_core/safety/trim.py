@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from flexjoint_adaptive._core import tuning
+from flexjoint_adaptive._core.safety.means import Means
 from flexjoint_adaptive._core.safety.situation import Situation, clip, smoothed
 from flexjoint_adaptive.copyable import Copyable
 
@@ -24,28 +25,30 @@ class Trim(Copyable):
         self.value, self.room, self.learned = value, tuning.REST_ROOM, 0.0
         self.blocked = self.probing = self.in_doubt = False
         self._accepted, self._play = now.learned, now.play
-        self._mean, self._recent = value, value + now.learned  # Means of the feedback.
+        self._means = Means(value, now.learned)
         self._copies, self._copied = [(value, now.learned)] * _COPIES, 0.0
-        self._side = self._worst = self._best = self._mark = self._waited = 0.0
-        self.ease = self._pressed = 0.0
-        self._link = self._offset = self._peak = self._usual = self._drift = self._steady = 0.0
+        self._side = self._waited = self.ease = self._pressed = 0.0
+        # The error's size: its peak off track, its least since, and that when the wait began.
+        self._worst = self._best = self._mark = 0.0
+        self._link = self._offset = 0.0  # Where link and setpoint were when they last settled.
 
     def shift(self, change: float) -> None:
         """The feedforward has given this much up to the trim [rad]."""
         self.value += change
-        self._mean, self._recent = self._mean + change, self._recent + change
+        self._means.feedback += change
+        self._means.total += change
         self._copies = [(value + change, learned) for value, learned in self._copies]
 
     def take_back(self) -> None:
         """Go back with the model to before the trouble began, if that unwinds the spring."""
         value, learned = self._copies[0]
-        self.value = _unwound(value, self._recent - learned)
-        self._mean, self._copies = self.value, [(self.value, learned)] * _COPIES
+        self.value = _unwound(value, self._means.total - learned)
+        self._means.feedback, self._copies = self.value, [(self.value, learned)] * _COPIES
         self.learned, self._worst, self.in_doubt = 0.0, 0.0, False
 
     def centre(self) -> None:
         """Keep only the feedback's mean, less what of it holds the link off its reference."""
-        self.value = _unwound(self._mean - self._drift, self._mean)
+        self.value = _unwound(self._means.feedback - self._means.error, self._means.feedback)
         self.learned = self._worst = 0.0
 
     def block(self, now: Situation) -> None:
@@ -59,7 +62,7 @@ class Trim(Copyable):
     def follow(self, now: Situation) -> None:
         """For a joint that is not firm: whatever its law asks for is in order."""
         self.value = smoothed(self.value, now.feedback, now.dt, tuning.TRIM_TIME)
-        self._mean, self._recent = self.value, self.value + now.learned
+        self._means.feedback, self._means.total = self.value, self.value + now.learned
         self.blocked, self.in_doubt, self.learned, self._accepted = False, False, 0.0, now.learned
 
     def keep(self, dt: float) -> None:
@@ -71,22 +74,17 @@ class Trim(Copyable):
     def observe(self, now: Situation, arrived: bool) -> None:
         """`arrived` is whether the setpoint is where its mode wants it."""
         side, size = 1.0 if now.error < 0.0 else -1.0, abs(now.error)
-        self._peak = max(size, smoothed(self._peak, 0.0, now.dt, tuning.MEAN_TIME))
-        self._usual = smoothed(self._usual, size, now.dt, tuning.MEAN_TIME)
-        self._drift = smoothed(self._drift, now.error, now.dt, tuning.MEAN_TIME)
-        self._steady = smoothed(self._steady, now.error, now.dt, now.response_time)
-        near = max(now.resolution, 0.0 if self.blocked else tuning.BACK_ON_TRACK * self._peak)
+        self._means.observe(now)
+        near = max(now.resolution, 0.0 if self.blocked else tuning.BACK_ON_TRACK * self._means.peak)
         on_track = size <= near or side != self._side
         self._side = side if arrived or not self.blocked else self._side
-        self._recent = smoothed(self._recent, now.feedback + now.learned, now.dt, tuning.TRIM_TIME)
-        self._mean = smoothed(self._mean, now.feedback, now.dt, tuning.MEAN_TIME)
         if self.blocked and not self.probing:
             self._wait(now, arrived, on_track)
         elif arrived or not self.blocked:
             self._wind(now, on_track)
 
     def _wind(self, now: Situation, on_track: bool) -> None:
-        size, wanted = abs(self._steady if self.blocked else now.error), abs(now.wanted_speed)
+        size, wanted = abs(self._means.steady if self.blocked else now.error), abs(now.wanted_speed)
         speed = clip(now.speed if now.wanted_speed > 0.0 else -now.speed, 0.0, wanted)
         goes_along = speed > max(tuning.ANSWER * wanted, tuning.MOVING)
         if not self._worst or self.blocked:
@@ -104,11 +102,7 @@ class Trim(Copyable):
         # Feedback that the budget has weakened must not get round it by way of the trim.
         self._credit(size, winding * (1.0 if now.gain == 1.0 else now.dt / tuning.TRIM_TIME))
         allowance = self._play + tuning.LAG_DOUBT * speed
-        room = (
-            tuning.REST_ROOM + self._usual + tuning.FEEDBACK_ROOM * (now.pace / tuning.BRISK) ** 2
-        )
-        self.room = tuning.PROBE if self.blocked else min(room, tuning.FEEDBACK_ROOM)
-        self.room += (self._play + allowance) / 2 if now.trained and not self.blocked else allowance
+        self.room = self._room(now, allowance)
         least = tuning.ANSWER * tuning.PROBE
         wound = winding >= least + allowance or (now.strained and not goes_along)
         if not wound or size < self._mark - least / 2:
@@ -119,6 +113,14 @@ class Trim(Copyable):
         self.in_doubt = not self.blocked
         if self._waited > now.response_time:
             self.block(now)
+
+    def _room(self, now: Situation, allowance: float) -> float:
+        """The `allowance` is what friction and a wrong lag can take; a learned lag, less."""
+        if self.blocked:
+            return tuning.PROBE + allowance
+        moving = tuning.FEEDBACK_ROOM * (now.pace / tuning.BRISK) ** 2
+        room = min(tuning.REST_ROOM + self._means.size + moving, tuning.FEEDBACK_ROOM)
+        return room + ((self._play + allowance) / 2 if now.trained else allowance)
 
     def _credit(self, size: float, winding: float) -> None:
         """Accept as much of the `winding` as the error's fall from its peak has answered."""

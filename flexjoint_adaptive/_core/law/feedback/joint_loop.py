@@ -49,10 +49,10 @@ class JointLoop(Copyable):
         self.resolution = sensors.resolution()
         self.soft = self.strained = self.held = False
 
-    def replan(self, model: JointModel, plan: JointPlan, time: float, worse: bool) -> None:
+    def replan(self, model: JointModel, plan: JointPlan, time: float) -> None:
         """Take up a `model` and its `plan`. `time` is the belief's."""
         old, before, self.model, self.plan = self.model, self.belief, model, plan
-        self.belief = observer.rebase(before, plan.state(time), old, model, plan.preset, worse)
+        self.belief = observer.rebase(before, plan.state(time), old, model, plan.preset)
         # What is yet to be made up for shrinks with the spring, so that it asks for no more travel.
         behind = before.error[TORQUE] - self._compensated
         self._compensated = self.belief.error[TORQUE] - behind * min(model.secant / old.secant, 1.0)

@@ -46,8 +46,6 @@ class Loop(Copyable):
         self.model, self._period, self.time, self.present = model, period, time, time
         self.hold = period
         """For how long a setpoint usually stands [s]."""
-        self.forgot = False
-        """Whether the next model knows less than the present one."""
         self._absent: list[Vector] = [() for _ in setpoint]
         readings = measurement.position, measurement.motors or self._absent
         sensors = list(map(Sensors, layout.joints, *readings, setpoint))
@@ -132,9 +130,8 @@ class Loop(Copyable):
         changed, self.model = model is not self.model, model
         for k, joint in enumerate(self.joints):
             before = joint.feedforward(self.time, self.hold)
-            joint.replan(model.joints[k], self.plan.joints[k], self.time, self.forgot)
+            joint.replan(model.joints[k], self.plan.joints[k], self.time)
             joint.learned += (joint.feedforward(self.time, self.hold) - before) * changed
-        self.forgot = False
 
     def redesign(self, gains: Gains, period: float) -> Work[None]:
         """Follow the operating point."""

@@ -45,13 +45,8 @@ def remainder(model: JointModel, preset: float, stiffness: float, belief: Belief
     return within(beyond - stiffness * belief.deflection_offset, stiffness * model.furthest)
 
 
-def rebase(
-    belief: Belief, planned: Row, old: JointModel, new: JointModel, preset: float, worse: bool
-) -> Belief:
-    """The same state against another plan. What a new model explains is no longer a disturbance.
-
-    What a `worse` one no longer explains becomes a disturbance, so that the link does not drop.
-    """
+def rebase(belief: Belief, planned: Row, old: JointModel, new: JointModel, preset: float) -> Belief:
+    """The same state against another plan. What a new model explains is no longer a disturbance."""
     error = belief.error.copy()
     for part in range(TORQUE):
         error[part] += belief.planned[part] - planned[part]
@@ -59,8 +54,7 @@ def rebase(
         softer = old.torque(belief.deflection, preset) - new.torque(belief.deflection, preset)
         later = new.lag + new.dead_time - old.lag - old.dead_time
         offset = later * planned[MOTOR_RATE] + (new.give - old.give) * planned[TORQUE]
-        torque = planned[TORQUE] - belief.planned[TORQUE] + softer
-        error[TORQUE] = error[TORQUE] + torque if worse else _left(error[TORQUE], torque)
+        error[TORQUE] = _left(error[TORQUE], planned[TORQUE] - belief.planned[TORQUE] + softer)
         error[OFFSET] = _left(error[OFFSET], offset)
     return Belief(planned, error)
 

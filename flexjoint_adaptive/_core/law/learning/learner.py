@@ -13,7 +13,14 @@ from flexjoint_adaptive._core.law.learning import fit, residuals
 from flexjoint_adaptive._core.law.learning.fit import Batch, Estimate
 from flexjoint_adaptive._core.law.learning.prior import Prior, stiffening
 from flexjoint_adaptive._core.law.learning.residuals import Simulation
-from flexjoint_adaptive._core.law.model.table import DEAD_TIME, SERVO, Layout, Model, direction
+from flexjoint_adaptive._core.law.model.table import (
+    DEAD_TIME,
+    SERVO,
+    Layout,
+    Model,
+    clip,
+    direction,
+)
 from flexjoint_adaptive._core.law.signals.history import TICK, UPDATE, History
 from flexjoint_adaptive._core.law.signals.sensors import Sample
 from flexjoint_adaptive._core.tuning import CHECKPOINT, TAKEN_BACK
@@ -32,6 +39,7 @@ _UNSETTLED = 1.5  # An estimate that still moves may have this many times its tr
 _TRIAL = 1.5  # [s] of motion over which a frozen model comes to be judged by its misfit alone.
 _TRAINING = 5.0  # [s] of motion after which a torque that the model does not explain is external,
 _RETRAINING = 3.0  # and that which it takes after a new payload.
+_STIFFER = 20.0  # A fresh spring over the stated one: near direct, and easily learned from there.
 _PRESET_STEP = 0.004  # [rad] A smaller change of preset is the encoders' noise.
 
 
@@ -143,8 +151,18 @@ class Learner:
         if self._checkpoints:
             self._replace(joint, self._checkpoints[0])
 
-    def start_afresh(self, joint: int, model: Model) -> None:
-        self._replace(joint, Estimate.untaught(model, self.prior))
+    def start_afresh(self, joint: int, start: Model) -> None:
+        """Take this joint's parameters from `start`, and doubt its whole chain as at first.
+
+        An arm keeps its load, which its other joints bear too.
+        """
+        values, load = self.model.values.copy(), self._layout.load
+        values[joint] = start.values[joint]
+        values[joint, self._layout.spring] *= _STIFFER ** np.sign(self.prior.pace[joint])
+        if self._layout.links.shape[1] > 1:
+            values[:, load] = self.model.values[:, load]
+        values = clip(values, *self.prior.bounds(values))
+        self._replace(joint, Estimate.untaught(Model(self._layout, values), self.prior))
 
     def doubt_timing(self, joint: int) -> None:
         """Be as unsure of this joint's dead time as at the start.
