@@ -73,6 +73,15 @@ def test_a_reading_that_goes_wrong_as_the_second_motion_sets_off_is_caught(wrong
     assert re.search("sign|scale|frozen", moved.fault)
 
 
+@pytest.mark.parametrize("warm", [False, True])
+@pytest.mark.parametrize("scale", [1.5, 2.0, 3.0, 9.0])
+def test_link_and_motor_with_the_same_wrong_scale_do_not_run_away(scale, warm):
+    wrong, machine = Misreading(scale=scale, since=-0.4), machines.bus_servo(Random(0))
+    moved = run(replace(machine, sensors=SensorFigures(link=wrong, motor=wrong)), True, warm)
+    assert moved.travel < 0.7
+    assert moved.fault
+
+
 def test_a_motor_that_is_read_late_is_named():
     assert "late" in run(qbmove(motor=Misreading(age=0.14)), goal=True).fault
 

@@ -17,8 +17,8 @@ class MotorWatch(Copyable):
 
     def __init__(self, setpoint: float) -> None:
         self.lost, self.shortfall, self.push = False, 0.0, 0.0
-        self.has_followed = False
-        self._lowest = self._highest = self._motor = self._read = setpoint
+        self.has_followed = self._overshoots = False
+        self._lowest = self._highest = self._motor = self._read = self._left = setpoint
         self.reading = setpoint
         """The last one that was no spike."""
         self._astray = self._followed = self.speed = self._bend = 0.0
@@ -38,6 +38,7 @@ class MotorWatch(Copyable):
         low, high = min(now.motor, unloaded), max(now.motor, unloaded)
         beyond = max(self._lowest - high, low - self._highest)
         self.shortfall = sent - clip(sent, low, high)
+        self._left = sent if beyond <= 0.0 else self._left
         self._astray = self._astray + dt if beyond > tuning.SERVO_ERROR else 0.0
         self._followed = self._followed + dt if beyond < tuning.NEAR_MOTOR * 0.75 else 0.0
         self.has_followed |= self._followed > tuning.SERVO_LAG
@@ -46,6 +47,7 @@ class MotorWatch(Copyable):
         self._motor = now.motor + clip(sent - now.motor, min(self._bend, 0.0), max(self._bend, 0.0))
         if self._astray > tuning.LASTING and not self.lost:
             self.lost, self.push = True, math.copysign(tuning.NEAR_MOTOR, self.shortfall)
+            self._overshoots = (self._left - sent) * self.push > now.resolution * tuning.NEAR_MOTOR
         elif self.lost and not arrived:
             self._followed = 0.0
         elif self._followed > now.response_time:
@@ -55,12 +57,13 @@ class MotorWatch(Copyable):
         """Where the setpoint should be instead of the `target`, which would put the link on track.
 
         No one reading can lead it away: it leaves the last offset from the target, at `kept`, only
-        as far as the link has gone too, and only for a motor that has agreed with it before.
+        as far as the link has gone too, and only for a motor that has agreed with it before. Nor
+        does it chase a motor that overshoots it: readings of too large a scale would run away.
         """
         reach = tuning.NEAR_MOTOR + now.lag * max(abs(now.wanted_speed), self.speed)
         shifted = target + now.error
         low, high = max(now.link, shifted) + reach, min(now.link, shifted) - reach
-        if not self.has_followed:
+        if self._overshoots or not self.has_followed:
             low, high = max(low, now.sent), min(high, now.sent)
         wanted = clip(target + self.push, self._motor - reach, self._motor + reach)
         return clip(wanted, min(low, kept, target + self.push), max(high, kept, target + self.push))
