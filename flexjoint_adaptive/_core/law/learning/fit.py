@@ -20,7 +20,8 @@ _LEAST_SCATTER = 3e-4  # [rad] What the filter leaves of an encoder's steps.
 _MOST_SCATTER = 0.015  # [rad] More is never taken for noise: it is the model's to explain.
 _SCATTER_TIME = 1.0  # [s] over which it is measured.
 _COLOUR = 0.1 / UPDATE  # Filtered residuals bring news once in this many updates.
-_NOISE_FREQUENCY = 60.0  # [rad/s] The middle of the band of noise that the filter passes.
+# [rad/s] Of the noise that the filter passes. Its middle is near 55, but too stiff a fit is safer.
+_NOISE_FREQUENCY = 35.0
 _OUTLIER = 3.0  # Standard deviations.
 _DISCOUNT = 10.0  # An outlier counts as noise of this many times its square,
 _DISTRUST = 0.16  # [s] and so does what follows a run of them, for at most this long.
