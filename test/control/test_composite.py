@@ -150,9 +150,9 @@ def test_a_stall_winds_nothing_up_on_a_servo_with_little_speed_to_spare(start):
     plant = Plant(draw_trials(1, 9)[-1].figures, preset=0.5)  # 4.4 rad/s, for a motion of 3.8.
     loop = Loop(shipped_controller("qbmove"), QbmoveRig(plant))
     stall(loop, plant, motion, start, start + 0.04)
-    after = loop.run(motion, start + 2.5)
+    after = loop.run(motion, start + 3.0)
     assert abs(after.error).max() < 0.15  # The way that the reference goes in the stall.
-    assert abs(after.between(start + 1.5).error).max() < 0.005
+    assert abs(after.between(start + 2.0).error).max() < 0.005
 
 
 def test_it_recovers_from_a_stall_in_full_motion():

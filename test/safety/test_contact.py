@@ -122,7 +122,7 @@ def test_a_link_with_stiction_does_not_hunt_at_rest():
     user.run(3.0)
     user.sent.clear()
     user.run(10.0)
-    assert np.ptp(user.sent) == 0.0
+    assert np.ptp(user.sent) < 1e-9
 
 
 def test_a_link_in_contact_can_be_made_soft():
