@@ -118,6 +118,8 @@ def test_estimates_are_saved_reset_and_loaded_and_the_lifecycle_is_obeyed(link, 
     assert link.probe.set_remote(NODE, {"estimates_file": str(file)}).successful
     heard = link.probe.record(Float64MultiArray, f"{NODE}/parameter_estimates")
     link.start().go(1.0, 0.5)
+    link.run(0.5)  # Of the states' time: the last of a motion would change the estimates again.
+    link.until_status("state", "holding")
     assert link.probe.call(Trigger, f"{NODE}/save_estimates").success
     joints = yaml.safe_load(file.read_text())["joints"]
     saved = [k for joint in joints.values() for k in joint["spring"].values()]
