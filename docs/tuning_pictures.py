@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller
+from flexjoint_adaptive.sim._shipped import JOINT, shipped_controller
 from flexjoint_adaptive.sim.motions import Waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig

@@ -89,6 +89,8 @@ RENAMED = {
     "nodes.trajectory_input": "nodes.controller.trajectory_input",
     "nodes.trajectory_player": "nodes.player.node",
     "nodes.trajectory_topic": "nodes.controller.trajectory_topic",
+    "settings.shipped": "sim._shipped",
+    "settings.simulator": "sim._settings",
     "sim.baselines": "benchmark.tracking.baselines",
     "sim.search": "benchmark.tracking.search",
     "sim.trials": "benchmark.tracking.trials",

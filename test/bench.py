@@ -4,7 +4,10 @@ from flexjoint_adaptive._core.reference.goal import Goal
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.settings import controller, execution
+from flexjoint_adaptive.sim._harness import Harness
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
+from flexjoint_adaptive.sim.rig import QbmoveRig
+from flexjoint_adaptive.sim.run import Schedule, Timing
 
 PERIOD = 0.005
 PRESET = 0.5
@@ -71,25 +74,28 @@ class Bench:
         )
         if setpoint is not None:
             self.setpoints.append(list(setpoint))
-            for plant, equilibrium in zip(self.plants.values(), setpoint, strict=True):
-                plant.command(equilibrium, PRESET)
+            self._answer = setpoint
             self.supervisor.follow_up()
 
     def mute(self):
         self.send = lambda *_: None
 
     def run(self, seconds, period=PERIOD):
-        for _ in range(round(seconds / period)):
-            self.time += period
-            for plant in self.plants.values():
-                plant.advance(period)
-            self.send(readings(self.plants), self.time)
-            if self.time - self._watched > WATCH_PERIOD - 1e-9:
-                self.supervisor.watch(self.time - self._watched, self.simulated_time)
-                self._watched = self.time
-            while self.supervisor.goals.work():
-                pass
+        clock = Schedule(1.0 / period, lambda _: PRESET, Timing())
+        clock.advance()
+        harness = Harness(QbmoveRig(*self.plants.values()), None, clock, self.time)
+        harness.run(self._pilot, self.time + round(seconds / period) * period + 1e-8, bool)
         return self
+
+    def _pilot(self, time, _):
+        self.time, self._answer = time, None
+        self.send(readings(self.plants), time)
+        if time - self._watched > WATCH_PERIOD - 1e-9:
+            self.supervisor.watch(time - self._watched, self.simulated_time)
+            self._watched = time
+        while self.supervisor.goals.work():
+            pass
+        return self._answer
 
     def submit(self, request, awaited=True, tolerances=None, stamp=0.0):
         """The goal, with a list `changes` of its outcome at each notification."""

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from flexjoint_adaptive.settings import controller, driver, execution, player, simulator, visualizer
+from flexjoint_adaptive.settings import controller, driver, execution, player, visualizer
 from flexjoint_adaptive.settings.parameter import Parameter
+from flexjoint_adaptive.sim import _settings as simulator
 
 TABLES: dict[str, Sequence[Parameter]] = {
     "adaptive_controller": (*controller.TABLE, *execution.TABLE),

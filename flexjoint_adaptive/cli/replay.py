@@ -10,8 +10,8 @@ import numpy as np
 from flexjoint_adaptive.cli.log_options import add_columns, add_output, check_outputs, columns
 from flexjoint_adaptive.identify.replay import replay
 from flexjoint_adaptive.logs.log import read_log
-from flexjoint_adaptive.settings import simulator
 from flexjoint_adaptive.settings.files import read_parameters
+from flexjoint_adaptive.sim import _settings as simulator
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from flexjoint_adaptive.player.paper import PERIOD
 from flexjoint_adaptive.settings.player import PAPER_PRESETS
-from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller, shipped_simulator
-from flexjoint_adaptive.settings.simulator import build_rig
+from flexjoint_adaptive.sim._settings import build_rig
+from flexjoint_adaptive.sim._shipped import JOINT, shipped_controller, shipped_simulator
 from flexjoint_adaptive.sim.motions import PaperMotion
 from flexjoint_adaptive.sim.run import Loop, Record
 

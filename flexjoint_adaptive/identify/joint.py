@@ -12,8 +12,8 @@ from flexjoint_adaptive.identify.figures import in_si_units, summary
 from flexjoint_adaptive.identify.fit import RUNS, fit
 from flexjoint_adaptive.identify.robot_file import Values
 from flexjoint_adaptive.logs.log import Log
-from flexjoint_adaptive.settings import simulator
 from flexjoint_adaptive.settings.parameter import resolve
+from flexjoint_adaptive.sim import _settings as simulator
 
 USUAL_INERTIA = 0.01  # [kg m²] Tracking does not depend on it; torques are in proportion to it.
 

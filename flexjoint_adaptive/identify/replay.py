@@ -12,7 +12,7 @@ from flexjoint_adaptive.identify.gearing import Gearing
 from flexjoint_adaptive.identify.segments import first_motor, presets_of
 from flexjoint_adaptive.logs.log import Log
 from flexjoint_adaptive.logs.recording import Values
-from flexjoint_adaptive.settings.simulator import plant_figures
+from flexjoint_adaptive.sim._settings import plant_figures
 from flexjoint_adaptive.sim.plant import Plant
 
 _LONGEST_GAP = 10.0  # [s] By then the link has come to rest.

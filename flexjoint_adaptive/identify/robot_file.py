@@ -11,7 +11,7 @@ import yaml
 
 from flexjoint_adaptive.identify.figures import Figures
 from flexjoint_adaptive.logs.log import Log
-from flexjoint_adaptive.settings.simulator import PER_JOINT
+from flexjoint_adaptive.sim._settings import PER_JOINT
 from flexjoint_adaptive.sim.signals import ENCODER_STEP
 
 Values = dict[str, Any]

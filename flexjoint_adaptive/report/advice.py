@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from flexjoint_adaptive._core.wiring import causes
 from flexjoint_adaptive.logs.recording import Recording
 from flexjoint_adaptive.report.events import Event, Events
 from flexjoint_adaptive.report.joint import JointRun, TorqueCurves
@@ -27,8 +28,7 @@ _LIMITS = {
 _WIRING = "The readings disagree. Do as the message says before you move it again."
 _TOLERANCE = "If nothing was in the way, slow the motion down or widen `constraints`."
 _BY_CODE = {
-    **dict.fromkeys(("wrong_zero", "wrong_sign", "wrong_scale", "wrong_motor_reading"), _WIRING),
-    **dict.fromkeys(("late_reading", "outside_limits"), _WIRING),
+    **dict.fromkeys((*causes.CODES, "outside_limits"), _WIRING),
     **dict.fromkeys(("path_tolerance", "goal_tolerance"), _TOLERANCE),
     **dict.fromkeys(
         ("stale_states", "gap", "late_states"),

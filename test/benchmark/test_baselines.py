@@ -7,7 +7,7 @@ from flexjoint_adaptive.benchmark.tracking.demo import LONGEST_LATENCY, demo_tri
 from flexjoint_adaptive.benchmark.tracking.search import MOST_CHATTER, Search, tune, tune_for
 from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, draw_trials
 from flexjoint_adaptive.cli.main import main
-from flexjoint_adaptive.settings.shipped import shipped_controller
+from flexjoint_adaptive.sim._shipped import shipped_controller
 
 
 @pytest.mark.parametrize("start", [[], [5.0, 4.0]])

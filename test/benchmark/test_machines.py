@@ -9,7 +9,7 @@ from flexjoint_adaptive._core.tuning import SWING_BUDGET
 from flexjoint_adaptive.benchmark.machines.runs import Autopilot, compare
 from flexjoint_adaptive.benchmark.machines.table import draw, kinds
 from flexjoint_adaptive.execution import estimates
-from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller
+from flexjoint_adaptive.sim._shipped import JOINT, shipped_controller
 from flexjoint_adaptive.sim.motions import Moves, Waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig

@@ -1,7 +1,7 @@
 from flexjoint_adaptive.benchmark.tracking.tail import Outcome, measure, summary
 from flexjoint_adaptive.benchmark.tracking.trials import draw_trials
 from flexjoint_adaptive.cli.main import main
-from flexjoint_adaptive.settings.shipped import JOINT
+from flexjoint_adaptive.sim._shipped import JOINT
 
 
 def test_a_limit_that_binds_is_named():

@@ -7,7 +7,7 @@ import pytest
 
 from flexjoint_adaptive.benchmark.tracking import cases
 from flexjoint_adaptive.benchmark.tracking.trials import draw_trials
-from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller
+from flexjoint_adaptive.sim._shipped import JOINT, shipped_controller
 from flexjoint_adaptive.sim.motions import Moves, Waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig

@@ -19,7 +19,7 @@ from flexjoint_adaptive._core.law.model.table import Layout, Model
 from flexjoint_adaptive._core.law.signals.history import History
 from flexjoint_adaptive._core.law.signals.sensors import Sample
 from flexjoint_adaptive.control.urdf import UrdfLinks
-from flexjoint_adaptive.settings.shipped import shipped_controller
+from flexjoint_adaptive.sim._shipped import shipped_controller
 from flexjoint_adaptive.sim.motions import Waves
 from flexjoint_adaptive.slices import finish
 

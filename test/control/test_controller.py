@@ -11,7 +11,7 @@ from flexjoint_adaptive._core.controller import Measurement
 from flexjoint_adaptive._core.safety.limiter import Limiter
 from flexjoint_adaptive.control.robot import Limits
 from flexjoint_adaptive.control.tuning import Tuning
-from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller
+from flexjoint_adaptive.sim._shipped import JOINT, shipped_controller
 from flexjoint_adaptive.sim.motions import Moves, Waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig

@@ -11,7 +11,7 @@ from flexjoint_adaptive import Tracker
 from flexjoint_adaptive.benchmark.machines import joints, softness
 from flexjoint_adaptive.benchmark.machines.runs import Autopilot
 from flexjoint_adaptive.benchmark.machines.softness import PUSH, Handled
-from flexjoint_adaptive.settings.shipped import JOINT
+from flexjoint_adaptive.sim._shipped import JOINT
 from flexjoint_adaptive.sim.sensors import Misreading, SensorFigures
 
 STIFFNESS = f"impedance.{JOINT}.stiffness"

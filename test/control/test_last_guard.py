@@ -4,7 +4,7 @@ import pytest
 
 from flexjoint_adaptive._core.controller import Controller, Measurement
 from flexjoint_adaptive.control.law import Law
-from flexjoint_adaptive.settings.shipped import shipped_controller
+from flexjoint_adaptive.sim._shipped import shipped_controller
 from flexjoint_adaptive.sim.motions import Moves
 
 

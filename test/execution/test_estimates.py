@@ -7,7 +7,7 @@ import yaml
 from bench import Bench
 
 from flexjoint_adaptive.execution import estimates
-from flexjoint_adaptive.settings.shipped import shipped_controller
+from flexjoint_adaptive.sim._shipped import shipped_controller
 
 
 @pytest.fixture(scope="module")

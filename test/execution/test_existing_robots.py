@@ -11,8 +11,8 @@ from flexjoint_adaptive import Tracker
 from flexjoint_adaptive._core.sensing.surroundings import Surroundings
 from flexjoint_adaptive.control.transmissions import TwistedString
 from flexjoint_adaptive.control.urdf import UrdfLinks
-from flexjoint_adaptive.settings import simulator
 from flexjoint_adaptive.settings.parameter import ParameterError, resolve
+from flexjoint_adaptive.sim import _settings as simulator
 
 PERIOD = 0.005
 

@@ -4,7 +4,7 @@ import pytest
 from flexjoint_adaptive.benchmark.tracking.baselines import Pids, race
 from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, draw_trials
 from flexjoint_adaptive.control.law import Measurement
-from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller
+from flexjoint_adaptive.sim._shipped import JOINT, shipped_controller
 from flexjoint_adaptive.sim.motions import Waves
 
 

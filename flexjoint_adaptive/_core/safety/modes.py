@@ -100,8 +100,8 @@ class JointModes(Copyable):
     def mode(self) -> Mode:
         return TABLE[self._row]
 
-    def observe(self) -> None:
-        """Take in the sample that `now` holds."""
+    def observe(self) -> bool:
+        """Take in the sample that `now` holds; whether the model is to start afresh."""
         now, mode = self.now, self.mode
         arrived = abs(now.sent - self._target) < now.resolution
         self._returning = mode.gentle or (self._returning and not arrived)
@@ -113,14 +113,14 @@ class JointModes(Copyable):
         self.budget.swing = tuning.WIDE_BUDGET if wide else tuning.SWING_BUDGET
         acting = mode is CLOSED_LOOP or (mode is CONTACT and self.trim.probing)
         self.budget.observe(now, acting, now.firm and not self.trim.blocked)
-        if mode is DIRECT or (now.firm and not self._returning):
-            self.fallback.observe(now)
         if now.firm and (mode is CONTACT or mode is CLOSED_LOOP):
             self.trim.observe(now, arrived)
         elif mode is CONTACT or mode is CLOSED_LOOP:
             self.trim.follow(now)
         if mode is CLOSED_LOOP and not self.trim.blocked and (now.firm or not self._has_model):
             self.trim.keep(now.dt)
+        compared = mode is DIRECT or (now.firm and not self._returning)
+        return compared and self.fallback.observe(now)
 
     def make_firm(self) -> None:
         """A soft link may be far from its reference. It returns gently, with the load it has."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from flexjoint_adaptive._core import tuning
-from flexjoint_adaptive._core.safety.situation import Situation, clip, smoothed
+from flexjoint_adaptive._core.safety.situation import Situation, between_zero_and, clip, smoothed
 from flexjoint_adaptive.copyable import Copyable
 
 
@@ -44,10 +44,10 @@ class MotorWatch(Copyable):
         self.has_followed |= self._followed > tuning.SERVO_LAG
         self.speed = smoothed(self.speed, travel / dt, dt, tuning.LASTING)
         self._bend = smoothed(self._bend, unloaded - now.motor, dt, tuning.MEAN_TIME)  # No swing.
-        self._motor = now.motor + clip(sent - now.motor, min(self._bend, 0.0), max(self._bend, 0.0))
+        self._motor = now.motor + between_zero_and(self._bend, sent - now.motor)
         if self._astray > tuning.LASTING and not self.lost:
             self.lost, self.push = True, math.copysign(tuning.NEAR_MOTOR, self.shortfall)
-            self._overshoots = (self._left - sent) * self.push > now.resolution * tuning.NEAR_MOTOR
+            self._overshoots = (self._left - sent) * math.copysign(1.0, self.push) > now.resolution
         elif self.lost and not arrived:
             self._followed = 0.0
         elif self._followed > now.response_time:

@@ -48,9 +48,7 @@ class Safety(Copyable):
             if firm and not now.firm:
                 joint.make_firm()
             now.firm = firm
-            joint.observe()
-            if joint.fallback.afresh:
-                joint.fallback.afresh = False
+            if joint.observe():
                 law.learn_afresh(k)
         for chain in law.chains:
             blocked = any(_loads_its_arm(self.joints[k]) for k in chain)
@@ -116,7 +114,8 @@ class Safety(Copyable):
         name, mode, now = self._law.robot.joints[index].name, joint.mode, joint.now
         if mode is modes.MOTOR_LOST:
             text = "its motor does not follow: it is off, stalled or too slow"
-            return about(name, "motor_lost", text, shortfall=joint.motor.shortfall)
+            shortfall = joint.motor.shortfall if joint.motor.lost else -now.error
+            return about(name, "motor_lost", text, shortfall=shortfall)
         if mode is modes.DIRECT:
             text = "the reference is sent as it is, since the model did worse than that"
             errors = joint.fallback

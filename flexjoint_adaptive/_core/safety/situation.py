@@ -61,6 +61,11 @@ def clip(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value
 
 
+def between_zero_and(bound: float, value: float) -> float:
+    """The nearest to `value` from zero to `bound`, whichever its sign."""
+    return clip(value, min(bound, 0.0), max(bound, 0.0))
+
+
 def smoothed(mean: float, value: float, dt: float, time_constant: float) -> float:
     """One step of a first-order low-pass filter."""
     return mean + (value - mean) * dt / (dt + time_constant)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flexjoint_adaptive._core import tuning
 from flexjoint_adaptive._core.safety.means import Means
-from flexjoint_adaptive._core.safety.situation import Situation, clip, smoothed
+from flexjoint_adaptive._core.safety.situation import Situation, between_zero_and, clip, smoothed
 from flexjoint_adaptive.copyable import Copyable
 
 _COPIES = round(tuning.TAKEN_BACK / tuning.CHECKPOINT) + 1
@@ -42,13 +42,14 @@ class Trim(Copyable):
     def take_back(self) -> None:
         """Go back with the model to before the trouble began, if that unwinds the spring."""
         value, learned = self._copies[0]
-        self.value = _unwound(value, self._means.total - learned)
+        self.value = between_zero_and(self._means.total - learned, value)
         self._means.feedback, self._copies = self.value, [(self.value, learned)] * _COPIES
         self.learned, self._worst, self.in_doubt = 0.0, 0.0, False
 
     def centre(self) -> None:
         """Keep only the feedback's mean, less what of it holds the link off its reference."""
-        self.value = _unwound(self._means.feedback - self._means.error, self._means.feedback)
+        feedback = self._means.feedback
+        self.value = between_zero_and(feedback, feedback - self._means.error)
         self.learned = self._worst = 0.0
 
     def block(self, now: Situation) -> None:
@@ -91,7 +92,7 @@ class Trim(Copyable):
             self._accepted = now.learned
         self.learned = now.learned - self._accepted
         if on_track or (goes_along and not (now.trained or self.blocked)):
-            left = _unwound(self.value - self.learned, self.value)  # The model has taken the rest.
+            left = between_zero_and(self.value, self.value - self.learned)  # The rest is learned.
             self.value = smoothed(left, now.feedback, now.dt, tuning.TRIM_TIME)
             self._accepted, self.learned, self._play = now.learned, 0.0, now.play
             self._worst, self.blocked, self.in_doubt = 0.0, False, False
@@ -129,7 +130,7 @@ class Trim(Copyable):
             self._worst = self._best = self._mark = size
         elif size < self._best:
             answered = self._side * clip(winding, 0.0, (self._best - size) / tuning.ANSWER)
-            to_model = clip(answered, min(self.learned, 0.0), max(self.learned, 0.0))
+            to_model = between_zero_and(self.learned, answered)
             self._accepted += to_model
             self.value, self._best = self.value + answered - to_model, size
 
@@ -149,8 +150,3 @@ class Trim(Copyable):
             self.blocked, self.ease = False, 0.0
         elif arrived and abs(now.link - self._link) > tuning.ANSWER * max(unwound, tuning.PROBE):
             self.probing, self.value, self.ease = True, now.feedback, 0.0
-
-
-def _unwound(value: float, wound: float) -> float:
-    """The nearest to `value` between zero and `wound`."""
-    return clip(value, min(wound, 0.0), max(wound, 0.0))

@@ -8,6 +8,9 @@ from flexjoint_adaptive._core.wiring.response import CLEAR, Response
 from flexjoint_adaptive.control._event import Event
 from flexjoint_adaptive.control.robot import Joint
 
+CODES = ("jumps", "late_reading", "wrong_motor_reading", "wrong_scale", "wrong_sign", "wrong_zero")
+"""Of the faults that blame the wiring."""
+
 _LATE = 0.13  # [s] Hardly a servo trails its setpoint by more.
 _TRUE = 0.3  # A gain whose size is this close to one is a load's doing, not a gear's.
 _WHOLE_TURN = 0.5  # [rad] A gap this close to one is an encoder that has wrapped.

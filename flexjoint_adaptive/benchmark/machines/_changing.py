@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive._core.wiring.causes import CODES as WIRING
 from flexjoint_adaptive.benchmark.machines import _changes as changes
 from flexjoint_adaptive.benchmark.machines import joints
 from flexjoint_adaptive.benchmark.machines._changes import START
@@ -25,7 +26,7 @@ from flexjoint_adaptive.sim.rig import QbmoveRig
 
 MARGIN = 0.03  # [rad] on top of a multiple of direct's peak.
 FORCE, SETTLED = 1.5, 0.01  # Times direct's force; and the error [rad] left after a contact.
-WIRING = ("jumps", "late_reading", "wrong_motor_reading", "wrong_scale", "wrong_sign", "wrong_zero")
+
 _AFTER = 3.0  # [s] for which a run goes on once its change is over.
 _EACH = 20  # Machines for each kind of change.
 _FASTEST_CONTACT = 500.0  # [rad/s] The plant's step allows no harder object.

@@ -17,8 +17,8 @@ from flexjoint_adaptive.benchmark.machines.runs import Autopilot, named_angles
 from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.identify.calibration import Calibration
-from flexjoint_adaptive.settings import simulator
 from flexjoint_adaptive.settings.files import read_parameters
+from flexjoint_adaptive.sim import _settings as simulator
 from flexjoint_adaptive.sim.machine import Machine, State
 from flexjoint_adaptive.sim.sensors import SensorFigures
 

@@ -12,7 +12,7 @@ from typing import Any
 from flexjoint_adaptive.control.law import Reference
 from flexjoint_adaptive.resources import config_path
 from flexjoint_adaptive.settings.files import read_parameters
-from flexjoint_adaptive.settings.shipped import JOINT
+from flexjoint_adaptive.sim._shipped import JOINT
 from flexjoint_adaptive.sim.machine import Machine
 from flexjoint_adaptive.sim.motions import Waves, random_moves, random_waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures

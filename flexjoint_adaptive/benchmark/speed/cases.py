@@ -14,9 +14,10 @@ from flexjoint_adaptive._core.controller import Measurement
 from flexjoint_adaptive._core.recovery import make_reference
 from flexjoint_adaptive.motion.request import Request
 from flexjoint_adaptive.resources import config_path
-from flexjoint_adaptive.settings import controller, simulator
+from flexjoint_adaptive.settings import controller
 from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.settings.parameter import resolve
+from flexjoint_adaptive.sim import _settings as simulator
 from flexjoint_adaptive.sim.rig import Rig
 
 SWING = 0.6  # rad

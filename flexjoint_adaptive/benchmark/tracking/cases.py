@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from flexjoint_adaptive.benchmark.tracking.trials import CYCLE, DURATION, SETTLING, Trial
-from flexjoint_adaptive.settings.shipped import JOINT, shipped_controller, shipped_simulator
-from flexjoint_adaptive.settings.simulator import build_rig
+from flexjoint_adaptive.sim._settings import build_rig
+from flexjoint_adaptive.sim._shipped import JOINT, shipped_controller, shipped_simulator
 from flexjoint_adaptive.sim.motions import Rested, Waves, random_waves
 from flexjoint_adaptive.sim.plant import PlantFigures
 from flexjoint_adaptive.sim.run import Loop, Record

@@ -14,7 +14,7 @@ from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, Trial
 from flexjoint_adaptive.demo.playback import Stage, play
 from flexjoint_adaptive.processes import Children
 from flexjoint_adaptive.settings.player import PAPER_PRESETS
-from flexjoint_adaptive.settings.simulator import TABLE
+from flexjoint_adaptive.sim._settings import TABLE
 from flexjoint_adaptive.sim.plant import PlantFigures
 
 

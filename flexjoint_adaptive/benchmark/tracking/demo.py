@@ -11,8 +11,8 @@ from flexjoint_adaptive.benchmark.tracking.search import tune_for
 from flexjoint_adaptive.benchmark.tracking.trials import CYCLE, Trial
 from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.settings.player import PAPER_PRESETS
-from flexjoint_adaptive.settings.shipped import shipped_controller, shipped_simulator
-from flexjoint_adaptive.settings.simulator import plant_figures
+from flexjoint_adaptive.sim._settings import plant_figures
+from flexjoint_adaptive.sim._shipped import shipped_controller, shipped_simulator
 from flexjoint_adaptive.sim.motions import PaperMotion
 from flexjoint_adaptive.sim.run import Timing
 

@@ -14,7 +14,7 @@ from flexjoint_adaptive.benchmark.tracking.search import MOST_CHATTER, cost, tun
 from flexjoint_adaptive.benchmark.tracking.trials import Trial, draw_trials
 from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.control.dynamics import Matrix
-from flexjoint_adaptive.settings.shipped import shipped_controller
+from flexjoint_adaptive.sim._shipped import shipped_controller
 
 LAWS = ("direct", "PID, tuned per plant", "paper's, tuned per plant", "composite law")
 

@@ -13,7 +13,7 @@ from flexjoint_adaptive._core.controller import Controller, Measurement, Referen
 from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, Trial, draw_trials
 from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.control.law import Law
-from flexjoint_adaptive.settings.shipped import shipped_controller
+from flexjoint_adaptive.sim._shipped import shipped_controller
 
 # Of the counted samples, so 0.5 s in all. With jitter alone, the speed limit trims about 1 %.
 BINDING_SHARE = 0.02

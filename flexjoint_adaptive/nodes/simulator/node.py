@@ -18,7 +18,7 @@ from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.common.runtime import run
 from flexjoint_adaptive.nodes.simulator.lockstep import Lockstep
 from flexjoint_adaptive.settings.parameter import ParameterError
-from flexjoint_adaptive.settings.simulator import (
+from flexjoint_adaptive.sim._settings import (
     MOST_PRESET,
     TABLE,
     build_rig,

@@ -7,7 +7,7 @@ from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
 from flexjoint_adaptive.resources import config_path
-from flexjoint_adaptive.settings.shipped import JOINT
+from flexjoint_adaptive.sim._shipped import JOINT
 
 NODE = "adaptive_controller"
 

@@ -5,7 +5,7 @@ from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from flexjoint_adaptive.resources import config_path
-from flexjoint_adaptive.settings.shipped import JOINT
+from flexjoint_adaptive.sim._shipped import JOINT
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ from typing import Any
 
 from flexjoint_adaptive._core.controller import Controller
 from flexjoint_adaptive.resources import config_path
-from flexjoint_adaptive.settings import controller, simulator
+from flexjoint_adaptive.settings import controller
 from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.settings.parameter import resolve
+from flexjoint_adaptive.sim import _settings as simulator
 
 JOINT = "qbmove1_shaft_joint"
 
