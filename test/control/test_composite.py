@@ -43,9 +43,9 @@ def test_it_tracks_arms_in_mujoco_with_no_gains_given(name):
     assert chatter < 0.02
 
 
-@pytest.mark.parametrize("model", ["antagonistic", "cubic"])
-def test_it_learns_the_true_curve_from_high_to_low_and_back(model):
-    assert cases.curve(model, TRIALS[0]) < 0.05
+@pytest.mark.parametrize(("model", "most"), [("antagonistic", 0.025), ("cubic", 0.05)])
+def test_it_learns_the_true_curve_from_high_to_low_and_back(model, most):
+    assert max(cases.curve(model, trial) for trial in TRIALS) < most
 
 
 @pytest.mark.parametrize(

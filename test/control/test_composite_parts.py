@@ -10,7 +10,7 @@ from scipy.linalg import expm, solve_discrete_are
 from flexjoint_adaptive._core.law.feedback import design as feedback
 from flexjoint_adaptive._core.law.feedback import lqg
 from flexjoint_adaptive._core.law.feedforward import plan
-from flexjoint_adaptive._core.law.learning import kalman, residuals
+from flexjoint_adaptive._core.law.learning import fit, kalman, residuals
 from flexjoint_adaptive._core.law.learning.prior import Prior
 from flexjoint_adaptive._core.law.model import state
 from flexjoint_adaptive._core.law.model import table as columns
@@ -136,6 +136,39 @@ def test_the_residuals_slopes_are_their_derivatives(model, seen):
         step = 1e-6 * spread * (np.arange(start.shape[1]) == column)
         change = residuals_of(start + step)[0] - base
         assert 1e6 * change == pytest.approx(1e6 * jacobian @ step.ravel(), rel=0.02, abs=1e-5)
+
+
+def taught(model, residual, slopes, updates, sticking=0.0):
+    """The estimate after the same residual of the first link, over and over."""
+    prior, (chains, size) = Prior(model.layout), model.layout.links.shape
+    estimate, used = fit.Estimate.untaught(model, prior), np.eye(2 * size)[[size]]
+    rows = used[..., None] * slopes.reshape(chains, 1, -1)
+    tangents, zeros = model.tangents(np.zeros(size), [0.0] * size), np.zeros(size)
+    for _ in range(updates):
+        now = residual + rows @ (estimate.model.values - model.values).ravel()
+        batch = fit.Batch(now * used, rows, used, tangents, zeros, zeros + sticking)
+        estimate = finish(fit.update(estimate, prior, batch))
+    return estimate
+
+
+def test_no_load_can_cancel_a_joints_inertia(model):
+    layout = model.layout
+    learned = taught(model, 2.0 * layout.inertia[0], layout.inertia_slopes[0, 0], 100).model
+    added = layout.inertia_slopes[0, 0] @ learned.values.ravel()
+    assert added / layout.inertia[0] == pytest.approx(-0.7, abs=0.02)
+
+
+def test_doubt_does_not_grow_in_what_the_motion_does_not_show(model):
+    first, last = (taught(model, 0.0, 0.0 * model.values, n).covariance[0] for n in (1, 1500))
+    assert (last.diagonal() <= 1.02 * first.diagonal()).all()
+
+
+def test_a_link_that_sticks_teaches_less(model):
+    values, slopes = model.values.copy(), 0.0 * model.values
+    values[:, columns.COULOMB], slopes[0, model.layout.load.start] = 0.1 * model.secant, 1.0
+    rough = Model(model.layout, values)
+    sliding, stuck = (taught(rough, 0.01, slopes, 1, x).model.values - values for x in (0.0, 1.0))
+    assert abs(stuck * slopes).sum() < abs(sliding * slopes).sum() / 2
 
 
 def test_a_step_in_ratios_finds_a_far_softer_spring_at_once():

@@ -36,6 +36,17 @@ def test_the_commanded_stiffness_is_felt_and_nothing_rings(request, kind, share)
     assert (pushed.left < 0.02, pushed.wall < 0.01, pushed.hand < 0.01) == (True, True, True)
 
 
+def test_a_released_link_is_helped_over_its_friction(qbmove):
+    assert softness.pushed(qbmove, 0.25 * qbmove.own_stiffness).left < 0.013
+
+
+def test_a_pushed_link_that_is_stiffened_tenfold_returns_gently(qbmove):
+    one = qbmove.feel(stiffness=0.2 * qbmove.own_stiffness)
+    one.run(2.0, PUSH)
+    one.tracker.set({STIFFNESS: 2.5 * qbmove.own_stiffness})
+    assert abs(np.diff(one.run(2.0, PUSH)[0])).max() * one.machine.rate < 1.15
+
+
 def test_a_stiffness_beyond_the_delays_reach_is_capped_with_a_warning(bus_servo):
     (warning,) = bus_servo.feel(stiffness=500.0).tracker.controller.warnings()
     assert bus_servo.own_stiffness < float(warning.split()[6]) < 2 * bus_servo.own_stiffness

@@ -33,7 +33,8 @@ def test_a_gripper_presses_little_harder_than_direct_and_opens_again(machine, de
     assert not ours.codes() & set(WIRING)
 
 
-def test_an_arm_presses_a_table_little_harder_than_direct_and_is_precise_afterwards():
+@pytest.mark.parametrize("depth", [0.02, 0.043])
+def test_an_arm_presses_a_table_little_harder_than_direct_and_is_precise_afterwards(depth):
     if "SO-101" not in kinds():
         pytest.skip("MuJoCo or the public URDFs are not installed")
     up, down = np.zeros(5), np.array([0.0, 0.2, 0.2, 0.0, 0.0])
@@ -41,12 +42,13 @@ def test_an_arm_presses_a_table_little_harder_than_direct_and_is_precise_afterwa
         User(kinds()["SO-101"](Random(0)), direct).warm_up() for direct in (False, True)
     )
     ours.run(2.0, ramp(up, down))
-    table = ours.rig.height + 0.043
+    table = ours.rig.height + depth
     ours.run(2.0, ramp(down, up))
     for user in (ours, direct):
         user.rig.table = table
         user.run(4.0, ramp(up, down, 1.5))
     assert 0.0 < ours.rig.force <= FORCE * direct.rig.force
+    assert set(ours.tracker.modes.values()) == {"contact"}  # No joint fights the others.
     ours.run(3.0, ramp(down, up, 1.5))
     assert np.abs(ours.rig.position).max() < SETTLED
     assert not ours.codes() & set(WIRING)

@@ -109,3 +109,12 @@ def test_a_model_that_is_worse_than_none_gives_way_to_direct():
     assert event.figures["error"] > event.figures["direct_error"]
     ours.run(1.0)
     assert ours.sent[-1] == pytest.approx(ours.tracker.reference["joint"], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("machine", "step"), [(qbmove, 0.07), (bus_servo, 0.11), (servo_gripper, 0.2)]
+)
+def test_a_step_in_a_reading_that_a_fast_link_could_make_moves_nothing(machine, step):
+    user = User(machine()).warm_up()
+    user.spoil = lambda angles: angles | {user.joints[0]: angles[user.joints[0]] + step}
+    assert abs(user.run(2.0)).max() < 0.005

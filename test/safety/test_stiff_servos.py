@@ -20,7 +20,8 @@ def test_the_published_so101_stays_precise(guess):
     assert {event.code for event in pilot.supervisor.log.events} <= {"started", "unheard"}
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_guess_that_is_500_times_too_soft_ends_no_worse_than_direct(seed):
-    ours, direct, fault = compare(STIFF(Random(seed), 2.0), 20.0, 12.0)
-    assert (ours.rms < 1.1 * direct.rms, fault) == (True, "")
+def test_a_guess_that_is_500_times_too_soft_mostly_recovers_and_ends_no_worse_than_direct():
+    results = [compare(STIFF(Random(seed), 2.0), 20.0, 12.0) for seed in range(5)]
+    shares = sorted(ours.rms / direct.rms for ours, direct, _ in results)
+    assert (shares[2] < 0.2, shares[-1] < 1.1) == (True, True)
+    assert not any(result.fault for result in results)
