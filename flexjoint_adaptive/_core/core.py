@@ -92,8 +92,8 @@ class Core:
             return "fault"
         if not self.running:
             return "waiting"
-        goal = self.goals.active
-        return "tracking" if (goal and goal.awaited) or self.goals.moving else "holding"
+        goal, under_way = self.goals.active, self.goals.time < self.reference.arrival
+        return "tracking" if (goal and goal.awaited) or under_way else "holding"
 
     @property
     def cause(self) -> str:
@@ -218,7 +218,7 @@ class Core:
         self._look_ahead()
         for event in controller.safety.news() if controller.safety else ():
             self.log("warning" if event.code in _LOUD else "info", event.code, event)
-        if goals.presets.advance(self.measurement):
+        if goals.presets.advance(self.measurement, self.reference.scaling):
             self.output.ask(goals.presets.values)
         held = [k for k, mode in enumerate(controller.modes) if mode in _HELD]
         if violation := goals.judge(controller.velocity, controller.touch(), held):
@@ -300,6 +300,7 @@ class Core:
     def _look_ahead(self) -> None:
         controller = self.controller
         self.reference.look_ahead = controller.law.look_ahead + controller.present - self.goals.time
+        self.reference.lags = controller.law.lag
 
     def _repeat(self, arrival: float) -> list[float] | None:
         due = self._repeats.passes(arrival, 1.0 / self.controller.rate)
@@ -307,12 +308,18 @@ class Core:
 
     def _resume(self, measurement: Measurement) -> bool:
         """Take up control, if these readings are fit to start from."""
-        controller, goals, moving = self.controller, self.goals, self.goals.moving
+        controller, goals, moving = (
+            self.controller,
+            self.goals,
+            not self.reference.rests(self.goals.time),
+        )
         if not self.intake.motors_agree:
             return False
         if not self.running and not self._can_start(measurement):
             return False
+        paused = self.reference.arrival == inf
         recovery.resume(controller, self.reference, self.measurement, measurement, moving)
+        moving |= paused and self.reference.arrival < inf  # It was moved, so its plan is gone.
         self.output.start(measurement)
         self._jumped = False
         if not self.running:

@@ -7,6 +7,7 @@ from flexjoint_adaptive._core.wiring import causes
 from flexjoint_adaptive.control.law import motors_or_links, split_motors
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.reference import Reference
+from flexjoint_adaptive.motion.targets import PREDICTION
 
 NEAR = 0.05  # rad. Within this, nobody has moved the robot during the break.
 _SHORT = 0.025  # rad. A dead band and an offset leave a motor less far from its setpoint.
@@ -18,7 +19,7 @@ NEARLY = 0.75  # unless that is within this share of its deflection limit.
 def make_reference(controller: Controller) -> Reference:
     """A reference within the controller's limits. `resume` puts it where the links are."""
     limits = [joint.limits for joint in controller.joints]
-    return Reference(
+    reference = Reference(
         [joint.name for joint in controller.joints],
         MotionLimits(
             [limit.lower for limit in limits],
@@ -28,6 +29,8 @@ def make_reference(controller: Controller) -> Reference:
         ),
         [min(max(0.0, limit.lower), limit.upper) for limit in limits],
     )
+    reference.prediction = PREDICTION
+    return reference
 
 
 def out_of_range(controller: Controller, now: Measurement) -> str:

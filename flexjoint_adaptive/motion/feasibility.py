@@ -1,4 +1,4 @@
-"""Refuse points that no motion within the limits can pass on time."""
+"""Find points that no motion within the limits can pass on time."""
 
 from collections.abc import Sequence
 
@@ -14,6 +14,7 @@ from flexjoint_adaptive.motion.spline import DWELL
 from flexjoint_adaptive.slices import Work
 
 LATENCY = 0.1  # [s] A moving reference may have run on for this long since a client looked at it.
+BLENDED = 0.15  # [rad] Samples may start this far off: a policy plans from an old observation.
 _SPEED_SLACK, _PUSH_SLACK = 1.02, 1.1  # Planners round, and some iterate only to near their limits.
 _BRIEF = 0.15  # [s] The filter spreads any move over this long, so a quicker one is never refused.
 _NOISE = 3 * ROUNDING  # [rad] in a measured position.
@@ -36,24 +37,34 @@ def check_points(points: Points, limits: MotionLimits, names: Sequence[str]) -> 
 
 
 def check_gap(
-    route: Route, named: Array, age: float, state: Array, links: Array | None, names: Sequence[str]
-) -> None:
-    """A route that is `age` [s] old must begin, or be by now, near the `state` or the `links`."""
+    route: Route,
+    named: Array,
+    age: float,
+    state: Array,
+    links: Array | None,
+    names: Sequence[str],
+    most: float = GAP,
+) -> Array:
+    """A route that is `age` [s] old must begin, or be by now, near the `state` or the `links`.
+
+    Returns each joint's gap [rad], of which the `most` is allowed at rest.
+    """
     times = np.array([route.lead, max(age, route.lead)])
     starts, lead = route.at(times), min(max(route.lead - age, 0.0), LATENCY)
     speed = abs(route.at(times[:1] + STEP) - starts[:1])[0] / STEP
     ours = np.array([state[0], state[0] if links is None else links])
     gaps = abs(starts[:, None] - ours).min(axis=(0, 1)) * named
-    slack = GAP + (LATENCY + lead) * abs(state[1]) + lead * speed
+    slack = most + (LATENCY + lead) * abs(state[1]) + lead * speed
     for joint in np.flatnonzero(gaps > slack)[:1]:
-        raise gap_refusal(names[joint], starts[0, joint], state[0, joint])
+        raise gap_refusal(names[joint], starts[0, joint], state[0, joint], most)
+    return gaps
 
 
-def gap_refusal(name: str, first: float, position: float) -> Refusal:
+def gap_refusal(name: str, first: float, position: float, most: float = GAP) -> Refusal:
     """The refusal of a first point that leaves no time to get there."""
     return Refusal(
         f"{name} is at {position:.4g} rad but the trajectory starts at {first:.4g} rad, a gap of "
-        f"{abs(first - position):.4g} rad, too far for its velocity limit; at most {GAP} rad is "
+        f"{abs(first - position):.4g} rad, too far for its velocity limit; at most {most} rad is "
         "blended, so give the first point a later time",
         joint=name,
         time=0.0,

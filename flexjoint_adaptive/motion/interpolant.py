@@ -17,7 +17,7 @@ _OVERLAP = 3  # Points. Calming one changes no leg further away.
 def interpolant(points: Points, start: Array, limits: MotionLimits) -> Work[Curve]:
     """Sparse points without a velocity leave the state `start`, and end at rest."""
     times, given = points.times, points.states
-    yield from _ignore_zero_velocities(points)
+    yield from ignore_zero_velocities(points)
     sparse = np.diff(times[[0, 1, -2, -1]])[[0, 2]] >= DENSE * (len(times) > 3)
     stops = sparse[1] and not points.ends_moving
     ends = start if sparse[0] else None, 0.0 * start if stops else None
@@ -68,7 +68,7 @@ def _strays(h: Array, states: Array, guessed: Array, low: Array, high: Array) ->
     )
 
 
-def _ignore_zero_velocities(points: Points) -> Work[None]:
+def ignore_zero_velocities(points: Points) -> Work[None]:
     """Scripts fill in zeros; nobody means a stop at each of many points a second."""
     count = len(points.times)
     if count < 4 or points.times[-1] - points.times[0] >= DENSE * (count - 1):

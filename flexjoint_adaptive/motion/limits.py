@@ -11,6 +11,8 @@ from flexjoint_adaptive.motion.request import Refusal
 
 JERK_TIME = 0.15
 """Blends and brakes aim for the jerk that reaches the acceleration limit in this time [s]."""
+ENDLESS = 1e6
+"""A joint whose range reaches this far either way is continuous [rad]."""
 _PIECES = 8
 _ROUNDING = 1e-9
 
@@ -67,6 +69,7 @@ class MotionLimits:
             )
         self.lower, self.upper = table[:2]
         self.velocity, self.acceleration = np.minimum(table[2:], 1e6)
+        self.continuous = (self.lower <= -ENDLESS) & (self.upper >= ENDLESS)
         self.jerk = self.acceleration / JERK_TIME
 
     def including(self, position: Array) -> "MotionLimits":

@@ -34,6 +34,8 @@ _FILTER = np.array([np.convolve(row, _MEAN / _MEAN.sum()) for row in _SPLINE])
 WINDOW = _FILTER.shape[1]
 """The number of rows of an outline that shape the reference at one moment."""
 DELAY = STEP * float(_FILTER[0] @ np.arange(WINDOW))
+SPREAD = float(_FILTER[0] @ (np.arange(WINDOW) - DELAY / STEP) ** 2) ** 0.5
+"""The filter's standard deviation, in rows."""
 SETTLING = WINDOW * STEP - DELAY
 """The most time [s] for which the reference goes on after its outline has arrived."""
 _SEGMENT = _FILTER[:, ::-1] / STEP ** POWERS[:, None]  # From a window to the factors of tⁿ.
@@ -103,6 +105,28 @@ class Outline(Copyable):
         if count <= end <= len(rows):
             return rows[end - count : end] + offset
         return rows.take(np.arange(end - count, end), axis=0, mode="clip") + offset
+
+    @property
+    def last(self) -> int:
+        """The number of the row from which on it rests."""
+        return self._pieces[-1].first + len(self._pieces[-1].rows) - WINDOW
+
+    def take(self, numbers: Array) -> Array:
+        """The rows with these `numbers`, in any order."""
+        found = np.empty((len(numbers), len(self._zeros)))
+        owners = np.searchsorted(self._firsts, numbers, "right") - 1
+        for owner in range(int(owners.min()), int(owners.max()) + 1):
+            first, rows, offset = self._pieces[owner]
+            own = numbers[owners == owner] - first + WINDOW - 1
+            found[owners == owner] = rows.take(own, axis=0, mode="clip") + offset
+        return found
+
+    def since(self, first: int) -> "Outline":
+        """A copy for the rows from number `first` on. It keeps no piece that has ended by then."""
+        other, kept = Outline(self.final), bisect_right(self._firsts, first) - 1
+        other._pieces, other._firsts = self._pieces[kept:], [-inf, *self._firsts[kept + 1 :]]
+        other.end = self.end
+        return other
 
     def ahead(self, first: int) -> Array:
         """The rows from number `first` on, until they rest."""

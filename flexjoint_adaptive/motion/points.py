@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flexjoint_adaptive.motion._repairs import FEWEST_SAMPLES, Repair, to_nearest_turn
 from flexjoint_adaptive.motion.curve import Array, blank, chunks
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.request import Refusal, Request, Rows, check_size
@@ -20,7 +21,11 @@ RESIDUE = 0.02
 """A final speed below this counts as rest [rad/s]."""
 LONGEST = 1e7
 """The latest time of a point [s]."""
+LEAN = 0.35
+"""Samples of a motion may lie this far beyond a limit, and are clipped [rad]."""
+_SAMPLED = 0.25  # [s] Many points that are closer than this are samples of a motion.
 _PADDING, _SOON = 100, 0.1  # The most copies of a jog's point, and the latest that it is due [s].
+_FIELD_SLACK = np.array([[0.25], [0.5]])  # Of its limit, a waypoint's speed and acceleration.
 _FIELDS = (("position", "rad"), ("velocity", "rad/s"), ("acceleration", "rad/s²"))
 
 
@@ -33,6 +38,13 @@ class Points:
     """Shape (points, 3, joints); NaN where a velocity or acceleration was not given."""
     named: Array
     """Whether the request names each joint."""
+    repairs: tuple[Repair, ...] = ()
+
+    @property
+    def are_samples(self) -> bool:
+        """Whether they trace a motion, as a recording does, and are no single waypoints."""
+        count = len(self.times)
+        return count >= FEWEST_SAMPLES and self.times[-1] - self.times[0] < _SAMPLED * (count - 1)
 
     @property
     def ends_moving(self) -> bool:
@@ -43,13 +55,13 @@ class Points:
         """Only the first point, if the others repeat it soon after. Servo pads for Gazebo so."""
         padded = len(self.times) <= _PADDING and 0.0 < self.times[0] < _SOON
         if padded and (self.states[:, 0] == self.states[0, 0]).all():
-            return Points(self.times[:1], self.states[:1], self.named)
+            return Points(self.times[:1], self.states[:1], self.named, self.repairs)
         return self
 
     def after(self, time: float, state: Array) -> "Points":
         """These points behind one more."""
         states = np.concatenate([state[None], self.states])
-        return Points(np.append(time, self.times), states, self.named)
+        return Points(np.append(time, self.times), states, self.named, self.repairs)
 
 
 def columns_of(names: Sequence[str], joints: Sequence[str]) -> list[int]:
@@ -90,16 +102,22 @@ def _block(rows: Rows | None, first: int, last: int, field: int, names: Sequence
 class _Bounds:
     """Clips points to the limits. A joint that stands outside its range may only move inwards."""
 
-    def __init__(self, limits: MotionLimits, position: Array, named: Array) -> None:
+    def __init__(self, limits: MotionLimits, position: Array, points: Points, lean: float) -> None:
         self._lower = np.array([limits.lower, -limits.velocity, -limits.acceleration])
         self._upper = np.array([limits.upper, limits.velocity, limits.acceleration])
-        self._lower[0, ~named], self._upper[0, ~named] = -np.inf, np.inf
-        self._slack = self._upper * [[1.0], [0.02], [0.5]]
-        self._slack[0] = ROUNDING
+        self._lower[0, ~points.named], self._upper[0, ~points.named] = -np.inf, np.inf
+        self._slack = np.full(self._upper.shape, np.inf)
+        if not points.are_samples:
+            self._slack[1:] = _FIELD_SLACK * self._upper[1:]
+        # A planner gives velocities, and means its positions. A recording is as it came.
+        recorded = points.are_samples and not (abs(points.states[1:4, 1]) > 0.0).any()
+        self._slack[0] = max(lean, LEAN if recorded else ROUNDING)
+        self.clipped = np.zeros(len(position))
+        """By how much each joint's positions were, at most [rad]."""
         self._lowest = self._highest = position
 
     def clip(self, states: Array, times: Array, names: Sequence[str]) -> Array:
-        """`states` within the limits; refused if they are further out than rounding explains."""
+        """`states` within the limits; refused if they are far beyond them."""
         lower, upper = self._lower, self._upper
         clipped = np.minimum(np.maximum(states, lower), upper)
         if ((self._lowest < lower[0]) | (self._highest > upper[0])).any():
@@ -110,7 +128,7 @@ class _Bounds:
             self._lowest, self._highest = lowest[-1], highest[-1]
         beyond = abs(states - clipped) > self._slack
         if times[0] < SAME_TIME:  # Planners start from the measured link.
-            beyond[0, 0] = abs(states[0, 0] - clipped[0, 0]) > GAP
+            beyond[0, 0] = beyond[0, 0] & (abs(states[0, 0] - clipped[0, 0]) > GAP)
         if beyond.any():
             k, field, joint = np.argwhere(beyond)[0]
             word, unit = _FIELDS[field]
@@ -121,6 +139,7 @@ class _Bounds:
                 joint=names[joint],
                 time=float(times[k]),
             )
+        self.clipped = np.maximum(self.clipped, abs(states - clipped)[:, 0].max(axis=0))
         return clipped
 
 
@@ -148,9 +167,37 @@ def _distinct(
 
 
 def read_points(
-    request: Request, joints: Sequence[str], limits: MotionLimits, position: Array
+    request: Request,
+    joints: Sequence[str],
+    limits: MotionLimits,
+    position: Array,
+    age: float = 0.0,
+    lean: float = 0.0,
 ) -> Work[Points]:
-    """The points of a request that has some, for `joints` that stand at `position`."""
+    """The points of a request that has some, for `joints` at `position` when it is `age` [s] old.
+
+    Positions may `lean` this far beyond their range [rad].
+    """
+    points = yield from _read(request, joints, limits)
+    times, states = points.times, points.states
+    near = min(int(times.searchsorted(age)), len(times) - 1)
+    for k in np.flatnonzero(limits.continuous & points.named).tolist():
+        to_nearest_turn(times, states[:, 0, k], near, position[k], limits.velocity[k])
+        yield
+    bounds = _Bounds(limits, position, points, lean)
+    for first, last in chunks(len(times), len(joints) // 4 + 1):
+        states[first:last] = bounds.clip(states[first:last], times[first:last], joints)
+        if last < len(times):
+            yield
+    for k in np.flatnonzero(bounds.clipped > ROUNDING).tolist():
+        text = f"it is asked {bounds.clipped[k]:.3f} rad beyond its range, and stops at the limit"
+        points.repairs += (Repair("clipped", joints[k], float(bounds.clipped[k]), text),)
+    final = states[-1, 1]
+    final[abs(final) < RESIDUE] = 0.0
+    return points
+
+
+def _read(request: Request, joints: Sequence[str], limits: MotionLimits) -> Work[Points]:
     count, names = len(request.times), list(request.joint_names)
     check_size(count)
     columns = columns_of(names, joints)
@@ -159,7 +206,6 @@ def read_points(
     named = np.zeros(len(joints), dtype=bool)
     named[columns] = True
     times, states, size = blank(count), blank(count, 3, len(joints)), 0
-    bounds = _Bounds(limits, position, named)
     kept = (-np.inf, np.zeros(len(joints)))
     for first, last in chunks(count, len(joints) + 3):
         block = np.zeros((last - first, 3, len(joints)))
@@ -170,12 +216,9 @@ def read_points(
         when = np.array(request.times[first:last], dtype=float)
         keep = _distinct(when.tolist(), block[:, 0], first, kept, limits.velocity)
         kept = (when[keep[-1]], block[keep[-1], 0]) if keep else kept
-        block = bounds.clip(block, when, joints)
         times[size : size + len(keep)], states[size : size + len(keep)] = when[keep], block[keep]
         size += len(keep)
         if last < count:
             yield
     times[size - 1], states[size - 1] = max(when[-1], times[size - 1]), block[-1]
-    final = states[size - 1, 1]
-    final[abs(final) < RESIDUE] = 0.0
     return Points(times[:size], states[:size], named)

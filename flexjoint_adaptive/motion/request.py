@@ -36,6 +36,8 @@ class Request:
     """Absolute time on the caller's clock; None means now."""
     streamed: bool = True
     """Whether a single point may belong to a stream. False for a goal that awaits a result."""
+    unhurried: bool = False
+    """Whether a far target that continues no stream is given the time that it needs."""
 
 
 def check_size(count: int) -> None:

@@ -3,6 +3,7 @@
 from copy import copy
 from dataclasses import dataclass
 from math import ceil, floor
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import correlate1d
@@ -17,9 +18,10 @@ from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.slices import Work
 
 MOST_CELLS = 20_000_000  # Rows times joints: 160 MB.
-DEVIATION = 0.02  # [rad] A plan that strays further from a point at the limits is slowed down,
-_SLOWER = (0.0, 0.15, 0.4, 1.0)  # by these shares of the longest delay:
+DEVIATION = 0.02  # [rad] A plan's end that strays further from a point is slowed down,
+_SLOWER = (0.15, 0.4, 1.0)  # by these shares of the longest delay:
 _LATE_SHARE, _LATE = 0.1, 0.15  # this share of its duration plus this [s], which MoveIt allows.
+_ON_TIME = 0.5  # [s] A plan that has passed its points for this long has caught up.
 _REACH = len(SHARPENING) // 2
 
 
@@ -36,6 +38,7 @@ class Route:
     lead: float
     duration: float
     from_rest: bool
+    ends_moving: bool = False
 
     def at(self, times: Array) -> Array:
         """The outline at `times` [s] from the start."""
@@ -44,10 +47,26 @@ class Route:
         return before + share[:, None] * (after - before)
 
 
-def plan_route(points: Points, state: Array, origin: float, limits: MotionLimits) -> Work[Route]:
+class _Slowing(NamedTuple):
+    """From `since` [s] on, a plan takes `stretch` times as long."""
+
+    since: float
+    stretch: float = 1.0
+
+    def late(self, times: Array | float) -> Array:
+        return times + (self.stretch - 1.0) * np.maximum(times - self.since, 0.0)
+
+    def planned(self, times: Array) -> Array:
+        return times + (1.0 / self.stretch - 1.0) * np.maximum(times - self.since, 0.0)
+
+
+def plan_route(
+    points: Points, state: Array, origin: float, limits: MotionLimits, may_slow: bool = True
+) -> Work[Route]:
     """The route of two or more `points`, for a reference that is about in `state` at the first.
 
-    It is slowed down as far as the limits call for.
+    A joint that its limits hold back catches up as soon as it can. Only where that is not before
+    the end are all slowed down together, which delays no other point.
     """
     begin, end = points.times[[0, -1]].tolist()
     if (end - begin) / STEP * len(state[0]) > MOST_CELLS:
@@ -56,31 +75,43 @@ def plan_route(points: Points, state: Array, origin: float, limits: MotionLimits
     limits = copy(limits)  # Joints that the points leave out stay at 0.
     limits.lower, limits.upper = limits.lower * points.named, limits.upper * points.named
     curve = yield from interpolant(points, state, limits)
-    for share in _SLOWER:
-        stretch = 1.0 + share * (_LATE_SHARE + _LATE / (end - begin))
-        route = yield from _sampled(curve, points.ends_moving, origin, stretch, limits)
-        route.rows = yield from pursue(route.rows, limits)
-        if (yield from _is_near(route, points, stretch, limits)):
+    slowing = _Slowing(begin)
+    route = yield from _sampled(curve, points.ends_moving, origin, slowing, limits)
+    for share in _SLOWER * may_slow:
+        since = yield from _behind_since(route, points, slowing, limits)
+        if since is None:
             break
+        since = since if slowing.stretch == 1.0 else slowing.since
+        slowing = _Slowing(since, 1.0 + share * (_LATE_SHARE + _LATE / (end - since)))
+        route = yield from _sampled(curve, points.ends_moving, origin, slowing, limits)
     return route
 
 
+def misses(route: Route, times: Array, positions: Array) -> Work[Array]:
+    """How far the route is from each of `positions` at its time, for the worst joint [rad]."""
+    found = blank(len(times))
+    for first, last in chunks(len(times), positions.shape[1] // 4 + 1):
+        found[first:last] = abs(route.at(times[first:last]) - positions[first:last]).max(axis=1)
+        yield
+    return found
+
+
 def _sampled(
-    curve: Curve, ends_moving: bool, origin: float, stretch: float, limits: MotionLimits
+    curve: Curve, ends_moving: bool, origin: float, slowing: _Slowing, limits: MotionLimits
 ) -> Work[Route]:
     """Before its first point the aim goes on backwards. After its last it brakes."""
-    duration = curve.start + stretch * (curve.end - curve.start)
+    duration = float(slowing.late(curve.end))
     first = floor((origin + curve.start - DELAY) / STEP) - _REACH - 2
     lag = (first * STEP - origin) + DELAY - curve.start  # Of the first row behind the first point.
     count = ceil((duration - curve.start - lag) / STEP)
     (start, speed, push), (end, final_speed, _) = curve.state(curve.start), curve.state(curve.end)
     from_rest = bool(abs(speed).max() < RESIDUE)
-    final_speed *= ends_moving / stretch
+    final_speed *= ends_moving / slowing.stretch
     past_end = lag + (count - 1) * STEP - (duration - curve.start)
     stop = braking(end + final_speed * past_end, final_speed, limits)
     plain, joints = blank(count + len(stop), len(start)), len(start)
     for begin, until in chunks(count, joints // 4 + 1):
-        times = (lag + STEP * np.arange(begin, until)) / stretch
+        times = slowing.planned(curve.start + lag + STEP * np.arange(begin, until)) - curve.start
         early = np.minimum(times, 0.0)[:, None] * (not from_rest)
         plain[begin:until] = curve.states(curve.start + times)[:, 0] + early * (
             speed + early * push / 2
@@ -95,18 +126,25 @@ def _sampled(
         rows[begin:until] = limits.clip(sharp[margin : margin + until - begin])
         yield
     rows[:2], rows[-1] = limits.clip(plain[:2]), limits.clip(stop[-1])
-    return Route(rows, first, origin, curve.start, duration, from_rest)
+    rows = yield from pursue(rows, limits)
+    return Route(rows, first, origin, curve.start, duration, from_rest, ends_moving)
 
 
-def _is_near(route: Route, points: Points, stretch: float, limits: MotionLimits) -> Work[bool]:
-    """Whether it passes the points on time. Samples that end at speed cannot, while they land."""
-    times = points.times
-    speed = abs(points.states[-1, 0] - points.states[-2, 0]) / (times[-1] - times[-2])
+def _behind_since(
+    route: Route, points: Points, slowing: _Slowing, limits: MotionLimits
+) -> Work[float | None]:
+    """The last point's time [s] from which on it misses points, and does not catch up again.
+
+    Samples that end at speed cannot be passed while they land, and do not count.
+    """
+    times, positions = points.times, points.states[:, 0]
+    speed = abs(positions[-1] - positions[-2]) / (times[-1] - times[-2])
     landing = (speed / limits.acceleration).max() * (times[-1] - times[-2] < DENSE)
     count = int(times.searchsorted(times[-1] - landing, "right"))
-    for first, last in chunks(count, len(speed) // 4 + 1):
-        passed = route.at(times[0] + stretch * (times[first:last] - times[0]))
-        if abs(passed - points.states[first:last, 0]).max() > DEVIATION:
-            return False
-        yield
-    return True
+    missed = (yield from misses(route, slowing.late(times[:count]), positions[:count])) > DEVIATION
+    late = np.flatnonzero(missed)
+    if not len(late) or (late[-1] < count - 1 and times[count - 1] - times[late[-1]] > _ON_TIME):
+        return None
+    before, earlier = np.maximum(late - 1, 0), np.append(0, late[:-1])
+    on_time = np.flatnonzero(times[before] - times[earlier] > _ON_TIME)
+    return float(times[before[on_time[-1]] if len(on_time) else 0])

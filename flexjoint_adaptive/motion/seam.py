@@ -26,7 +26,9 @@ from flexjoint_adaptive.slices import finish
 _PUT_OFF = 3  # Rows by which an abrupt start is delayed at a time,
 _HIDDEN = 13  # until the filter reads all of it ahead,
 _MOST_PUT_OFF = 35  # or further, with the time for a gap.
+_LONG = 3.0  # [s] A longer route is put off only if it cannot catch up with itself soon.
 _SLIGHT = 0.002  # [rad] A larger fade must leave the route within the limits, or it starts later.
+_FILTERED = 0.02  # [rad] In motion, this much of a gap needs no fade: the filter spreads it.
 _OVERTIME = 10  # Rows by which a fade may outlast its route, unless there is no other way.
 _CATCHING_UP = 100  # Rows beyond a fade's end by which the outline must be on its route.
 
@@ -81,23 +83,32 @@ class Seam:
         hidden = _HIDDEN + int(self.wait / STEP)
         delays = [*range(0, hidden, _PUT_OFF), min(hidden + int(time / STEP), _MOST_PUT_OFF)]
         may_wait = bool(route.from_rest and age < LATENCY)
-        tries = [(delay, True) for delay in delays * may_wait]
+        tries = [(0, False)] * (route.duration > _LONG) + [(n, True) for n in delays * may_wait]
         for delay, punctual in [*tries, (delays[-1] * may_wait, False)]:
-            if pieces := self._join(route, named, start - delay, punctual):
+            if pieces := self._join(route, named, start - delay, punctual, _CATCHING_UP):
                 return pieces, delay * STEP
         if age > LATENCY:
             late = f"the stamp is {age:.3f} s old, too old to catch up with within the limits"
             raise Refusal(f"{late}; send stamp 0 to start now", "stamp")
-        raise Refusal("the limits leave no way onto the trajectory from the present motion")
+        allowed = _CATCHING_UP
+        while not (pieces := self._join(route, named, start - delay, False, 4 * allowed)):
+            allowed *= 4
+        return pieces, delay * STEP
 
-    def _join(self, route: Route, named: Array, start: int, punctual: bool) -> list[Piece]:
-        """From the route's row `start` on. A `punctual` join needs room to spare in the limits."""
+    def _join(
+        self, route: Route, named: Array, start: int, punctual: bool, catching_up: int
+    ) -> list[Piece]:
+        """From the route's row `start` on; nothing if `catching_up` takes more rows than that.
+
+        A `punctual` join needs room to spare in the limits.
+        """
         before, last = route.rows.take([start - 2, start - 1], axis=0, mode="clip")
         gap, speed = (self._position - last) * named, (self._speed - (last - before) / STEP) * named
         left = STEP * (max(len(route.rows) - start, 0) + _OVERTIME) if punctual else np.inf
-        fading = fade(gap, speed, min(fade_time(gap, speed, self.limits), left))
+        wide = gap if route.from_rest else np.maximum(abs(gap) - _FILTERED, 0.0)
+        fading = fade(gap, speed, min(fade_time(wide, speed, self.limits), left))
         margin = max(preview(self.limits)) + 2
-        count = max(len(fading), len(self.stop), -start) + _CATCHING_UP + WINDOW + margin
+        count = max(len(fading), len(self.stop), -start) + catching_up + WINDOW + margin
         whole = start + count + margin >= len(route.rows)
         count = max(len(route.rows) - start, 1) if whole else count
         wanted = route.rows.take(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count, islice
 from math import ceil
 
@@ -9,12 +10,12 @@ import numpy as np
 
 from flexjoint_adaptive.logs.table import Table
 from flexjoint_adaptive.motion.curve import Array
+from flexjoint_adaptive.motion.interpolant import DENSE
 from flexjoint_adaptive.motion.limits import MotionLimits
-from flexjoint_adaptive.motion.points import ROUNDING
+from flexjoint_adaptive.motion.points import LEAN, ROUNDING
 from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal, Request
 from flexjoint_adaptive.player.paper import PERIOD, paper_motion
-from flexjoint_adaptive.slices import finish
 
 Point = tuple[float, Array]
 """A time [s] and the state then."""
@@ -25,7 +26,7 @@ APPROACH_SPEED = 1.0
 CLOSED = 2e-3
 """A file whose last row is this close to its first [rad] loops without a stop."""
 OVERRUN = 0.05
-"""A recording may pass a limit by this much [rad], as a link that is moved by hand does."""
+"""Waypoints may pass a limit by this much [rad]. A dense recording may lean further."""
 _PAPER_STEP = PERIOD / 130
 _PAPER_PEAKS = (3.03, 7.6, 24.9)
 _SPACING = 0.025  # [s] Full states this close describe a reference to a few µrad.
@@ -90,15 +91,11 @@ def _thinned(times: Array, spacing: float) -> list[int]:
     return [*kept, len(times) - 1]
 
 
-def _fit(
-    names: list[str], limits: MotionLimits, times: Array, angles: Array
-) -> tuple[Reference, float]:
-    """The reference that a controller makes of these rows, and how much it slows them down."""
+def _fit(names: list[str], limits: MotionLimits, times: Array, angles: Array) -> Reference:
+    """The reference that a controller makes of these rows."""
     reference = Reference(names, limits, limits.clip(angles[0]).tolist())
-    request = Request(names, times.tolist(), angles.tolist(), streamed=False)
-    plan = finish(reference.prepare(request, 0.0))
-    reference.splice(plan, 0.0)
-    return reference, plan.course.duration / times[-1] if plan.course else 1.0
+    reference.follow(Request(names, times.tolist(), angles.tolist(), streamed=False), 0.0)
+    return reference
 
 
 def _laps(
@@ -115,23 +112,29 @@ def _laps(
 def _table_score(table: Table, limits: MotionLimits, angles: Array, cycles: int) -> Score:
     rows = _thinned(table.times, _FINEST)
     names, times, angles = table.names, table.times[rows], angles[rows]
-    reference, _ = _fit(names, limits, times, angles)
+    reference = _fit(names, limits, times, angles)
+    repairs = [f"{one.joint}: {one.text}" for one in reference.repairs]
     period, spans = reference.end_time, [(0.0, reference.end_time)] * 3
     if cycles != 1 and abs(angles[-1] - angles[0]).max() > CLOSED:
         period += approach_time(angles[-1] - angles[0], limits)
     elif cycles != 1:  # Of three laps, the second neither starts nor stops.
         tiled = np.concatenate([times[:1], *(times[1:] + lap * times[-1] for lap in range(3))])
-        reference, stretch = _fit(names, limits, tiled, np.vstack([angles[:1], *[angles[1:]] * 3]))
-        period = stretch * float(times[-1])
+        reference = _fit(names, limits, tiled, np.vstack([angles[:1], *[angles[1:]] * 3]))
+        period = float(times[-1])
+        gap = np.subtract(reference.sample(period)[0], reference.sample(2.0 * period)[0])
+        if abs(gap).max() > CLOSED:
+            period += reference.delay / 3  # It never catches up, so all of it was slowed.
         spans = [(0.0, period), (period, 2.0 * period), (2.0 * period, reference.end_time)]
-    return Score(names, lambda: _laps(reference, spans, period, cycles), period, cycles)
+    laps = partial(_laps, reference, spans, period, cycles)
+    return Score(names, laps, period, cycles, warnings=repairs)
 
 
 def table_score(table: Table, limits: MotionLimits, scale: float, cycles: int) -> Score:
     """A file's motion, rehearsed against `limits`. A ValueError gives the line and column."""
     angles = scale * table.angles
     excess, warnings = abs(angles - limits.clip(angles)), list(table.warnings)
-    for row, k in np.argwhere(excess > OVERRUN)[:1]:
+    recorded = table.times[-1] < DENSE * (len(table.times) - 1)
+    for row, k in np.argwhere(excess > (LEAN if recorded else OVERRUN))[:1]:
         hint = "; if it is in degrees, add (deg) to the heading" if abs(angles).max() > 7.0 else ""
         raise ValueError(_beyond(table, limits, angles, row, k) + hint)
     for k in np.flatnonzero(excess.max(axis=0) > ROUNDING).tolist():
@@ -147,7 +150,7 @@ def table_score(table: Table, limits: MotionLimits, scale: float, cycles: int) -
         time = start + (refusal.time or 0.0)
         time -= table.times[-1] * max(np.ceil(time / table.times[-1] - 1e-9) - 1.0, 0.0)
         raise ValueError(f"{table.place(refusal.joint, time)}: {refusal}") from None
-    return replace(score, warnings=warnings)
+    return replace(score, warnings=[*warnings, *score.warnings])
 
 
 def _beyond(table: Table, limits: MotionLimits, angles: Array, row: int, k: int) -> str:

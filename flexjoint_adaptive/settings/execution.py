@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from flexjoint_adaptive._core.reference.goals import Goals
 from flexjoint_adaptive._core.reference.tolerances import Band, Tolerances
-from flexjoint_adaptive.settings.parameter import Parameter
+from flexjoint_adaptive.motion.targets import PREDICTION
+from flexjoint_adaptive.settings.parameter import Parameter, expand
 
 TABLE = (
     Parameter(
@@ -30,6 +32,26 @@ TABLE = (
         "text",
         "",
         "The file that `~/save_estimates` writes. If it exists at start, it is loaded.",
+        live=True,
+    ),
+    Parameter(
+        "speed_scaling",
+        "number",
+        1.0,
+        "The rate of a plan's clock; 0 pauses. `~/speed_scaling_input` sets it too.",
+        low=0.0,
+        high=1.0,
+        live=True,
+    ),
+    Parameter(
+        "stream_prediction",
+        "number",
+        PREDICTION,
+        "How far a stream of targets may be extrapolated, so that the link does not trail it; "
+        "0 turns that off.",
+        unit="rad",
+        low=0.0,
+        high=1.0,
         live=True,
     ),
     Parameter(
@@ -82,6 +104,17 @@ TABLE = (
         live=True,
     ),
 )
+
+
+def is_all(names: Iterable[str], joints: Sequence[str]) -> bool:
+    """Whether these parameters are all of this table, so that the law need not hear of them."""
+    return expand(TABLE, joints).keys() >= set(names)
+
+
+def apply(values: Mapping[str, Any], goals: Goals) -> None:
+    """Put the values that shape the reference to work."""
+    goals.reference.prediction = values["stream_prediction"]
+    goals.scale(values["speed_scaling"])
 
 
 def tolerances(values: Mapping[str, Any]) -> Tolerances:

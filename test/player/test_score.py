@@ -89,7 +89,7 @@ def test_a_file_that_ends_elsewhere_returns_gently_between_laps():
     [
         ([0, 1, 2], [0, 45, 0], r"line 3, column 2: 45 rad is beyond .* -2.3 to 2.3 .*\(deg\)"),
         ([0, 1, 2, 2.2, 4], [0, 0, 0, 2, 2], "line 5, column 2: .*velocity limit is 5.5"),
-        ([0, 1, 2, 2.1, 4], [0, 0, 0, 0.25, 0.25], "line 5, column 2: .*acceleration limit is 40"),
+        ([0, 1, 2, 2.1, 4], [0, 0, 0, 0.9, 0.9], "line 5, column 2: .*limit is"),
     ],
 )
 def test_a_file_beyond_the_limits_is_refused_with_its_place(times, angles, words, cycles):

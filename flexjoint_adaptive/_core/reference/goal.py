@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -30,7 +30,8 @@ class Goal:
 
     `stamp` (zero for now) and `received` are on the node's clock [s]. `on_change` is called once
     when the motion starts and once when the goal ends. Only an `awaited` goal, one whose client
-    wants a result, gives way and is a fault if it misses the goal tolerances.
+    wants a result, gives way and is a fault if it misses the goal tolerances. `sequels` are
+    ever longer requests that begin as its own does, and are taken in while it runs.
     """
 
     reading: Reading
@@ -43,6 +44,7 @@ class Goal:
     canceling: bool = False
     outcome: Outcome | None = None
     reason: str = ""
+    sequels: Sequence[Request] = ()
 
     def end(self, outcome: Outcome, reason: str) -> None:
         """Give the goal its one result. Once its client has canceled, that is the result."""

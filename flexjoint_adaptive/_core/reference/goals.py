@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
 from flexjoint_adaptive._core.reference.goal import Goal, Outcome
+from flexjoint_adaptive._core.reference.notices import DELAY_TOLD as DELAY_TOLD
+from flexjoint_adaptive._core.reference.notices import Notices
 from flexjoint_adaptive._core.reference.presets import Presets
 from flexjoint_adaptive._core.throttle import ThrottledLog
 from flexjoint_adaptive.control._event import Event, coded
@@ -21,7 +24,6 @@ MOST_WAITING = 16
 DWELL = 0.04  # s within the goal tolerances. A ringing link may pass through them.
 SWINGING = 0.2  # rad/s. A link that was this fast
 TURN = 0.2  # s ago may be at the turn of a swing, and is not held there by anything.
-DELAY_TOLD = 0.01  # s
 OVERTAKEN = "an empty trajectory came after it"
 
 
@@ -43,7 +45,8 @@ class Goals:
         self.arriving = Scheduler()  # of goals that have yet to be submitted
         self.last_refusal = ""
         self.explain: Callable[[], str] = str
-        self._log = log
+        self._log, self._notices, self._sequels = log, Notices(log), Scheduler()
+        self._judged = self._overtime = 0.0  # when last, and how long past its end on its own clock
         self._outside = 0.0  # when a link was last outside a goal's tolerances
         self._swung: dict[int, float] = {}  # when each link last did, after a goal's last point
         self._lowest: list[float] = []  # of the reference, since the active goal began
@@ -52,13 +55,13 @@ class Goals:
 
     @property
     def moving(self) -> bool:
-        """Whether the reference has yet to come to rest."""
-        return self.time < self.reference.arrival
+        """Whether the reference has yet to come to rest, at its goal or in a pause."""
+        return self.time < min(self.reference.arrival, self.reference.end_time)
 
     @property
     def pending(self) -> bool:
         """Whether `work` has something to do."""
-        return bool(self._waiting or self.arriving.jobs)
+        return bool(self._waiting or self.arriving.jobs or self._sequels.jobs)
 
     def submit(self, goal: Goal, start: float | None, age: float = 0.0) -> None:
         """Queue a goal whose times count from `start`, or from when it is taken in.
@@ -83,7 +86,7 @@ class Goals:
                 self._waiting.popleft()
                 self.refuse(goal, str(refusal))
         else:
-            self.arriving.run(1)
+            self._sequels.run(self.arriving.run(1))
         return self.pending
 
     def refuse(self, goal: Goal, reason: str) -> None:
@@ -108,12 +111,26 @@ class Goals:
         """Brake if this is the active goal. It ends once the reference is at rest."""
         if goal is self.active and not goal.canceling:
             goal.canceling = True
+            self._sequels.jobs.clear()
             self.presets.hold()
             self.reference.brake(self.time)
+
+    def withdraw(self, rest: Sequence[float]) -> None:
+        """Take back a goal that has yet to move the reference from `rest`. It may be sent again."""
+        self.active = None
+        self._sequels.jobs.clear()
+        self.reference.reset(rest)
+
+    def scale(self, rate: float) -> None:
+        """Run the plans' clock at this `rate`, from 0 to 1."""
+        self.reference.scale(rate, self.time)
+        if self.active and not self.active.canceling and self.time < self.active.end_time:
+            self._expect_arrival(self.active)
 
     def end(self, outcome: Outcome, reason: str) -> None:
         """End the active goal, if there is one."""
         goal, self.active = self.active, None
+        self._sequels.jobs.clear()
         if outcome is not Outcome.SUCCEEDED:
             self.presets.hold()
         if goal:
@@ -124,9 +141,11 @@ class Goals:
 
         The joints that are `held` cannot reach their aim, however they swing.
         """
-        goal = self.active
+        goal, since, self._judged = self.active, self._judged, self.time
         if goal is None:
             return ""
+        self.reference.observe(self.position)
+        self._overtime += self.reference.scaling * max(self.time - max(since, goal.end_time), 0.0)
         aim = self.reference.sample(self.time)[0]
         self._lowest, self._highest = (
             list(map(min, self._lowest, aim)),
@@ -147,7 +166,7 @@ class Goals:
 
     def _judge_arrival(self, goal: Goal, velocity: Sequence[float], held: Sequence[int]) -> str:
         violation = goal.tolerances.goal.violation(*self._errors(velocity))
-        overdue = 0.0 < goal.tolerances.goal_time <= self.time - goal.end_time
+        overdue = 0.0 < goal.tolerances.goal_time <= self._overtime
         self._swung |= {k: self.time for k, speed in enumerate(velocity) if abs(speed) > SWINGING}
         if violation:
             self._outside = self.time
@@ -209,18 +228,35 @@ class Goals:
                 f"the stamp {goal.stamp:.3f} s is too far from now, {goal.received:.3f} s, for a "
                 f"trajectory of {request.times[-1]:g} s; send stamp 0 to start now"
             ) from None
-        goal.end_time = self.reference.arrival
         origin = (self.time if plan.start is None else plan.start) + self.reference.delay
         times = origin + np.array(request.times if presets else [])
-        if (goal.awaited or len(request.times) > 1) and self.reference.delay > DELAY_TOLD:
-            late = f"to keep the limits, the trajectory ends {self.reference.delay:.3f} s late"
-            self._log("warning", "slowed", late)
+        timed = goal.awaited or len(request.times) > 1
+        self._notices.give(self.reference, self.time, timed and not goal.sequels)
         source = "a new goal" if goal.awaited else "a trajectory on the topic"
         self.end(Outcome.INTERRUPTED, f"pre-empted by {source}")
-        self.active = goal
+        self.active, self._overtime = goal, 0.0
+        self._expect_arrival(goal)
+        if goal.sequels:
+            self._sequels.jobs.append(self._extend(goal))
         here = self.reference.sample(self.time)[0]
         links = self.position if len(self.position) else here
         self._lowest, self._highest = list(map(min, here, links)), list(map(max, here, links))
         self.started += 1
         goal.on_change(goal)
         self.presets.follow(self.time, times, presets)
+
+    def _extend(self, goal: Goal) -> Generator[None, None, None]:
+        while goal.sequels:
+            try:
+                yield from self.reference.extend(goal.sequels[0], lambda: self.time)
+            except Refusal as refusal:
+                self.active = None
+                self.reference.brake(self.time)
+                self.refuse(goal, str(refusal))
+                return
+            goal.sequels = goal.sequels[1:]
+            self._notices.give(self.reference, self.time, not goal.sequels)
+        self._expect_arrival(goal)
+
+    def _expect_arrival(self, goal: Goal) -> None:
+        goal.end_time = inf if goal.sequels else self.reference.arrival

@@ -34,6 +34,7 @@ class Presets:
         self._paths: dict[int, tuple[Array, Array]] = {}
         self._motors: Sequence[Vector] = [()] * len(joints)
         self.values: list[float] = []
+        self._time = self._clock = 0.0  # The last sample's, and that on the plan's own clock.
 
     def split(self, request: Request) -> Generator[None, None, tuple[Request, Columns]]:
         """The request for the links alone, and the presets."""
@@ -70,7 +71,7 @@ class Presets:
 
     def follow(self, now: float, times: Array, columns: Columns) -> None:
         """In place of the paths so far. Without `columns`, each preset stays where it is."""
-        later = times > now
+        later, self._time, self._clock = times > now, now, now
         later[-1:] = True
         start = list(self.values or self._measured())
         for index in self._unknown.intersection(columns) if not self.values else ():
@@ -86,15 +87,17 @@ class Presets:
     def hold(self) -> None:
         self._paths = {}
 
-    def advance(self, measurement: Measurement) -> bool:
-        """Bring `values` up to a sample; whether they are under way."""
+    def advance(self, measurement: Measurement, rate: float = 1.0) -> bool:
+        """Bring `values` up to a sample, on a clock of this `rate`; whether they are under way."""
         if not self._paths:
             self.values, self._motors = [], measurement.motors or self._motors
             return False
         self.values = self.values or self._measured()
+        self._clock += rate * (measurement.time - self._time)
+        self._time = measurement.time
         for index, (times, presets) in list(self._paths.items()):
-            self.values[index] = float(np.interp(measurement.time, times, presets))
-            if measurement.time >= times[-1]:
+            self.values[index] = float(np.interp(self._clock, times, presets))
+            if self._clock >= times[-1]:
                 del self._paths[index]
         return True
 
