@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 import logging
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from flexjoint_adaptive._core.reference.goal import Goal, Outcome, Reading
 from flexjoint_adaptive.control._event import Event, coded
+from flexjoint_adaptive.execution import _arguments as arguments
 from flexjoint_adaptive.execution import estimates
+from flexjoint_adaptive.execution._instalments import instalments
+from flexjoint_adaptive.execution._loop_clock import LoopClock
 from flexjoint_adaptive.execution.supervisor import Supervisor
-from flexjoint_adaptive.motion.points import GAP
 from flexjoint_adaptive.motion.request import Request, Rows
 from flexjoint_adaptive.resources import find_config
 from flexjoint_adaptive.settings import controller, execution, foreign
 from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.settings.parameter import ParameterError, expand
+from flexjoint_adaptive.slices import share
 
-_EPOCH = 1000.0  # [s] The first stamp. One of zero would mean that there is none.
-_UNHURRIED = 2.0  # Times the shortest time for a move.
+_STOOD = 2.5  # Periods between two steps that show a loop which has stood still.
+_RESERVE = 1.0  # [s] If less is left of a plan's instalment, the next cannot wait for spare time.
 
 
 class Tracker:
@@ -36,7 +36,7 @@ class Tracker:
         self, file: str | Path | None = None, parameters: Mapping[str, Any] | None = None
     ) -> None:
         given = read_parameters(find_config(str(file)), "adaptive_controller") if file else {}
-        given |= parameters or {}
+        given |= arguments.named("parameters", {} if parameters is None else parameters)
         values = controller.complete(given, execution.TABLE)
         if warning := foreign.warning(given):
             _log("warning", warning)
@@ -44,9 +44,11 @@ class Tracker:
         self.controller = controller.build_controller(values)
         self.supervisor = Supervisor(self.controller, values["state_timeout"], _log, "`step`")
         self._values, self._tolerances = values, execution.tolerances(values)
-        self._origin: float | None = None
-        self._now = _EPOCH
-        self._early: Goal | None = None
+        self._clock = LoopClock()
+        self._early: tuple[Goal, Request] | None = None
+        self._unstarted: list[tuple[Goal, Request]] = []  # taken in since the last step
+        self._rest: list[float] = []  # where the reference rested before those, if it did
+        execution.apply(values, self.supervisor.goals)
         if (saved := values["estimates_file"]) and (path := Path(saved).expanduser()).exists():
             estimates.load(path, self.controller)
         self.supervisor.activate()
@@ -91,11 +93,14 @@ class Tracker:
 
     def set(self, changes: Mapping[str, Any]) -> None:
         """Change live parameters: all of them, or with a ValueError none."""
+        changes = arguments.named("changes", changes)
         rows = expand([*controller.TABLE, *execution.TABLE], self.joints)
         if fixed := [name for name in changes if name in rows and not rows[name].live]:
             raise ParameterError(f"parameter '{fixed[0]}' is read only at start-up")
         self._values = values = controller.complete({**self._values, **changes}, execution.TABLE)
-        self.controller.retune(controller.tuning(values))
+        if not execution.is_all(changes, self.joints):
+            self.controller.retune(controller.tuning(values))
+        execution.apply(values, self.supervisor.goals)
         self._tolerances = execution.tolerances(values)
 
     def take_load(self) -> None:
@@ -107,17 +112,19 @@ class Tracker:
 
         It is empty if nothing is to be sent: at the start, in some faults, or beyond `rate`.
         """
-        if not math.isfinite(time):
-            raise ValueError(f"the time must be a finite number of seconds, not {time}")
-        self._origin = time if self._origin is None else self._origin
-        now = self._now = _EPOCH + time - self._origin
-        supervisor = self.supervisor
-        supervisor.log.offset = self._origin - _EPOCH
-        reading = list(angles), list(map(float, angles.values())), (), now
-        setpoints = supervisor.cycle(now, [reading]).setpoints
-        if self._early and self.state != "waiting":
-            goal, self._early = self._early, None
-            self._submit(goal)
+        angles, clock, supervisor = arguments.angles("angles", angles), self._clock, self.supervisor
+        clock.advance(arguments.number("the time", time))
+        supervisor.log.offset = clock.offset
+        period = max(supervisor.intake.clock.period, 1.0 / self.controller.rate)
+        waiting = self._take_back() if clock.elapsed > _STOOD * period else []
+        reading = list(angles), list(angles.values()), (), clock.now
+        setpoints = supervisor.cycle(clock.now, [reading]).setpoints
+        if self._early:
+            waiting, self._early = [self._early], None
+        self._unstarted.clear()
+        for goal, request in waiting:
+            self._submit(goal, request)
+        self._work(share(clock.elapsed / 2))
         return dict(zip(supervisor.output.names, setpoints or (), strict=False))
 
     def follow(
@@ -131,20 +138,29 @@ class Tracker:
 
         The goal's `outcome` is None until it has ended. Before control has started, it waits.
         """
-        request = Request(self.joints, times, positions, velocities, accelerations)
-        return self._submit(Goal(_at_once(request), self._tolerances, awaited=True))
+        when = arguments.times(times)
+        request = Request(
+            self.joints,
+            when,  # type: ignore[arg-type]
+            arguments.rows("positions", positions, len(when), self.joints),
+            arguments.rows("velocities", velocities, len(when), self.joints, optional=True),
+            arguments.rows("accelerations", accelerations, len(when), self.joints, optional=True),
+        )
+        return self._start(request, awaited=True)
 
     def move_to(self, target: Mapping[str, float], duration: float = 0.0) -> Goal:
         """Move the named joints. With no `duration` [s], go within the limits, as for a stream."""
-        time = duration or self._time_for(target)
-        request = Request(list(target), [time], [list(target.values())])
-        return self._submit(Goal(_at_once(request), self._tolerances, awaited=bool(duration)))
+        target, time = arguments.angles("target", target), arguments.number("`duration`", duration)
+        request = Request(list(target), [time], [list(target.values())], unhurried=not time)
+        return self._start(request, awaited=bool(time))
 
     def stop(self) -> None:
         """Brake and hold."""
         if self._early:
-            self.supervisor.goals.refuse(self._early, "it was stopped before control had started")
-        self._early = None
+            self.supervisor.goals.refuse(
+                self._early[0], "it was stopped before control had started"
+            )
+        self._early, self._unstarted = None, []
         self.supervisor.stop()
 
     def reset(self) -> None:
@@ -159,24 +175,40 @@ class Tracker:
         content = estimates.snapshot(self.controller)
         estimates.save(Path(file).expanduser(), content, self.controller.joints)
 
-    def _time_for(self, target: Mapping[str, float]) -> float:
-        """Zero for a target near the last one, as a stream's is."""
-        reference = self.supervisor.reference
-        last = reference.sample(reference.end_time)[0]
-        way = np.subtract([target.get(*pair) for pair in zip(self.joints, last, strict=True)], last)
-        return _UNHURRIED * reference.limits.move_time(way) if abs(way).max() > GAP else 0.0
-
-    def _submit(self, goal: Goal) -> Goal:
-        if self.state == "waiting":
-            if self._early:
-                self._early.end(Outcome.INTERRUPTED, "pre-empted before control had started")
-            self._early = goal
-        else:
-            goal.received = self._now
-            self.supervisor.submit(goal)
-            while self.supervisor.goals.work():
-                pass
+    def _start(self, request: Request, awaited: bool) -> Goal:
+        first, *sequels = instalments(request, self.supervisor.reference.limits)
+        goal = Goal(_at_once(first), self._tolerances, awaited=awaited, sequels=sequels)
+        self._submit(goal, first)
         return goal
+
+    def _submit(self, goal: Goal, request: Request) -> None:
+        goals, reference = self.supervisor.goals, self.supervisor.reference
+        if self.state == "waiting":
+            if self._early and self._early[0] is not goal:
+                self._early[0].end(Outcome.INTERRUPTED, "pre-empted before control had started")
+            self._early = goal, request
+            return
+        if not self._unstarted:
+            self._rest = reference.sample(reference.end_time)[0] * reference.rests(goals.time)
+        goal.reading, goal.received, started = _at_once(request), self._clock.now, goals.started
+        self.supervisor.submit(goal)
+        while goals.started == started and goals.work() and goal.outcome is not Outcome.REFUSED:
+            pass
+        if goals.started > started:
+            self._unstarted.append((goal, request))
+
+    def _take_back(self) -> list[tuple[Goal, Request]]:
+        """The goals from rest whose times are to count from this step, as the loop has stood."""
+        if not (self._unstarted and self._rest):
+            return []
+        self.supervisor.goals.withdraw(self._rest)
+        return list(self._unstarted)
+
+    def _work(self, slices: int) -> None:
+        """Go on taking a long plan in."""
+        goals = self.supervisor.goals
+        while (slices > 0 or goals.reference.end_time < goals.time + _RESERVE) and goals.work():
+            slices -= 1
 
 
 def _at_once(request: Request) -> Reading:

@@ -4,8 +4,10 @@ import math
 import re
 import subprocess
 import sys
+from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 import pytest
 from bench import PERIOD, PRESET, parameters, readings
 
@@ -97,3 +99,109 @@ def test_estimates_outlast_a_restart(tmp_path):
     again = Robot(estimates_file=str(tmp_path / "known.yaml")).tracker.controller
     assert again.estimates[0] == pytest.approx(robot.tracker.controller.estimates[0])
     assert again.estimates != Robot().tracker.controller.estimates
+
+
+@pytest.mark.parametrize("pause", [0.3, 5.0])
+@pytest.mark.parametrize("before", ["nothing", "a goal", "a stream", "a stop"])
+@pytest.mark.parametrize("asked_first", [True, False])
+def test_a_loop_that_stands_still_at_rest_costs_nothing(pause, before, asked_first):
+    robot = Robot()
+    robot.run(0.1)
+    goal = robot.tracker.move_to({"a": 0.1}, 0.8) if before == "a goal" else None
+    while goal and not goal.outcome:
+        robot.run(PERIOD)
+    for _ in range(20 * (before == "a stream")):
+        robot.tracker.move_to({"a": 0.0})
+        robot.run(PERIOD)
+    if before == "a stop":
+        robot.tracker.stop()
+    robot.time += pause
+    start = robot.run(0.0 if asked_first else PERIOD)
+    goal = robot.tracker.move_to({"a": start + 0.6}, 1.0)
+    robot.run(0.5)
+    assert robot.tracker.reference["a"] - start == pytest.approx(0.3, abs=0.02)
+    robot.run(1.0)
+    assert (goal.outcome, robot.tracker.supervisor.last_fault) == (Outcome.SUCCEEDED, "")
+
+
+def test_a_far_target_before_the_first_step_is_reached():
+    robot = Robot()
+    robot.plant = Plant(PlantFigures(), 1.5, PRESET)
+    goal = robot.tracker.move_to({"a": 0.0})
+    assert robot.run(2.5) == pytest.approx(0.0, abs=0.005)
+    assert goal.outcome is Outcome.SUCCEEDED
+
+
+@pytest.mark.parametrize("spacing", [0.001, 0.01])
+@pytest.mark.parametrize("rate", [1.0, 0.5])
+def test_a_long_plan_starts_at_once_and_is_taken_in_while_it_runs(spacing, rate):
+    robot, times = Robot(speed_scaling=rate), spacing * np.arange(100_000)
+    robot.run(0.1)
+    goal = robot.tracker.follow(times, 0.5 * np.sin(times)[:, None] ** 3)
+    assert len(goal.sequels[-1].times) == len(times)
+    for second in range(1, 8):
+        robot.run(1.0)
+        wanted = 0.5 * math.sin(rate * second + (1 - rate) * 0.08) ** 3
+        assert robot.tracker.reference["a"] == pytest.approx(wanted, abs=0.006)
+    assert (goal.outcome, len(goal.sequels)) == (None, 0)
+    assert goal.end_time == pytest.approx(times[-1] / rate, abs=0.5)
+
+
+def test_a_long_plan_with_a_late_flaw_is_refused_before_it_starts():
+    robot, angles = Robot(), np.zeros((100_000, 1))
+    robot.run(0.1)
+    angles[-5] = math.nan
+    assert robot.tracker.follow(0.001 * np.arange(100_000), angles).outcome is Outcome.REFUSED
+
+
+@pytest.mark.parametrize(
+    ("clock", "words"),
+    [
+        (lambda k: PERIOD, "stands at 0.005.*not the time step"),
+        (lambda k: PERIOD + 1e-4 * math.sin(k), "went back.*not the time step"),
+        (lambda k: 5.0 * k, "milliseconds"),
+        (lambda k: 5_000_000 * k, "milliseconds"),
+        (lambda k: -PERIOD * k, "went back"),
+        (lambda k: None, "the time must be a number, not None"),
+        (lambda k: datetime.now(), "the time must be a number.*datetime"),
+    ],
+)
+def test_a_clock_that_makes_no_sense_is_named(clock, words):
+    robot = Robot()
+    with pytest.raises(ValueError, match=words):
+        [robot.tracker.step(clock(k), readings({"a": robot.plant})) for k in range(30)]
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda t: t.step(9.0, None), "`angles` must be a dictionary"),
+        (lambda t: t.step(9.0, [0.0, 0.5, -0.5]), "`angles` must be a dictionary"),
+        (lambda t: t.step(9.0, {"a": None}), "'a' in `angles` must be a number, not None"),
+        (lambda t: t.move_to([0.5]), "`target` must be a dictionary"),
+        (lambda t: t.move_to({"a": [0.5]}), "'a' in `target` must be a number"),
+        (lambda t: t.move_to({"a": 0.5}, "1"), "`duration` must be a number"),
+        (lambda t: t.follow([1, 2], [0.1, 0.2]), r"`positions` .* \(2, 1\), not the shape \(2,\)"),
+        (lambda t: t.follow([1, 2], [[0.1], [None]]), "`positions` must have a row"),
+        (lambda t: t.follow([1], [{"a": 0.1}]), "`positions` must have a row"),
+        (lambda t: t.follow([1], [[0.1]], [[0, 0]]), "`velocities` must have a row"),
+        (lambda t: t.follow(1.0, [[0.1]]), "`times` must be a list of numbers"),
+        (lambda t: t.set([("adapt", False)]), "`changes` must be a dictionary"),
+    ],
+)
+def test_a_wrong_argument_is_named_and_the_goal_goes_on(call, words):
+    robot = Robot()
+    goal = robot.tracker.follow([0.5, 1.0], [[0.2], [0.4]], [[], [0.0]])
+    robot.run(0.3)
+    with pytest.raises(ValueError, match=words):
+        call(robot.tracker)
+    robot.run(1.5)
+    assert goal.outcome is Outcome.SUCCEEDED
+
+
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_nothing_that_the_caller_changes_later_alters_a_goal(kind):
+    robot, times, rows = Robot(), kind([0.5, 1.0]), kind([[0.2], [0.4]])
+    robot.tracker.follow(times, rows)
+    times[1], rows[1][0] = 9.0, -1.0
+    assert robot.run(2.0) == pytest.approx(0.4, abs=0.005)
