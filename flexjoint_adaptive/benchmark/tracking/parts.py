@@ -9,7 +9,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from flexjoint_adaptive.benchmark.machines import _changing, calibrated, softness, table
+from flexjoint_adaptive.benchmark.machines import _changing, _clients, calibrated, softness, table
 from flexjoint_adaptive.benchmark.tracking import cases, demo, laws, tail
 from flexjoint_adaptive.benchmark.tracking.trials import Trial, draw_trials
 from flexjoint_adaptive.benchmark.workers import Mapper
@@ -73,6 +73,7 @@ PARTS: dict[str, Callable[[argparse.Namespace, Mapper], None]] = {
     "laws": laws.report,
     "machines": table.report,
     "changes": _changing.report,
+    "clients": _clients.report,
     "soft": softness.report,
     "calibrated": calibrated.report,
     "arms": _arms,
