@@ -8,6 +8,6 @@ foreach(package ${USES})
   find_package(${package} REQUIRED)
 endforeach()
 
-file(GLOB DEFINITIONS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} msg/*.msg action/*.action)
+file(GLOB DEFINITIONS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(control_msgs ${DEFINITIONS} DEPENDENCIES ${USES})
 ament_package()

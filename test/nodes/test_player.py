@@ -69,6 +69,28 @@ def test_a_file_is_played_twice_with_a_preset_for_each_lap(rig, host, tmp_path):
     rig.wait_for(lambda: link(rig) == pytest.approx(0.349, abs=0.02), "the link at 20 degrees")
 
 
+def test_the_player_keeps_pace_with_a_slowed_and_a_paused_controller(
+    rig, host, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("flexjoint_adaptive.player.score.WINDOW", 1.6)
+    monkeypatch.setattr("flexjoint_adaptive.player.score.OVERLAP", 1.0)
+    path = tmp_path / "ramp.csv"
+    path.write_text("time,angle\n0,0\n2,0.8\n4,1.6\n")
+    player = host(file=str(path), send_presets=False)
+    for rate, angle in ((1.0, 0.4), (0.6, 0.7)):
+        assert rig.set_remote("adaptive_controller", {"speed_scaling": rate}).successful
+        rig.wait_for(lambda angle=angle: rig.sent and link(rig) > angle, "the link to rise")
+    rig.set_remote("adaptive_controller", {"speed_scaling": 0.0})
+    count = len(rig.states)
+    rig.wait_for(lambda: len(rig.states) > count + 400, "two seconds of states")
+    paused = link(rig)
+    rig.set_remote("adaptive_controller", {"speed_scaling": 1.0})
+    rig.wait_for(lambda: player.finished)
+    assert paused < 1.0
+    assert len(rig.sent) > 1
+    assert link(rig) == pytest.approx(1.6, abs=0.05)
+
+
 def test_a_file_beyond_the_controllers_limits_moves_nothing(rig, host, tmp_path):
     path = tmp_path / "far.csv"
     path.write_text("time,angle\n0,0\n2,2.4\n")

@@ -9,6 +9,7 @@ from rclpy.action import CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
 from flexjoint_adaptive._core.reference.goal import Goal, Outcome
@@ -22,6 +23,7 @@ from flexjoint_adaptive.nodes.controller.trajectory_input import read_message, s
 
 Result = FollowJointTrajectory.Result
 RESULT_KEPT = 60  # s. Every status message lists the goals that are kept.
+_BURST = QoSProfile(depth=2000)  # A request that a full queue drops would never be answered.
 _CODES = {
     Outcome.SUCCEEDED: Result.SUCCESSFUL,
     Outcome.CANCELED: Result.SUCCESSFUL,
@@ -56,6 +58,9 @@ class TrajectoryAction:
             handle_accepted_callback=self._start,
             cancel_callback=self._cancel,
             result_timeout=RESULT_KEPT,
+            goal_service_qos_profile=_BURST,
+            result_service_qos_profile=_BURST,
+            cancel_service_qos_profile=_BURST,
         )
 
     @property
@@ -89,6 +94,7 @@ class TrajectoryAction:
         else:
             self._supervisor.submit(goal)
         await decided
+        await self._server.turn_to_answer()
         if goal.outcome is Outcome.REFUSED:
             return GoalResponse.REJECT
         self._accepted[id(request)] = goal

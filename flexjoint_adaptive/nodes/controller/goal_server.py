@@ -9,8 +9,10 @@ from typing import Any
 
 from rclpy.action import ActionServer
 from rclpy.action.server import ServerGoalHandle
+from rclpy.node import Node
 
 from flexjoint_adaptive._core.reference.goals import Goals
+from flexjoint_adaptive.nodes.controller._pacer import Pacer
 from flexjoint_adaptive.slices import Work, in_slices
 
 
@@ -21,17 +23,22 @@ class GoalServer(ActionServer):
     execute callback runs when the goal has ended, instead of polling it until then.
     """
 
-    def __init__(self, goals: Goals, *arguments: Any, **options: Any) -> None:
+    def __init__(self, goals: Goals, node: Node, *arguments: Any, **options: Any) -> None:
         self._goals, self._undecided, self.overtaken = goals, 0, False
-        super().__init__(*arguments, **options)
+        self._pacer = Pacer(node)
+        super().__init__(node, *arguments, **options)
 
     def take_data(self) -> Any:
         if self._is_goal_request_ready:
             self._is_goal_request_ready = False
+            self._pacer.note_request()
             job = self._read(self._goals.stops)
             next(job)  # It takes the request, which would otherwise keep waking the executor.
             self._goals.arriving.jobs.append(job)
         return super().take_data()
+
+    async def turn_to_answer(self) -> None:
+        await self._pacer.turn(self._undecided)
 
     def notify_execute(self, goal_handle: ServerGoalHandle, execute_callback: Any) -> None:
         pass

@@ -42,6 +42,12 @@ class LiveParameters:
             if service.srv_type in (SetParameters, SetParametersAtomically):
                 service.callback = partial(self._answer, service.srv_type is SetParameters)
 
+    def store(self, name: str, value: Any) -> None:
+        """A value that has come by another way, and is checked and at work already."""
+        if value != self.values[name]:
+            self.values = {**self.values, name: value}
+            self._node.set_parameters_atomically([RosParameter(name, value=value)])
+
     def _answer(self, one_each: bool, request: Any, response: Any) -> Any:
         try:
             self._change({p.name: RosParameter.from_parameter_msg(p) for p in request.parameters})

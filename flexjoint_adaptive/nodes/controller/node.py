@@ -25,6 +25,7 @@ from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.common.runtime import run
+from flexjoint_adaptive.nodes.controller import _plan_services
 from flexjoint_adaptive.nodes.controller.description import DescriptionWait
 from flexjoint_adaptive.nodes.controller.estimate_services import EstimateServices
 from flexjoint_adaptive.nodes.controller.live_parameters import LiveParameters
@@ -76,7 +77,10 @@ class AdaptiveController(LifecycleNode):
             controller, values["state_timeout"], self._log, self.resolve_topic_name("joint_states")
         )
         self._tolerances = execution_settings.tolerances(values)
-        live = LiveParameters(self, TABLE, values, check, self._retune)
+        self._values = values
+        execution_settings.apply(values, self.supervisor.goals)
+        live = self._live = LiveParameters(self, TABLE, values, check, self._retune)
+        _plan_services.offer(self, self.supervisor, self._scale)
         EstimateServices(self, controller, lambda: live.values["estimates_file"])
         self.create_service(Trigger, "~/reset", self._reset)
         self._action, state_type = self._offer_action(values["action_monitor_rate"])
@@ -202,8 +206,15 @@ class AdaptiveController(LifecycleNode):
         return self.get_clock().now().nanoseconds * 1e-9
 
     def _retune(self, values: dict[str, Any]) -> None:
-        self.supervisor.controller.retune(law_settings.tuning(values))
-        self._tolerances = execution_settings.tolerances(values)
+        changed = [name for name, value in values.items() if value != self._values[name]]
+        if not execution_settings.is_all(changed, values["joints"]):
+            self.supervisor.controller.retune(law_settings.tuning(values))
+        execution_settings.apply(values, self.supervisor.goals)
+        self._values, self._tolerances = values, execution_settings.tolerances(values)
+
+    def _scale(self, rate: float) -> None:
+        self.supervisor.goals.scale(rate)
+        self._live.store("speed_scaling", rate)
 
     def _log(self, level: str, text: str) -> None:
         # rclpy allows one severity per line of code.

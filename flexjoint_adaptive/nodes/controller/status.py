@@ -61,8 +61,9 @@ class Status:
             self._review_load(now - start)
         goals = supervisor.goals
         news = (supervisor.state, supervisor.cause, supervisor.last_fault, goals.last_refusal)
-        if due or news != self._shown:
-            self._shown = news
+        scaling = str(goals.reference.scaling)
+        if due or (*news, scaling) != self._shown:
+            self._shown = *news, scaling
             self._publisher.publish(self._message())
         if due:
             self._lateness, self._told = 0.0, supervisor.log.count
@@ -80,11 +81,16 @@ class Status:
         warnings = supervisor.warnings
         if self._overloaded:
             warnings = [Event("overload", self._overloaded), *warnings]
+        now = supervisor.goals.time + intake.clock.age(
+            self._node.get_clock().now().nanoseconds * 1e-9
+        )
         events = supervisor.log.since(self._told)
         values: dict[str, Any] = {
             "state": state,
             "rate": self._rate,
             "lateness": self._lateness,
+            "speed_scaling": supervisor.reference.scaling,
+            "behind": f"{supervisor.reference.behind(now):.4f}",
             "time_base": "stamps" if intake.clock.uses_stamps else "arrival",
             "glitches": intake.gate.dropped,
             "limits": list(self._limits),

@@ -51,8 +51,6 @@ class Telemetry:
         joints = [joint.name for joint in controller.joints]
         if state_type:
             self._state = state_type(joint_names=joints)
-            if hasattr(self._state, "speed_scaling_factor"):  # Humble has none.
-                self._state.speed_scaling_factor = 1.0
             for topic in ("controller_state", "state")[: 1 + hasattr(self._state, "desired")]:
                 publisher = node.create_publisher(state_type, f"~/{topic}", 10)
                 self._topics.append((publisher, lambda _: self._controller_state()))
@@ -117,6 +115,8 @@ class Telemetry:
         state = self._state
         state.header.stamp = self._node.get_clock().now().to_msg()
         fill_points(self._supervisor, state.reference, state.feedback, state.error)
+        if hasattr(state, "speed_scaling_factor"):  # Humble has none.
+            state.speed_scaling_factor = float(self._supervisor.reference.scaling)
         if hasattr(state, "desired"):  # Humble's clients read these.
             state.desired, state.actual = state.reference, state.feedback
         state.output.positions = array("d", self._supervisor.controller.setpoint)

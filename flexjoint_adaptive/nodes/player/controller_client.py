@@ -89,6 +89,13 @@ class ControllerClient:
             *([self._values[f"limits.{j}.{key}"] for j in joints] for key in _LIMITS)
         )
 
+    def behind(self, now: float) -> float:
+        """By how much speed scaling has held the controller's plan back by `now` [s]."""
+        rate, delay = (
+            float(self.status.get(*pair)) for pair in (("speed_scaling", 1), ("behind", 0))
+        )
+        return delay + (1.0 - rate) * (now - self.stamp)
+
     def ignore_states(self) -> None:
         """Stop listening to the joint states, which come hundreds of times a second."""
         self._node.destroy_subscription(self._states)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -26,6 +27,7 @@ from flexjoint_adaptive.settings.player import TABLE, complete
 AHEAD = 1.5  # [s] A trajectory is sent this long before it starts.
 SETTLE = 1.0  # [s] for the controller's state to show a change
 SILENCE = 10.0  # [s] without diagnostics, after which the controller counts as gone
+_FRESH = 0.1  # [s] Older diagnostics do not tell well enough where a scaled plan is.
 _TICK = 0.02  # [s]
 
 
@@ -67,21 +69,27 @@ class TrajectoryPlayer(Node):
             return None
         if self._sent == math.inf:
             self._begin(self._score)
-        now = self._now()
-        self._check_controller(now)
-        if self._next and now >= self._next[0] - AHEAD:
-            self._send(self._next[1])
-        self._count(self._score, now)
+        now, behind = self._now(), self._behind()
+        self._check_controller(now, behind)
+        known = not behind or now - self._controller.stamp < _FRESH
+        if self._next and now - behind >= self._next[0] - AHEAD and known:
+            self._send(self._next[1], behind)
+        self._count(self._score, now - behind)
         return _TICK
 
     def close(self) -> None:
         """Brake, if the motion is cut short."""
-        if self._sent <= self._now() < self._end:
+        if self._sent <= self._now() < self._end + self._behind():
             self._controller.stop()
         self._cycles.wait_for_all_acked(Duration(seconds=0.5))
 
     def _now(self) -> float:
         return self.get_clock().now().nanoseconds * 1e-9
+
+    def _behind(self) -> float:
+        """By how much the controller has held our motion back [s]."""
+        now = self._now()
+        return max(min(self._controller.behind(now), now - self._sent), 0.0)
 
     def _ready(self) -> bool:
         missing = self._controller.missing()
@@ -128,20 +136,21 @@ class TrajectoryPlayer(Node):
         self._windows = windows(score, self._origin, lead)
         self._send(next(self._windows)[1])
 
-    def _send(self, request: Request) -> None:
-        self._controller.send(_message(request))
+    def _send(self, request: Request, behind: float = 0.0) -> None:
+        self._controller.send(_message(replace(request, start=(request.start or 0.0) + behind)))
         self._next = next(self._windows, None)
         if self._next is None:
             self._end = (request.start or 0.0) + request.times[-1]
 
-    def _check_controller(self, now: float) -> None:
+    def _check_controller(self, now: float, behind: float) -> None:
         """A motion that the controller has dropped stays dropped: a restart would surprise."""
         status, stamp = self._controller.status, self._controller.stamp
+        end = self._end + behind
         if self._controller.taken_over:
             cause = "another client has taken over"
-        elif self._sent + SETTLE < stamp < self._end - SETTLE and status["state"] == "holding":
+        elif self._sent + SETTLE < stamp < end - SETTLE and status["state"] == "holding":
             cause = status.get("last_refusal") or status.get("last_fault") or "it holds"
-        elif self._sent < stamp < self._end and status["state"] in ("fault", "waiting"):
+        elif self._sent < stamp < end and status["state"] in ("fault", "waiting"):
             cause = status["message"]
         elif now - max(stamp, self._sent) > SILENCE or now < self._sent - SETTLE:
             cause = "it has fallen silent, or the clock has jumped"

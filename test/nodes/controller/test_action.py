@@ -9,13 +9,15 @@ import pytest
 from action_msgs.msg import GoalStatus
 from builtin_interfaces.msg import Duration
 from rclpy.action import ActionClient
-from robot_link import NODE, RobotLink, trajectory
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from robot_link import NODE, RobotLink, as_time, trajectory
 
 from flexjoint_adaptive.nodes.controller.node import AdaptiveController
 from flexjoint_adaptive.resources import config_path
 
 actions = pytest.importorskip("control_msgs.action")
 messages = pytest.importorskip("control_msgs.msg")
+QueryTrajectoryState = pytest.importorskip("control_msgs.srv").QueryTrajectoryState
 Result = actions.FollowJointTrajectory.Result
 
 
@@ -212,3 +214,54 @@ def test_a_stop_refuses_a_goal_that_is_still_being_read(probe):
     assert not probe.result(answer).accepted
     assert (goals.last_refusal, gc.isenabled()) == ("an empty trajectory came after it", True)
     client.destroy()
+
+
+def test_a_goal_is_paused_by_the_topic_and_resumed_by_the_parameter(link, client):
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    name = f"{NODE}/speed_scaling_input"
+    scaling = link.probe.create_publisher(messages.SpeedScalingFactor, name, latched)
+    link.until(lambda: scaling.get_subscription_count() == 2)
+    handle, plant = client.send(trajectory("a", (2, [1.0]))), link.plants["a"]
+    link.until(lambda: plant.position > 0.3)
+    for factor in (-1.0, float("nan"), 0.0):
+        scaling.publish(messages.SpeedScalingFactor(factor=factor))
+    link.until_status("speed_scaling", "0")
+    link.run(1.0)
+    paused = plant.position
+    link.run(2.5)
+    assert 0.3 < paused < 0.9
+    assert plant.position == pytest.approx(paused, abs=0.005)
+    assert link.status["state"] == "tracking"
+    assert link.probe.get_remote(NODE, "speed_scaling") == 0.0
+    assert link.probe.set_remote(NODE, {"speed_scaling": 1.0}).successful
+    assert client.result(handle)[:2] == (GoalStatus.STATUS_SUCCEEDED, Result.SUCCESSFUL)
+    assert plant.position == pytest.approx(1.0, abs=0.02)
+    assert link.is_smooth()
+    link.probe.destroy_publisher(scaling)
+
+
+def test_query_state_gives_the_reference_at_a_time(link, client):
+    def query(time):
+        request = QueryTrajectoryState.Request(time=as_time(time))
+        return link.probe.call(QueryTrajectoryState, f"{NODE}/query_state", request)
+
+    handle = client.send(trajectory("a", (2, [1.0])))
+    middle, end, past = query(link.time + 1.0), query(link.time + 9.0), query(link.time - 5.0)
+    assert (middle.success, middle.name) == (True, ["a", "b"])
+    assert [middle.position[0], middle.velocity[0]] == pytest.approx([0.5, 0.8], abs=0.2)
+    assert [*end.position, *end.velocity] == pytest.approx([1.0, 0.0, 0.0, 0.0])
+    assert (past.success, "kept for only" in past.message) == (False, True)
+    client.result(handle)
+
+
+def test_every_goal_of_a_burst_gets_an_answer(link, client):
+    motions = (trajectory("a", (1, [0.001 * k])) for k in range(200))
+    goals = (actions.FollowJointTrajectory.Goal(trajectory=motion) for motion in motions)
+    answers = list(map(client.client.send_goal_async, goals))
+    link.until(lambda: all(answer.done() for answer in answers), "every answer")
+    handles = [answer.result() for answer in answers if answer.result().accepted]
+    statuses = [client.result(handle)[0] for handle in handles]
+    assert statuses == [GoalStatus.STATUS_ABORTED] * (len(handles) - 1) + [
+        GoalStatus.STATUS_SUCCEEDED
+    ]
+    assert link.plants["a"].position == pytest.approx(0.199, abs=0.02)
