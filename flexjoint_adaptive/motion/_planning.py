@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from flexjoint_adaptive.motion._repairs import Repair, smoothed
+from flexjoint_adaptive.motion._repairs import FEWEST_SAMPLES, Repair, smoothed
 from flexjoint_adaptive.motion.curve import Array, blank, chunks
 from flexjoint_adaptive.motion.feasibility import BLENDED, check_gap, check_points
 from flexjoint_adaptive.motion.interpolant import DENSE, ignore_zero_velocities
@@ -14,12 +14,14 @@ from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.outline import Outline
 from flexjoint_adaptive.motion.points import GAP, Points
 from flexjoint_adaptive.motion.request import Refusal
-from flexjoint_adaptive.motion.route import Route, misses, plan_route
+from flexjoint_adaptive.motion.route import Route, before_landing, misses, plan_route
 from flexjoint_adaptive.slices import Work
 
 _FAR = 0.5  # [rad] A plan that the limits hold this far from one point is another motion,
 _FAR_THROUGHOUT = 0.15  # and so is one that they hold this far off in the RMS [rad].
 _TOLD = 0.005  # [rad] Less smoothing is not worth an event: it takes out an encoder's steps.
+_FEW, _UNEVEN = 20, 1.5  # Fewer points, with intervals of this ratio, are a planner's.
+_CONTINUED = 0.3  # [rad] A chunk may start this far off: the last may have run out before it came.
 _APPROACH = 3.0  # Times the shortest time to a first point, if its stamp leaves room for that.
 
 
@@ -65,7 +67,8 @@ def repaired_route(
             break
     route = yield from plan_route(led, state, origin, limits.including(state[0]), not excess)
     if excess:
-        missed = yield from misses(route, points.times, points.states[:, 0])
+        count = max(before_landing(smooth, limits), 2) if points.are_samples else None
+        missed = yield from misses(route, points.times[:count], points.states[:count, 0])
         if missed.max() > _FAR or np.sqrt(np.mean(missed**2)) > _FAR_THROUGHOUT:
             raise excess
         text = f"it is followed within the limits, up to {missed.max():.3f} rad off: {excess}"
@@ -82,7 +85,7 @@ def blend_gap(
     names: Sequence[str],
 ) -> None:
     """As `check_gap`, with more room for samples. It notes a wide gap in the `points`."""
-    most = BLENDED if points.are_samples else GAP
+    most = _CONTINUED if route.continues else BLENDED if points.are_samples else GAP
     gaps = check_gap(route, points.named, age, state, links, names, most)
     for k in np.flatnonzero(gaps > GAP).tolist():
         text = f"the trajectory starts {gaps[k]:.3f} rad from it, and is blended in"
@@ -93,9 +96,11 @@ def _smoothed(points: Points, limits: MotionLimits, names: Sequence[str]) -> Wor
     """Only dense samples of positions. Whoever gives velocities has computed the motion."""
     yield from ignore_zero_velocities(points)
     times, states = points.times, points.states
-    if not (points.are_samples and times[-1] - times[0] < DENSE * (len(times) - 1)):
+    if not (len(times) >= FEWEST_SAMPLES and times[-1] - times[0] < DENSE * (len(times) - 1)):
         return points
-    if not np.isnan(states[:, 1, points.named.argmax()]).all():
+    intervals = np.diff(times)
+    planned = len(times) < _FEW and intervals.max() > _UNEVEN * intervals.min()
+    if planned or not np.isnan(states[:, 1, points.named.argmax()]).all():
         return points
     positions = yield from smoothed(times, states[:, 0], limits)
     smooth = replace(points, states=blank(*states.shape))

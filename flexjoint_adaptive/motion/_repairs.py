@@ -10,11 +10,14 @@ from flexjoint_adaptive.motion.curve import Array, blank, chunks
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.slices import Work
 
-FEWEST_SAMPLES = 10  # Fewer points do not tell noise from motion.
+FEWEST_SAMPLES = 7  # Fewer points have no sixth difference,
+_TELLING = 10  # and fewer than this do not tell noise from motion, unless it breaks a limit.
 _JERK = 60.0  # [rad²/s⁵] Of a hand's motion. Noise of 5 mrad at 30 Hz is then cut above 3 Hz.
 _EXACT = 1e-4  # [rad] Points with less noise were computed, and stay as they are.
 _ROUGHEST = 0.03  # [rad] A larger step is the motion's own, and is left to pursuit.
 _ABRUPT = 1.1  # Times the acceleration limit. Planners ride that limit, and round.
+_MOVING = 0.004  # [rad] A joint that steps by more before and after a frame has not stood in it.
+_UNKNOWN = 1.0  # [rad] of noise, which leaves a point no weight.
 _STIFFEST = 1e9  # The most weight of the penalty, which keeps the solution's rounding small.
 _QUARTILE = 0.6745  # The median size of normal noise, over its standard deviation.
 _OVERLAP = 30  # Points. The smoother reaches no further at 100 Hz.
@@ -64,19 +67,33 @@ def smoothed(times: Array, positions: Array, limits: MotionLimits) -> Work[Array
 
 
 def _noise(times: Array, positions: Array, limits: MotionLimits) -> Array:
-    """Each point's standard deviation: its joint's usual one, or more where it breaks a limit."""
+    """Each point's standard deviation: its joint's usual one, or more where it breaks a limit.
+
+    A frame that is repeated in mid-motion says nothing.
+    """
     interval, differences = np.diff(times).mean(), [positions]
     for order in range(1, 7):
         spans = (times[order:] - times[:-order])[:, None] / (order * interval)
         differences.append(np.diff(differences[-1], axis=0) / spans)
     # Quick motion still shows in the fourth difference, and a short plan's corners fill the sixth.
-    sizes = [np.median(abs(differences[n]), axis=0) / comb(2 * n, n) ** 0.5 for n in (4, 6)]
-    usual = np.min(sizes, axis=0) / _QUARTILE
-    noise = np.tile(np.minimum(usual, _ROUGHEST), (len(times), 1))
+    sizes = [_median(differences[n], differences[1]) / comb(2 * n, n) ** 0.5 for n in (4, 6)]
     abrupt = abs(differences[2][1:-1]) > _ABRUPT * limits.acceleration * interval**2
+    usual = np.min(sizes, axis=0) / _QUARTILE * (abrupt.any(axis=0) | (len(times) >= _TELLING))
+    noise = np.tile(np.minimum(usual, _ROUGHEST), (len(times), 1))
     stray = np.minimum(abs(differences[4]) / comb(4, 2), _ROUGHEST)
-    noise[2:-2] = np.maximum(noise[2:-2], abrupt * stray)
+    noise = np.maximum(noise, np.pad(abrupt * stray, ((2, 2), (0, 0)), mode="edge"))
+    steps = np.pad(np.diff(positions, axis=0), ((1, 1), (0, 0)), mode="reflect")
+    repeated = (steps[1:-1] == 0.0) & (np.minimum(abs(steps[:-2]), abs(steps[2:])) > _MOVING)
+    noise[1:][repeated & (steps[:-2] * steps[2:] > 0.0)] = _UNKNOWN
     return noise
+
+
+def _median(values: Array, steps: Array) -> Array:
+    """Of their sizes where the joint moves. One that rests on its limit shows no noise."""
+    margin = (len(steps) - len(values)) // 2
+    moving = steps[margin : margin + len(values)] != 0.0
+    sizes = np.sort(abs(values) * moving, axis=0)
+    return sizes[len(values) - 1 - moving.sum(axis=0) // 2, np.arange(values.shape[1])]
 
 
 def _penalty(times: Array) -> Array:

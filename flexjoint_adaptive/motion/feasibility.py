@@ -54,7 +54,8 @@ def check_gap(
     speed = abs(route.at(times[:1] + STEP) - starts[:1])[0] / STEP
     ours = np.array([state[0], state[0] if links is None else links])
     gaps = abs(starts[:, None] - ours).min(axis=(0, 1)) * named
-    slack = most + (LATENCY + lead) * abs(state[1]) + lead * speed
+    pace = np.maximum(abs(state[1]), speed * (most > GAP))  # Samples ran on while they were made.
+    slack = most + (LATENCY + lead) * pace + lead * speed
     for joint in np.flatnonzero(gaps > slack)[:1]:
         raise gap_refusal(names[joint], starts[0, joint], state[0, joint], most)
     return gaps

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexjoint_adaptive.motion._repairs import FEWEST_SAMPLES, Repair, to_nearest_turn
+from flexjoint_adaptive.motion._repairs import Repair, to_nearest_turn
 from flexjoint_adaptive.motion.curve import Array, blank, chunks
 from flexjoint_adaptive.motion.limits import MotionLimits
 from flexjoint_adaptive.motion.request import Refusal, Request, Rows, check_size
@@ -23,7 +23,7 @@ LONGEST = 1e7
 """The latest time of a point [s]."""
 LEAN = 0.35
 """Samples of a motion may lie this far beyond a limit, and are clipped [rad]."""
-_SAMPLED = 0.25  # [s] Many points that are closer than this are samples of a motion.
+_SAMPLED = ((4, 0.099), (10, 0.25))  # So many points, closer than this [s], are samples.
 _PADDING, _SOON = 100, 0.1  # The most copies of a jog's point, and the latest that it is due [s].
 _FIELD_SLACK = np.array([[0.25], [0.5]])  # Of its limit, a waypoint's speed and acceleration.
 _FIELDS = (("position", "rad"), ("velocity", "rad/s"), ("acceleration", "rad/s²"))
@@ -43,8 +43,8 @@ class Points:
     @property
     def are_samples(self) -> bool:
         """Whether they trace a motion, as a recording does, and are no single waypoints."""
-        count = len(self.times)
-        return count >= FEWEST_SAMPLES and self.times[-1] - self.times[0] < _SAMPLED * (count - 1)
+        count, span = len(self.times), self.times[-1] - self.times[0]
+        return any(count >= fewest and span < gap * (count - 1) for fewest, gap in _SAMPLED)
 
     @property
     def ends_moving(self) -> bool:

@@ -45,6 +45,10 @@ def pursue(rows: Array, limits: MotionLimits, aimed: Array | None = None) -> Wor
     It never passes what the aim reaches within a stop's time, so it does not overshoot.
     """
     speeds, pushes = limits.velocity * STEP, limits.acceleration * STEP**2
+    if len(rows) <= _SLICE and (aimed is None or (aimed == rows[1]).all()):
+        resting = np.concatenate([rows, rows[-1:]])
+        if not beyond_limits(resting, limits.velocity, limits.acceleration).any():
+            return rows  # As for most targets of a stream, and at a fraction of the cost.
     tails: list[list[float]] = []
     before = (rows[1] if aimed is None else aimed).tolist()
     for joint in zip(

@@ -181,6 +181,8 @@ class Reference(Motion):
             clock, origin, then = before.clock, origin - shift, now - before.behind(now)
         else:
             clock, then = Clock.start(first - 1, self.scaling), now
+        lately = before is not None and now < before.due + TIMEOUT
+        route.continues = lately and points.are_samples and not route.from_rest
         if route.lead == points.times[0]:
             state = np.array(outline.sample(max(then, origin + route.lead)))
             blend_gap(points, route, then - origin, state, links, self.joint_names)

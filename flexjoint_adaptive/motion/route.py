@@ -21,6 +21,7 @@ MOST_CELLS = 20_000_000  # Rows times joints: 160 MB.
 DEVIATION = 0.02  # [rad] A plan's end that strays further from a point is slowed down,
 _SLOWER = (0.15, 0.4, 1.0)  # by these shares of the longest delay:
 _LATE_SHARE, _LATE = 0.1, 0.15  # this share of its duration plus this [s], which MoveIt allows.
+_STRAYING = 0.005  # [rad] off its points, a plan has begun to fall behind.
 _ON_TIME = 0.5  # [s] A plan that has passed its points for this long has caught up.
 _REACH = len(SHARPENING) // 2
 
@@ -39,6 +40,8 @@ class Route:
     duration: float
     from_rest: bool
     ends_moving: bool = False
+    continues: bool = False
+    """Whether it is a chunk: samples that take over from others, and must keep their times."""
 
     def at(self, times: Array) -> Array:
         """The outline at `times` [s] from the start."""
@@ -105,6 +108,7 @@ def _sampled(
     lag = (first * STEP - origin) + DELAY - curve.start  # Of the first row behind the first point.
     count = ceil((duration - curve.start - lag) / STEP)
     (start, speed, push), (end, final_speed, _) = curve.state(curve.start), curve.state(curve.end)
+    push = push.clip(-limits.acceleration, limits.acceleration)  # A noisy end has any.
     from_rest = bool(abs(speed).max() < RESIDUE)
     final_speed *= ends_moving / slowing.stretch
     past_end = lag + (count - 1) * STEP - (duration - curve.start)
@@ -130,21 +134,26 @@ def _sampled(
     return Route(rows, first, origin, curve.start, duration, from_rest, ends_moving)
 
 
-def _behind_since(
-    route: Route, points: Points, slowing: _Slowing, limits: MotionLimits
-) -> Work[float | None]:
-    """The last point's time [s] from which on it misses points, and does not catch up again.
-
-    Samples that end at speed cannot be passed while they land, and do not count.
-    """
+def before_landing(points: Points, limits: MotionLimits) -> int:
+    """How many points can be passed on time. Samples that end at speed cannot, while they land."""
     times, positions = points.times, points.states[:, 0]
     speed = abs(positions[-1] - positions[-2]) / (times[-1] - times[-2])
     landing = (speed / limits.acceleration).max() * (times[-1] - times[-2] < DENSE)
-    count = int(times.searchsorted(times[-1] - landing, "right"))
-    missed = (yield from misses(route, slowing.late(times[:count]), positions[:count])) > DEVIATION
-    late = np.flatnonzero(missed)
-    if not len(late) or (late[-1] < count - 1 and times[count - 1] - times[late[-1]] > _ON_TIME):
+    return int(times.searchsorted(times[-1] - landing, "right"))
+
+
+def _behind_since(
+    route: Route, points: Points, slowing: _Slowing, limits: MotionLimits
+) -> Work[float | None]:
+    """The time [s] from which on it falls behind its points and does not catch up again, if so."""
+    count = before_landing(points, limits)
+    times = points.times[:count]
+    missed = yield from misses(route, slowing.late(times), points.states[:count, 0])
+    late = np.flatnonzero(missed > DEVIATION)
+    if not len(late) or times[-1] - times[late[-1]] > _ON_TIME:
         return None
     before, earlier = np.maximum(late - 1, 0), np.append(0, late[:-1])
     on_time = np.flatnonzero(times[before] - times[earlier] > _ON_TIME)
-    return float(times[before[on_time[-1]] if len(on_time) else 0])
+    since = before[on_time[-1]] if len(on_time) else 0
+    near = np.flatnonzero(missed[: since + 1] < _STRAYING)
+    return float(max(times[near[-1]] if len(near) else 0.0, times[since] - _ON_TIME, times[0]))

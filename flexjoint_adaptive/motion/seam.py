@@ -28,7 +28,8 @@ _HIDDEN = 13  # until the filter reads all of it ahead,
 _MOST_PUT_OFF = 35  # or further, with the time for a gap.
 _LONG = 3.0  # [s] A longer route is put off only if it cannot catch up with itself soon.
 _SLIGHT = 0.002  # [rad] A larger fade must leave the route within the limits, or it starts later.
-_FILTERED = 0.02  # [rad] In motion, this much of a gap needs no fade: the filter spreads it.
+_BRISK = 0.5  # Of a fade's time, for a chunk: what it leaves undone is the next one's gap.
+_FILTERED = 0.02  # [rad] This much of a chunk's gap needs no fade, as the filter spreads it.
 _OVERTIME = 10  # Rows by which a fade may outlast its route, unless there is no other way.
 _CATCHING_UP = 100  # Rows beyond a fade's end by which the outline must be on its route.
 
@@ -83,7 +84,11 @@ class Seam:
         hidden = _HIDDEN + int(self.wait / STEP)
         delays = [*range(0, hidden, _PUT_OFF), min(hidden + int(time / STEP), _MOST_PUT_OFF)]
         may_wait = bool(route.from_rest and age < LATENCY)
-        tries = [(0, False)] * (route.duration > _LONG) + [(n, True) for n in delays * may_wait]
+        if may_wait and route.duration > _LONG:
+            pieces = self._join(route, named, start, False, _CATCHING_UP)
+            if len(pieces) > 1:  # It has caught up, and the rest is the route's own.
+                return pieces, 0.0
+        tries = [(delay, True) for delay in delays * may_wait]
         for delay, punctual in [*tries, (delays[-1] * may_wait, False)]:
             if pieces := self._join(route, named, start - delay, punctual, _CATCHING_UP):
                 return pieces, delay * STEP
@@ -105,8 +110,10 @@ class Seam:
         before, last = route.rows.take([start - 2, start - 1], axis=0, mode="clip")
         gap, speed = (self._position - last) * named, (self._speed - (last - before) / STEP) * named
         left = STEP * (max(len(route.rows) - start, 0) + _OVERTIME) if punctual else np.inf
-        wide = gap if route.from_rest else np.maximum(abs(gap) - _FILTERED, 0.0)
-        fading = fade(gap, speed, min(fade_time(wide, speed, self.limits), left))
+        time = fade_time(gap, speed, self.limits)
+        if route.continues:
+            time = _BRISK * fade_time(np.maximum(abs(gap) - _FILTERED, 0.0), speed, self.limits)
+        fading = fade(gap, speed, min(time, left))
         margin = max(preview(self.limits)) + 2
         count = max(len(fading), len(self.stop), -start) + catching_up + WINDOW + margin
         whole = start + count + margin >= len(route.rows)

@@ -9,6 +9,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory
 
+from flexjoint_adaptive._core.tuning import REST_ROOM
 from flexjoint_adaptive.processes import node_command
 from flexjoint_adaptive.resources import config_path
 
@@ -42,9 +43,10 @@ def test_a_move_crosses_the_network_and_an_outage_leaves_the_link_there(probe):
 
     assert probe.set_remote("relay", {"outage": True}).successful
     probe.wait_for(lambda: shows("fault: stale states"), "the fault")
-    last = len(applied) - 1
+    last, seen = len(applied) - 1, len(states)
     assert probe.set_remote("relay", {"outage": False}).successful
     probe.wait_for(lambda: shows("holding") and len(applied) > last + 100, "setpoints again")
     assert largest_step([message.data for message in applied[last : last + 3]]) < 0.03
-    assert np.ptp([message.data[0] for message in applied[last:]]) < 0.03
+    assert np.ptp([message.data[0] for message in applied[last:]]) < 2.5 * REST_ROOM
+    assert max(abs(state.position[0] - 0.3) for state in states[seen:]) < 0.03
     probe.wait_for(stands, "the link still at its target")

@@ -14,7 +14,7 @@ from flexjoint_adaptive.benchmark.machines._clients import Client, Message
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig
 
-MOST = {"a stream": 0.04, "a stream behind 80 ms": 0.09, "noisy chunks": 0.01}
+MOST = {"a stream": 0.04, "a stream behind 80 ms": 0.09, "noisy chunks": 0.009}
 
 
 @pytest.mark.parametrize(("case", "most"), [*MOST.items(), ("overshoot at a stop", 0.03)])
@@ -124,13 +124,14 @@ def test_drawn_episodes_and_chunks_are_all_taken_and_no_setpoint_passes_a_limit(
     goals, now = [user.tracker.follow(times, recorded(times))], 4.0
     user.run(now)
     for _ in range(20):
-        times = (np.arange(random.integers(10, 50)) + random.integers(2)) / rate
+        times = (np.arange(random.integers(8, 50)) + random.integers(2)) / rate
         goals.append(
             user.tracker.follow(times, recorded(now + times) + random.uniform(-0.035, 0.035))
         )
-        now += len(user.run(random.choice([0.1, 0.2, 0.3]))) / 100
+        now += len(user.run(min(random.choice([0.1, 0.2, 0.3]), times[-1] + 0.04))) / 100
     user.run(4.5)
-    assert {goal.outcome for goal in goals[:-1]} <= {Outcome.INTERRUPTED, Outcome.SUCCEEDED}
+    taken = Outcome.INTERRUPTED, Outcome.SUCCEEDED
+    assert [goal.reason for goal in goals if goal.outcome not in taken] == []
     assert goals[-1].outcome is Outcome.SUCCEEDED
     assert max(map(abs, user.sent)) <= upper
     assert abs(np.diff(user.sent)).max() <= 1.25 * 12.0 / 100

@@ -1,5 +1,6 @@
 """Whatever is sent, the reference has no step, keeps its limits and rests where it was told to."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -65,6 +66,26 @@ def test_random_requests_brakes_and_moves(seed):
     assert taken >= 8
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_random_requests_under_speed_scaling_and_prediction(seed):
+    random = np.random.default_rng(seed)
+    upper, speed, push = random.uniform([[0.5], [1], [3]], [[3], [8], [100]], (3, 2))
+    reference = Watched(bounds=MotionLimits(-upper, upper, speed, push), start=1000.0)
+    reference.look_ahead, reference.prediction = random.uniform(0.0, 0.1), 0.25
+    for _ in range(60):
+        if random.random() < 0.4:
+            rate = random.choice([0.0, 1.0, 0.01, random.random()])
+            reference.change(lambda rate=rate: reference.scale(rate, reference.now))
+        else:
+            message = random.choice([random_request, random_plan])(random, reference)
+            with suppress(Refusal):
+                reference.send(message, reference.at(reference.now)[0] - random.normal(0, 0.01, 2))
+        reference.run(random.choice([1e-7, 0.02, 0.1, 0.4]))
+    reference.scale(1.0, reference.now)
+    assert reference.arrival < np.inf
+    reference.run()
+
+
 def offer(reference, message):
     planned = reference.sample(reference.now + 0.3)
     try:
@@ -74,7 +95,10 @@ def offer(reference, message):
         return False
     if message.velocities is None:
         columns = [reference.joint_names.index(name) for name in message.joint_names]
-        assert reference.at(end)[0, columns] == pytest.approx(message.positions[-1], abs=0.011)
+        reached, last = reference.at(end + 0.1)[0], reference.at(end + 0.1)[0]
+        last[columns] = message.positions[-1]
+        limits = reference.limits.including(reached)
+        assert reached == pytest.approx(limits.clip(last), abs=0.011)
     return True
 
 

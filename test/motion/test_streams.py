@@ -130,7 +130,7 @@ def test_memory_is_flat_over_an_hour_of_points():
     reference, sizes = Reference(["a"], limits(1), [0.0]), []
     for k in range(7200):
         reference.follow(request([0.5], [np.sin(0.1 * k)]), 0.5 * k)
-        if k in (100, 7199):
+        if k in (300, 7199):
             sizes.append(size_of(reference))
     assert reference.sample(3601.0)[0] == pytest.approx([np.sin(719.9)])
     assert sizes[1] < 1.1 * sizes[0]

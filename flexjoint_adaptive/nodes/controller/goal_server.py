@@ -9,7 +9,6 @@ from typing import Any
 
 from rclpy.action import ActionServer
 from rclpy.action.server import ServerGoalHandle
-from rclpy.node import Node
 
 from flexjoint_adaptive._core.reference.goals import Goals
 from flexjoint_adaptive.nodes.controller._pacer import Pacer
@@ -23,10 +22,10 @@ class GoalServer(ActionServer):
     execute callback runs when the goal has ended, instead of polling it until then.
     """
 
-    def __init__(self, goals: Goals, node: Node, *arguments: Any, **options: Any) -> None:
+    def __init__(self, goals: Goals, *arguments: Any, **options: Any) -> None:
         self._goals, self._undecided, self.overtaken = goals, 0, False
-        self._pacer = Pacer(node)
-        super().__init__(node, *arguments, **options)
+        super().__init__(*arguments, **options)
+        self._pacer = Pacer(self._node)
 
     def take_data(self) -> Any:
         if self._is_goal_request_ready:
