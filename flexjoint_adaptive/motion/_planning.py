@@ -17,7 +17,7 @@ from flexjoint_adaptive.motion.request import Refusal
 from flexjoint_adaptive.motion.route import Route, before_landing, misses, plan_route
 from flexjoint_adaptive.slices import Work
 
-_FAR = 0.5  # [rad] A plan that the limits hold this far from one point is another motion,
+_FAR = 0.4  # [rad] A plan that the limits hold this far from one point is another motion,
 _FAR_THROUGHOUT = 0.15  # and so is one that they hold this far off in the RMS [rad].
 _TOLD = 0.005  # [rad] Less smoothing is not worth an event: it takes out an encoder's steps.
 _FEW, _UNEVEN = 20, 1.5  # Fewer points, with intervals of this ratio, are a planner's.
@@ -66,11 +66,15 @@ def repaired_route(
             excess = None
             break
     route = yield from plan_route(led, state, origin, limits.including(state[0]), not excess)
-    if excess:
-        count = max(before_landing(smooth, limits), 2) if points.are_samples else None
-        missed = yield from misses(route, points.times[:count], points.states[:count, 0])
-        if missed.max() > _FAR or np.sqrt(np.mean(missed**2)) > _FAR_THROUGHOUT:
+    if not excess and smooth is points:
+        return route, state
+    count = max(before_landing(smooth, limits), 2) if points.are_samples else None
+    missed = yield from misses(route, points.times[:count], points.states[:count, 0])
+    if missed.max() > _FAR or np.sqrt(np.mean(missed**2)) > _FAR_THROUGHOUT:
+        yield from check_points(points, limits, names)  # It tells where, in the client's figures.
+        if excess:
             raise excess
+    if excess:
         text = f"it is followed within the limits, up to {missed.max():.3f} rad off: {excess}"
         points.repairs += (Repair("smoothed", excess.joint or "", float(missed.max()), text),)
     return route, state

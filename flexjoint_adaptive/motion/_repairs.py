@@ -93,7 +93,8 @@ def _median(values: Array, steps: Array) -> Array:
     margin = (len(steps) - len(values)) // 2
     moving = steps[margin : margin + len(values)] != 0.0
     sizes = np.sort(abs(values) * moving, axis=0)
-    return sizes[len(values) - 1 - moving.sum(axis=0) // 2, np.arange(values.shape[1])]
+    count = np.maximum(moving.sum(axis=0), min(_TELLING, len(values)))
+    return sizes[len(values) - 1 - count // 2, np.arange(values.shape[1])]
 
 
 def _penalty(times: Array) -> Array:

@@ -44,6 +44,13 @@ def test_a_first_motion_is_no_worse_than_direct(index):
     assert (ours.peak < direct.peak, fault) == (True, "")
 
 
+@pytest.mark.skipif("SO-101" not in kinds(), reason="MuJoCo or the public URDFs are not installed")
+@pytest.mark.parametrize("index", range(4))
+def test_an_arm_whose_springs_are_far_off_peaks_well_below_direct_at_first(index):
+    ours, direct, _ = compare(draw("SO-101", 201, index), duration=3.0, settling=2.0)
+    assert ours.peak < 0.7 * direct.peak
+
+
 @pytest.mark.parametrize("kind", ["dead time out", "dead time in"])
 def test_the_dead_time_is_learned_whichever_way_it_lies(kind):
     machine = draw(kind, SEED)

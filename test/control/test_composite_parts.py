@@ -171,6 +171,14 @@ def test_a_link_that_sticks_teaches_less(model):
     assert abs(stuck * slopes).sum() < abs(sliding * slopes).sum() / 2
 
 
+def test_a_spring_that_a_preset_has_stiffened_is_doubted_anew(model):
+    prior = Prior(model.layout)
+    sure = fit.Estimate.untaught(model, prior)
+    sure = sure._replace(covariance=0.0 * sure.covariance)
+    doubts = fit.stiffened(sure, prior, np.array([2.0, 1.0]))[0].covariance[0].diagonal()
+    assert (doubts.reshape(2, -1)[:, model.layout.spring.start] > 0.0).tolist() == [True, False]
+
+
 def test_a_step_in_ratios_finds_a_far_softer_spring_at_once():
     """k·δ − load = 1 Nm, where only the load over k is known."""
     values, scales, torques = np.array([[[10.0, 2.0]]]), np.array([[[0.1, 0.0]]]), np.ones(2)

@@ -57,7 +57,7 @@ def test_a_joint_that_is_left_out_brakes_and_holds(times):
         (request([0], [1.0]), "goal", "a gap of 0.45"),
         (request([0.001], [1.5]), "goal", "too far for its velocity limit"),
         (request([0.001, 2], [1.5, 1.6]), "goal", "too far for its velocity limit"),
-        (request([0.3], [1.7]), "goal", "this move needs 0.33 s"),
+        (request([0.3], [2.2]), "goal", "this move needs 0.43 s"),
         (request([0.1], [0.9], streamed=False), "goal", "limit is"),
         (request([1, 1.2, 2.3], [-0.7, 0.7, 0.7]), "goal", "between 1.000 s and 1.200 s"),
         (request([2], [1], start=-4.0), "stamp", "ended at -2.000 s, but it is 1.000 s.*stamp 0"),

@@ -90,7 +90,12 @@ def update(estimate: Estimate, prior: Prior, batch: Batch) -> Work[Estimate]:
     noise = _COLOUR * (usual + spoilt)
     yield
 
+    # For the part that can be explained, one gauge for the whole chain keeps the step linear.
     gauge = blamed.mean(axis=1, keepdims=True)
+    explained = residual * (1.0 - noise / (noise + variances(rows, covariance)))
+    rows[:, size:] += explained[:, size:, None] * (blamed - gauge)
+
+    yield
     step, covariance = kalman.correct(covariance, rows, residual, noise)
     yield
     step = kalman.temper(step, covariance, scales.mean(axis=1, keepdims=True))
@@ -154,6 +159,7 @@ def stiffened(estimate: Estimate, prior: Prior, factors: Matrix) -> tuple[Estima
     values, flat = model.values * table, table.reshape(chains, 1, -1)
     model = Model(model.layout, clip(values, *prior.bounds(values)))
     covariance = estimate.covariance * flat * flat.swapaxes(1, 2)
+    covariance += covariance_of(*prior.reshaping(model, factors), chains)
     return estimate._replace(model=model, covariance=covariance), flat
 
 

@@ -43,7 +43,10 @@ _SPRING_SPREAD = (1.0, 0.6)
 _SPRING_DRIFT = (0.015, 0.008)
 _SPRING_SURPRISE = (0.15, 0.04)  # Beside a whole payload: a load is the likelier to have changed.
 _SOFTNESS = 0.05  # [rad] by which a brisk motion may bend a spring, whatever was stated.
-_UNEQUAL = 0.3  # What is left of each's for opposed springs: a load looks like their difference.
+_RESHAPING = 0.3  # Of each parameter, when a preset stiffens the whole by a factor of e.
+_UNEQUAL = (
+    0.3  # What is left of each's for two opposed springs: a load looks like their difference.
+)
 _LEAST_SIZE = 0.2  # A parameter near zero is measured against this share of the spring's torque.
 _CALIBRATED = 0.2  # Of the spreads, for figures that were measured.
 _FASTEST = 10.0  # The most that an adaptation gain counts for, over its default.
@@ -125,6 +128,11 @@ class Prior:
         """What may have changed when the link suddenly takes another torque."""
         whole, each = (part / self._layout.links.shape[1] for part in _SPRING_SURPRISE)
         return self._scaled(model, self._surprise, (whole, each))
+
+    def reshaping(self, model: Model, factors: Matrix) -> Spread:
+        """What may change besides when each spring is stiffened by its factor."""
+        each, whole = self._scaled(model, np.zeros(model.values.shape), (0.0, _RESHAPING))
+        return Spread(each * np.sqrt(abs(np.log(factors)))[:, None], whole)
 
     def bounds(self, values: Matrix, before: Model | None = None) -> tuple[Matrix, Matrix]:
         """For `values` that are given, or that an update has made of those `before`."""
