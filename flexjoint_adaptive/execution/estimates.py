@@ -12,11 +12,13 @@ from typing import Any
 import yaml
 
 from flexjoint_adaptive._core.controller import Controller
+from flexjoint_adaptive._yaml import LOADER, check_extent
 from flexjoint_adaptive.control.robot import Joint
 
 FORMAT = 1
 LARGEST_FILE = 1_000_000  # bytes
 LARGEST_VALUE = 1e15
+_DEEPEST, _MOST_ENTRIES, _LONGEST = 8, 20_000, 1000  # Far beyond any robot's; junk ends soon.
 _HEADING = "# What adaptive_controller has learned, in SI units. `estimates_file` loads it.\n"
 _JOINT_KEYS = ("model", "exponent", "spring", "learned")
 
@@ -81,8 +83,8 @@ def _parse(path: Path) -> Any:
         raise ValueError(f"it is not a plain file of at most {LARGEST_FILE} bytes")
     data = path.read_bytes()
     try:
-        content = yaml.safe_load(data)
-        ended = any(getattr(event, "explicit", False) for event in list(yaml.parse(data))[-2:])
+        ended = check_extent(data, _DEEPEST, _MOST_ENTRIES, _LONGEST)
+        content = yaml.load(data, LOADER)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise ValueError(f"line {line} is not YAML: {error.problem}") from None

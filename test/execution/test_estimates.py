@@ -109,3 +109,18 @@ def test_a_file_of_format_1_opens_whole(tmp_path):
     assert learned[:5] == pytest.approx([0.04, 0.0003, 0.002, 0.006, 0.004])
     assert controller.learned()["load"] == [0.0]
     assert 0.0 < controller.learned()["dead_time"][0] < 0.04
+
+
+@pytest.mark.parametrize(
+    ("junk", "words"),
+    [
+        ("[" * 800_000, "nest"),
+        ("- a\n" * 200_000, "keys and values"),
+        ("1:" * 400_000 + "1", "characters"),
+    ],
+    ids=range(3),
+)
+def test_junk_is_refused_before_all_of_it_is_parsed(tmp_path, junk, words):
+    (path := tmp_path / "junk.yaml").write_text(junk)
+    with pytest.raises(ValueError, match=words):
+        estimates.load(path, Bench().controller)
