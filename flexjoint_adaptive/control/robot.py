@@ -62,6 +62,7 @@ class Joint:
     deflection_sensor: str = ""
     geared_commands: bool = True
     identified: Identified | None = None
+    start_preset: float = 0.0
 
     @property
     def has_motor_angle(self) -> bool:

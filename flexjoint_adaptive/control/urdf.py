@@ -10,6 +10,7 @@ import numpy as np
 import pinocchio
 
 from flexjoint_adaptive.control import urdf_model
+from flexjoint_adaptive.control._urdf_tags import JointTags, Mimic
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 
 _LEAST_MASS = 1e-9  # [kg] Pinocchio divides by it.
@@ -20,13 +21,23 @@ class UrdfLinks:
 
     `others` names the joints that carry them or ride on them. `surroundings` holds a row each for
     those joints' positions, velocities and accelerations. The owner fills it.
+    A mimic joint follows its leader, which carries its load.
     """
 
     def __init__(self, urdf: str, joints: Sequence[str]) -> None:
         self._whole = urdf_model.parse(urdf, joints)
-        self.others = urdf_model.related(self._whole, joints)
+        tags, whole = JointTags(urdf), self._whole
+        movable = {name for name, one in zip(whole.names, whole.joints, strict=True) if one.nv == 1}
+        self._mimics, self._soft = tags.mimics(joints, movable - {"universe"}), tags.soft_limits
+        self.others, followers = self._moving_with(joints)
+        urdf_model.check_size(joints, [*self.others, *followers])
         self.surroundings = np.zeros((3, len(self.others)))
         self._reduce(joints)
+        if self._chain_size() > urdf_model.LONGEST_CHAIN:
+            raise ValueError(
+                f"more than {urdf_model.LONGEST_CHAIN} of the controlled joints act on each other, "
+                "or form arms of unequal length; run a controller for each arm"
+            )
         _check_inertia(self.inertia([0.0] * len(joints)), joints)
 
     def copy(self) -> UrdfLinks:
@@ -35,20 +46,36 @@ class UrdfLinks:
         twin.surroundings = np.zeros_like(self.surroundings)
         return twin
 
+    def _moving_with(self, joints: Sequence[str]) -> tuple[list[str], dict[str, Mimic]]:
+        """The joints that others control, and the mimics, that bear on these."""
+        led = [name for name, mimic in self._mimics.items() if mimic.leader in joints]
+        near = [*led, *urdf_model.related(self._whole, [*joints, *led])]
+        mimics = {name: self._mimics[name] for name in near if name in self._mimics}
+        free = dict.fromkeys([*near, *(mimic.leader for mimic in mimics.values())])
+        return [name for name in free if name not in mimics and name not in joints], mimics
+
     def _reduce(self, joints: Sequence[str]) -> None:
-        others = urdf_model.related(self._whole, joints)
-        model = self._model = urdf_model.reduced(self._whole, [*joints, *others])
+        others, mimics = self._moving_with(joints)
+        model = self._model = urdf_model.reduced(self._whole, [*joints, *others, *mimics])
         self._rigid = urdf_model.reduced(self._whole, joints)  # With the others locked at zero.
         self._data, self._joints = model.createData(), list(joints)
         self._ids = [model.getJointId(name) for name in joints]
         found = [model.joints[index] for index in self._ids]
         self._order = np.array([joint.idx_v for joint in found])
-        self._unorder = np.argsort(self._order)
-        self._block = np.ix_(self._order, self._order)
-        self._slots = np.array([model.joints[model.getJointId(name)].idx_v for name in others])
-        self._columns = np.array([self.others.index(name) for name in others])
+        self._columns = np.array([self.others.index(name) for name in others], dtype=int)
+        # The model's coordinates are `_spread` times ours and the others', plus `_offsets`.
+        free = [*joints, *others]
+        self._spread, self._offsets = np.zeros((model.nv, len(free))), np.zeros(model.nv)
+        for name in (*free, *mimics):
+            leader, multiplier, offset = mimics.get(name, (name, 1.0, 0.0))
+            row = model.joints[model.getJointId(name)].idx_v
+            self._spread[row, free.index(leader)], self._offsets[row] = multiplier, offset
+        self._ours = self._spread[:, : len(joints)].copy()
         self._neutral = pinocchio.neutral(model)
-        self._limits = [_limits(model, joint) for joint in found]
+        self._limits = [
+            _limits(model, joint, self._soft.get(name))
+            for name, joint in zip(joints, found, strict=True)
+        ]
         own = [model.inertias[index].toDynamicParameters() for index in self._ids]
         self._riding = self.bodies() - own
 
@@ -58,28 +85,35 @@ class UrdfLinks:
 
     def torque(self, position: Vector, velocity: Vector, acceleration: Vector) -> list[float]:
         q, v, a = self._state(position, velocity, acceleration)
-        return pinocchio.rnea(self._model, self._data, q, v, a)[self._order].tolist()
+        return pinocchio.rnea(self._model, self._data, q, v, a).dot(self._ours).tolist()
 
     def inertia(self, position: Vector) -> Matrix:
         matrix = pinocchio.crba(self._model, self._data, self._configuration(position))
-        return np.atleast_2d(matrix)[self._block]
+        return self._ours.T @ np.atleast_2d(matrix) @ self._ours
 
     def coriolis(self, position: Vector, velocity: Vector) -> Matrix:
         q, v = self._configuration(position), self._sorted(velocity, 1)
         matrix = pinocchio.computeCoriolisMatrix(self._model, self._data, q, v)
-        return np.atleast_2d(matrix)[self._block]
+        return self._ours.T @ np.atleast_2d(matrix) @ self._ours
 
     def chains(self) -> list[UrdfLinks]:
         """Copies for the shortest runs of joints, equally long, that do not act on each other."""
-        roots = [self._rigid.supports[self._rigid.getJointId(name)][1] for name in self._joints]
-        for size in range(1, len(roots) + 1):
-            runs = [slice(start, start + size) for start in range(0, len(roots), size)]
-            if not len(roots) % size and sum(len(set(roots[r])) for r in runs) == len(set(roots)):
-                break
+        size = self._chain_size()
+        runs = [slice(start, start + size) for start in range(0, len(self._joints), size)]
         chains = [copy.copy(self) for _ in runs]
         for chain, run in zip(chains, runs, strict=True):
             chain._reduce(self._joints[run])
         return chains
+
+    def _chain_size(self) -> int:
+        """A mimic may join two branches, so with one of ours all joints count as one chain."""
+        roots = [self._rigid.supports[self._rigid.getJointId(name)][1] for name in self._joints]
+        joined = any(mimic.leader in self._joints for mimic in self._mimics.values())
+        for size in range(1, len(roots) * (not joined)):
+            runs = [roots[start : start + size] for start in range(0, len(roots), size)]
+            if not len(roots) % size and sum(len(set(run)) for run in runs) == len(set(roots)):
+                return size
+        return len(roots)
 
     def torques(self, positions: Matrix, velocities: Matrix, accelerations: Matrix) -> Matrix:
         """`torque` for a row of each at a time."""
@@ -88,7 +122,7 @@ class UrdfLinks:
             self._data,
             map(self._state, positions, velocities, accelerations),
         )
-        return np.array([pinocchio.rnea(model, data, *row).copy() for row in rows])[:, self._order]
+        return np.array([pinocchio.rnea(model, data, *row).copy() for row in rows]) @ self._ours
 
     def bodies(self) -> Matrix:
         """Each joint's link as mass, first moment and inertia about the joint: ten numbers."""
@@ -106,13 +140,14 @@ class UrdfLinks:
         """∂`torque`/∂`bodies`, by joint, link and parameter."""
         q, v, a = self._state(position, velocity, acceleration)
         columns = pinocchio.computeJointTorqueRegressor(self._model, self._data, q, v, a)
-        return columns.reshape(len(v), len(v), -1)[self._block]
+        own = columns.reshape(len(v), len(v), -1)[:, self._order]
+        return (self._ours.T @ own.reshape(len(v), -1)).reshape(len(self._order), *own.shape[1:])
 
     def gravity_regressor(self, position: Matrix) -> Matrix:
         """∂`torque`/∂gravity, by joint and axis."""
         model, data = self._model, self._data
         jacobian = pinocchio.jacobianCenterOfMass(model, data, self._configuration(position))
-        return -data.mass[0] * jacobian.reshape(3, -1).T[self._order]
+        return -data.mass[0] * (jacobian.reshape(3, -1) @ self._ours).T
 
     def levers(self) -> Matrix:
         """By joint and link: how far out a link that ends a chain can be [m]; else zero."""
@@ -130,17 +165,12 @@ class UrdfLinks:
         return self._configuration(rows[0]), self._sorted(rows[1], 1), self._sorted(rows[2], 2)
 
     def _sorted(self, values: Vector | Matrix, derivative: int = 0) -> Matrix:
-        if not len(self._slots):
-            return np.asarray(values, dtype=float)[self._unorder]
-        every = np.empty(len(self._order) + len(self._slots))
-        every[self._order], every[self._slots] = (
-            values,
-            self.surroundings[derivative, self._columns],
-        )
-        return every
+        if len(self._columns):
+            values = np.concatenate([values, self.surroundings[derivative, self._columns]])
+        return self._spread.dot(values)
 
     def _configuration(self, position: Vector | Matrix) -> Matrix:
-        angles = self._sorted(position)
+        angles = self._sorted(position) + self._offsets
         if len(angles) == len(self._neutral):
             return angles
         # Pinocchio holds a continuous joint as a cosine and a sine.
@@ -154,12 +184,14 @@ def _check_inertia(inertia: Matrix, joints: Sequence[str]) -> None:
         raise ValueError(f"joint '{name}' moves no inertia: give its link an <inertial>")
 
 
-def _limits(model: Any, joint: Any) -> dict[str, float]:
+def _limits(model: Any, joint: Any, soft: tuple[float, float] | None) -> dict[str, float]:
     limits: dict[str, float] = {}
     lower, upper = model.lowerPositionLimit[joint.idx_q], model.upperPositionLimit[joint.idx_q]
     if joint.nq == 2:
         limits.update(lower=-1e6, upper=1e6)
     elif lower < upper:
+        if soft and max(lower, soft[0]) < min(upper, soft[1]):  # As MoveIt, keep to the narrower.
+            lower, upper = max(lower, soft[0]), min(upper, soft[1])
         limits.update(lower=float(lower), upper=float(upper))
     if 0 < model.velocityLimit[joint.idx_v] < 1e6:
         limits["velocity"] = float(model.velocityLimit[joint.idx_v])

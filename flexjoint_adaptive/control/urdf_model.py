@@ -12,6 +12,8 @@ from flexjoint_adaptive.stderr import captured_stderr
 
 LARGEST = 8_000_000  # Characters.
 MOST_JOINTS = 2000  # The parser recurses along a chain.
+MOST_MOVING = 100  # Joints in the dynamics. Pinocchio's memory grows with the cube of this,
+LONGEST_CHAIN = 32  # and the learner's with the square of those that it fits together.
 _DROPPED = re.compile(
     r"Error: *(.*)\n.*\nError: *Could not parse inertial element for Link \[(.*)\]"
 )
@@ -19,6 +21,7 @@ _DROPPED = re.compile(
 
 def parse(urdf: str, joints: Sequence[str]) -> Any:
     """The whole model, if it has the `joints` and all that they move; else all its faults."""
+    check_size(joints)
     if len(urdf) > LARGEST or len(re.findall(r"<child\s", urdf)) > MOST_JOINTS:
         raise ValueError(f"it has over {LARGEST // 10**6} MB, or over {MOST_JOINTS} joints")
     with captured_stderr() as said:  # The parser says what is wrong only there.
@@ -54,6 +57,14 @@ def related(model: Any, joints: Sequence[str]) -> list[str]:
     ours = set(map(model.getJointId, joints))
     near = {other for index in ours for other in (*model.supports[index], *model.subtrees[index])}
     return [model.names[i] for i in sorted(near - ours - {0}) if model.joints[i].nv == 1]
+
+
+def check_size(joints: Sequence[str], others: Sequence[str] = ()) -> None:
+    if len(joints) + len(others) > MOST_MOVING:
+        raise ValueError(
+            f"more than {MOST_MOVING} joints are controlled ({len(joints)}) or move with those "
+            f"({len(others)}); make those fixed that do not matter, or run several controllers"
+        )
 
 
 def reduced(model: Any, joints: Sequence[str]) -> Any:

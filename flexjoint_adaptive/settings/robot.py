@@ -102,8 +102,20 @@ def _joint(values: Values, name: str, known: Mapping[str, float], faults: Faults
         sensor = values.get(f"deflection_sensor.{name}", "")
         extras = values.get(f"transmission.{name}.geared_commands", True), _identified(values, name)
         if spring and drive:
-            return [Joint(name, motors, *spring, *drive, transmission, sensor, *extras)]
+            preset = _start_preset(values, name, len(motors), drive[0])
+            return [Joint(name, motors, *spring, *drive, transmission, sensor, *extras, preset)]
     return []
+
+
+def _start_preset(values: Values, name: str, motors: int, limits: Limits) -> float:
+    preset, parameter = values.get(f"start_preset.{name}", 0.0), f"parameter 'start_preset.{name}'"
+    if preset and not (values["output"] == "motors" and motors == 2):
+        raise ParameterError(
+            f"{parameter} needs `output: motors` and two motors; our driver takes 'presets.{name}'"
+        )
+    if preset > limits.preset:
+        raise ParameterError(f"{parameter} takes at most 'limits.{name}.preset', {limits.preset:g}")
+    return preset
 
 
 def _identified(values: Values, name: str) -> Identified | None:

@@ -74,12 +74,12 @@ def test_the_plan_solves_the_models_equations(model):
 
 def test_the_exponential_agrees_with_scipys(model, point):
     a = lqg.system_matrix(model, point) * 0.02
-    assert lqg.exponential(a) == pytest.approx(expm(a), rel=1e-4, abs=1e-6)
+    assert lqg.exponential(a) == pytest.approx(expm(a[0])[None], rel=1e-4, abs=1e-6)
 
 
 def test_policy_iteration_solves_the_riccati_equation(model, point):
     step, rates = (
-        expm(lqg.system_matrix(model, point) * PERIOD),
+        expm(lqg.system_matrix(model, point)[0] * PERIOD)[None],
         lqg.Rates(*np.full((4, 1, 2), 9.0)),
     )
     problem = lqg.Problem(step[:, :8, :8], step[:, :8, 10:], *lqg.costs(point, rates))

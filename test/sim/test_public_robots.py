@@ -35,3 +35,15 @@ def test_a_continuous_joint_turns_past_the_range_that_its_urdf_still_names():
     rig.command([3.0], [0.0])
     rig.advance(4.0)
     assert rig.position[0] > 2.5  # It still rings. The range ends at 1.9.
+
+
+@pytest.mark.skipif(not find_spec("mujoco"), reason="needs the benchmark extra")
+def test_a_blocked_arm_stands_until_it_is_let_go():
+    from flexjoint_adaptive.sim.arm import ArmFigures, ArmRig
+
+    rig = ArmRig(public_robots.urdf("so101"), ["shoulder_pan"], ArmFigures((8.0,)))
+    rig.command([0.5], [0.0])
+    for blocked, angle in ((True, 0.0), (False, 0.5)):
+        rig.block(blocked)
+        rig.advance(4.0)
+        assert rig.position[0] == pytest.approx(angle, abs=1e-9 if blocked else 0.1)
