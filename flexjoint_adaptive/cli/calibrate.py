@@ -16,7 +16,7 @@ from flexjoint_adaptive.identify.calibration import Calibration
 from flexjoint_adaptive.logs.log import Log
 from flexjoint_adaptive.nodes import calibrator
 from flexjoint_adaptive.resources import find_config
-from flexjoint_adaptive.settings.files import read_description, read_parameters
+from flexjoint_adaptive.settings.files import read_description, read_parameters, read_sections
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +47,8 @@ def run(args: argparse.Namespace) -> int:
         except EOFError:
             return False
 
-    given = read_parameters(find_config(args.params), "adaptive_controller")
+    source = find_config(args.params)
+    given, sections = read_parameters(source, "adaptive_controller"), read_sections(source)
     given |= {"robot_description": read_description(args.urdf)} if args.urdf else {}
     calibration, stem = Calibration(given, args.joints, args.range, agree), args.output.stem
     picture = args.output.with_suffix(".png")
@@ -59,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
         for joint, log in calibration.logs.items():
             _save(log, tables[joint])
     found = {joint: calibration.identify(joint) for joint in calibration.logs}
-    args.output.write_text(calibration.file(found), encoding="utf-8")
+    args.output.write_text(calibration.file(found, sections), encoding="utf-8")
     verdict.draw([one.predictions[0] for one in found.values()], picture)
     print(*(line for one in found.values() for line in one.lines), sep="\n")
     print(f"wrote {args.output}, {picture} and the logs")

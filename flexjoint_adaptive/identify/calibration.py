@@ -15,13 +15,17 @@ from flexjoint_adaptive.identify import robot_file
 from flexjoint_adaptive.identify.excitation import DURATION
 from flexjoint_adaptive.identify.experiment import Abandoned, Experiment
 from flexjoint_adaptive.identify.joint import USUAL_INERTIA, Identified, identify
+from flexjoint_adaptive.identify.robot_file import Values
 from flexjoint_adaptive.logs.log import Log
 from flexjoint_adaptive.settings import controller, execution
+from flexjoint_adaptive.settings._sections import CONTROLLER, SIMULATOR, owners
+from flexjoint_adaptive.settings.files import EVERY_NODE, node_of
 
 _SETTLING = 10  # Sound states in a row before the first setpoint.
 _LONGEST_STEP = 2.5  # Periods. A late state earns no more of the motion.
 _FOUND = ("springs.", "identified.", "gains.")  # What a calibration replaces, or outdates.
 _SHARED = ("joints", "motors.")  # With every node.
+_OWN = (CONTROLLER, SIMULATOR)  # The nodes whose sections a calibration writes.
 
 
 class Calibration:
@@ -90,6 +94,8 @@ class Calibration:
         if not self._setpoints:
             self._setpoints = np.median(list(map(motors_or_links, self._seen)), axis=0).tolist()
             self._output.start(self._seen[-1])
+        if self._output.winding_up:
+            return self._output.commands(self._setpoints, now.time)
         index, period = self._left[0], max(self.intake.clock.period, 1 / self._robot.rate)
         if self._experiment is None:
             start, self._seen, self._sent = (self._setpoints[index], now.position[index]), [], []
@@ -129,8 +135,13 @@ class Calibration:
                 del found.controller[key]
         return found
 
-    def file(self, found: Mapping[str, Identified]) -> str:
-        """The given parameters, with what was `found` in the place of any guesses."""
+    def file(
+        self, found: Mapping[str, Identified], sections: Mapping[str, Values] | None = None
+    ) -> str:
+        """The given parameters, with what was `found` in the place of any guesses.
+
+        Of the `sections` that they were read from, it keeps all that other nodes need.
+        """
         outdated = tuple(f"{group}{name}." for group in _FOUND for name in found)
         values = {key: value for key, value in self._given.items() if not key.startswith(outdated)}
         for name, one in found.items():
@@ -138,8 +149,16 @@ class Calibration:
             if not one.motors:
                 values.pop(f"motors.{name}", None)
         shared = {key: values.pop(key) for key in list(values) if key.startswith(_SHARED)}
+        others = {}
+        for section, keys in (sections or {}).items():
+            if node_of(section) in EVERY_NODE:
+                needed = [key for key in keys if _others_need(key) and not key.startswith(_SHARED)]
+                shared |= {key: values.pop(key, keys[key]) for key in needed}
+            elif node_of(section) not in _OWN:
+                others[section] = keys
         lines = [line for one in found.values() for line in one.lines]
-        return robot_file.text(lines, values, {n: one.twin for n, one in found.items()}, shared)
+        twins = {name: one.twin for name, one in found.items()}
+        return robot_file.text(lines, values, twins, shared, others)
 
     def _finish(self, index: int) -> None:
         joint, self._experiment = self._robot.joints[index], None
@@ -150,6 +169,11 @@ class Calibration:
         motors = np.array([one.motors[index] if one.motors else () for one in self._seen])
         self.logs[joint.name] = Log(joint.name, (times, raw(self._sent)), times, link, raw(motors))
         self._poses[joint.name] = self._seen[0].position
+
+
+def _others_need(key: str) -> bool:
+    """A URDF that stood for every node would make the simulator an arm, and not the twin."""
+    return key != "robot_description" and not (owners(key) and set(owners(key)) <= set(_OWN))
 
 
 def _with_guesses(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tqdm import tqdm
-
+from flexjoint_adaptive._progress import delayed_bar
 from flexjoint_adaptive.identify import robot_file, verdict
 from flexjoint_adaptive.identify.figures import in_si_units, summary
 from flexjoint_adaptive.identify.fit import RUNS, fit
@@ -39,7 +38,7 @@ def identify(
 ) -> Identified:
     """`gravity` holds a URDF's factors on the link's cosine and sine [Nm]."""
     mass = inertia or USUAL_INERTIA
-    with tqdm(desc=f"fitting {joint}", total=RUNS, delay=1.0, mininterval=1.0, leave=False) as bar:
+    with delayed_bar(desc=f"fitting {joint}", total=RUNS, mininterval=1.0, leave=False) as bar:
 
         def tick() -> None:
             bar.total = max(RUNS, bar.n + 10)

@@ -95,16 +95,28 @@ def twin_values(figures: Figures, logs: Sequence[Log]) -> Values:
 
 
 def text(
-    comments: Iterable[str], controller: Values, twins: Mapping[str, Values], shared: Values
+    comments: Iterable[str],
+    controller: Values,
+    twins: Mapping[str, Values],
+    shared: Values,
+    others: Mapping[str, Values] | None = None,
 ) -> str:
-    """`twins` is by joint. `shared` has at least the joints and their motors."""
+    """`twins` is by joint. `shared` has at least the joints and their motors.
+
+    The `others`' sections are written as they are.
+    """
     steps = [value for name, value in controller.items() if name.startswith("encoder_step.")]
-    simulator = {"rate": controller.get("rate", _RATES[1]), "encoder_step": min(steps)}
+    simulator = {
+        "rate": (controller | shared).get("rate", _RATES[1]),
+        "encoder_step": min(steps, default=ENCODER_STEP),
+    }
     simulator |= {name: v for name, v in controller.items() if name.startswith(_WIRING)}
     for joint, twin in twins.items():
         prefix = f"{PER_JOINT}{joint}." * (len(shared["joints"]) > 1)
         simulator |= {prefix + name: value for name, value in twin.items()}
-    sections = {"/**/adaptive_controller": controller, "/**/simulator": simulator, "/**": shared}
+    ours = {"/**/adaptive_controller": controller, "/**/simulator": simulator}
+    sections = {node: {k: _rounded(v) for k, v in values.items()} for node, values in ours.items()}
+    sections |= {**(others or {}), "/**": shared}
     tree = {node: {"ros__parameters": _nested(values)} for node, values in sections.items()}
     body = yaml.safe_dump(tree, sort_keys=False, default_flow_style=None, allow_unicode=True)
     return "".join(f"# {line}\n" for line in comments) + body
@@ -114,10 +126,12 @@ def _nested(values: Values) -> Values:
     tree: Values = {}
     for name, value in values.items():
         *groups, key = name.split(".")
+        if any(".".join(groups[: k + 1]) in values for k in range(len(groups))):
+            groups, key = [], name  # As for `presets` beside `presets.<joint>`.
         branch = tree
         for group in groups:
             branch = branch.setdefault(group, {})
-        branch[key] = _rounded(value)
+        branch[key] = value
     return tree
 
 

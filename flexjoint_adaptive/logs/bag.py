@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 
 from rosbags.interfaces import Connection
 from rosbags.rosbag2 import Reader
-from tqdm import tqdm
 
+from flexjoint_adaptive._progress import delayed_bar
 from flexjoint_adaptive.logs import mcap
 from flexjoint_adaptive.logs.decode import ARRAY, DIAGNOSTICS, JOINTS, STATE, Decoder
 from flexjoint_adaptive.logs.recording import Recording
@@ -136,7 +136,7 @@ def _read(path: Path, readers: list[Reader], wanted: str | None, every_state: bo
     messages = (message for r, some in chosen if some for message in r.messages(some))
     total = sum(c.msgcount for c in usable)
     # Short bags show no bar; a log file gets a line of it now and then.
-    with tqdm(messages, "reading", total, unit=" messages", delay=1.0, mininterval=0.5) as bar:
+    with delayed_bar(messages, "reading", total, unit=" messages", mininterval=0.5) as bar:
         for connection, stamp, data in bar:
             key, handle = handlers[connection.topic]
             counts[connection.topic] += 1

@@ -29,7 +29,7 @@ class Visualizer(Node):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("visualizer", **options)
-        values = resolve(TABLE, given_parameters(self))
+        values = resolve(TABLE, given_parameters(self, "visualizer"))
         joints = values["joints"]
         self._joint = values["joint"] = values["joint"] or joints[0]
         if self._joint not in joints:

@@ -45,6 +45,9 @@ TABLE = (
     MOTORS,
     DEFLECTION_SENSOR,
     OUTPUT,
+    Parameter("start_preset.<joint>", "number", 0.0,
+              "With `output: motors`, the stiffness preset to ramp to before any goal is taken. "
+              "0 keeps the measured one.", "rad", 0.0, 3.0),
     Parameter("robot_description", "text", "",
               "A URDF, for link dynamics and limits. Without it and an `inertia`, the node awaits "
               "the topic of this name."),
@@ -129,9 +132,9 @@ TABLE = (
               "A larger torque on the link stops the motion; 0 turns that off.",
               "Nm", 0.0, 1e9, live=True),
     Parameter("limits.<joint>.lower", "number", None, "The lowest reference and setpoint.",
-              "rad", -1e6, 1e6, derived="the URDF's, else −2π"),
+              "rad", -1e6, 1e6, derived="the URDF's or its soft limit, else −2π"),
     Parameter("limits.<joint>.upper", "number", None, "The highest reference and setpoint.",
-              "rad", -1e6, 1e6, derived="the URDF's, else 2π"),
+              "rad", -1e6, 1e6, derived="the URDF's or its soft limit, else 2π"),
     Parameter("limits.<joint>.velocity", "number", None, "The reference's top speed.",
               "rad/s", 1e-3, 1e6, derived="the URDF's, else 8"),
     Parameter("limits.<joint>.acceleration", "number", 40.0, "The reference's top acceleration.",

@@ -10,6 +10,8 @@ from typing import Any
 
 import yaml
 
+from flexjoint_adaptive._yaml import LOADER, check_extent
+from flexjoint_adaptive.settings._sections import is_for_others
 from flexjoint_adaptive.settings.parameter import ParameterError
 from flexjoint_adaptive.text import read_text
 
@@ -17,36 +19,55 @@ LARGEST = 8_000_000  # [bytes] of a parameter file or a URDF.
 DEEPEST = 32  # Levels of a parameter file,
 MOST_ENTRIES = 100_000  # and its keys and values, with every alias written out.
 _TOO_DEEP = f"it is nested more than {DEEPEST} levels deep"
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+EVERY_NODE = ("*", "**")
 
 
 def read_parameters(path: str | Path, node_name: str) -> dict[str, Any]:
-    """The dotted names and values that the file gives a node, in whichever namespace."""
+    """The dotted names and values that the file gives a node, in whichever namespace.
+
+    Of those that stand for every node, it leaves out what only our other nodes take.
+    """
+    return {
+        name: value
+        for section, values in read_sections(path).items()
+        for name, value in values.items()
+        if (node := node_of(section)) == node_name
+        or (node in EVERY_NODE and not is_for_others(name, node_name))
+    }
+
+
+def read_sections(path: str | Path) -> dict[str, dict[str, Any]]:
+    """Each section's dotted names and values, by its whole name and in the file's order."""
     try:
-        sections = yaml.load(parameter_text(path), _LOADER)
+        tree = yaml.load(parameter_text(path), LOADER)
     except (yaml.YAMLError, UnicodeError) as error:
         raise ParameterError(_not_yaml(path, error)) from None
-    if not isinstance(sections, Mapping):
+    if not isinstance(tree, Mapping):
         raise ParameterError(f"{path} is not a parameter file: it has no node sections")
-    values, strays = {}, []
-    for key, value in _flatten(sections):
+    sections: dict[str, dict[str, Any]] = {}
+    strays = []
+    for key, value in _flatten(tree):
         node, found, name = key.partition(".ros__parameters.")
-        if not found:
+        if found:
+            sections.setdefault(node.replace(".", "/"), {})[name] = value
+        else:
             strays.append(f"'{key}'")
-        elif node.replace(".", "/").rsplit("/", 1)[-1] in (node_name, "*", "**"):
-            values[name] = value
     if strays:
         verb = "does" if len(strays) == 1 else "do"
         listed = ", ".join(islice(strays, 20))
         raise ParameterError(f"{path}: {listed} {verb} not stand under 'ros__parameters'")
-    return values
+    return sections
+
+
+def node_of(section: str) -> str:
+    return section.rsplit("/", 1)[-1]
 
 
 def parameter_text(path: str | Path) -> str:
     """The file as plain text, once it is known to be of a size that any parser can take."""
     text = _text(path)
     try:
-        _check_extent(text)
+        check_extent(text, DEEPEST, MOST_ENTRIES)
     except yaml.YAMLError as error:
         deep = f"{path}: {_TOO_DEEP}" * ("nesting depth" in str(error))  # The scanner reads ahead.
         raise ParameterError(deep or _not_yaml(path, error)) from None
@@ -82,23 +103,6 @@ def _text(path: str | Path) -> str:
 def _not_yaml(path: str | Path, error: Exception) -> str:
     said = " ".join(str(error).replace('in "<unicode string>",', "at").split())
     return f"{path} is not YAML: {said}"
-
-
-def _check_extent(text: str) -> None:
-    entries, sizes = 0, {}
-    open_: list[tuple[str | None, int]] = []
-    for event in yaml.parse(text, _LOADER):
-        if isinstance(event, yaml.CollectionStartEvent):
-            open_.append((event.anchor, entries))
-            sizes[event.anchor] = MOST_ENTRIES  # It must not hold itself.
-        elif isinstance(event, yaml.CollectionEndEvent):
-            anchor, before = open_.pop()
-            sizes[anchor] = entries - before
-        entries += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
-        if len(open_) > DEEPEST:
-            raise ValueError(_TOO_DEEP)
-        if entries > MOST_ENTRIES:
-            raise ValueError(f"it has more than {MOST_ENTRIES} keys and values")
 
 
 def _flatten(tree: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -13,6 +13,7 @@ _PID = (
 _KEYS = re.compile(
     r"(command|state)_interfaces|command_joints|cmd_timeout|open_loop_control|state_publish_rate"
     r"|allow_(partial_joints_goal|integration_in_goal_trajectories|nonzero_velocity_at_\w+)"
+    r"|allow_trajectory_replacement"
     r"|interpolat(ion_method|e_from_desired_state)|set_last_command_interface_value_as_\w+"
     r"|hardware_state_has_offset|stop_trajectory_duration|speed_scaling\..+|positions_upsampling\..+"
     r"|type|update_rate|is_async|thread_priority|async_parameters\..+"

@@ -12,6 +12,8 @@ from typing import Any, Literal
 
 import yaml
 
+from flexjoint_adaptive.settings._sections import family, owners
+
 Kind = Literal["number", "integer", "text", "flag", "numbers", "integers", "texts"]
 
 _NOUNS = {
@@ -192,6 +194,9 @@ def _joints(row: Parameter, given: Mapping[str, Any]) -> list[str]:
 
 
 def _unknown(name: str, rows: Mapping[str, Parameter], joints: Sequence[str]) -> str:
+    if (nodes := owners(name)) and family(name) not in set(map(family, rows)):
+        sections = " or ".join(f"`/**/{node}`" for node in nodes)
+        return f"parameter '{name}' is not this node's: it belongs under {sections}, or under `/**`"
     close = difflib.get_close_matches(name, rows, n=1)
     if close:
         return f"unknown parameter '{name}'; did you mean '{close[0]}' ({rows[close[0]].accepts})?"

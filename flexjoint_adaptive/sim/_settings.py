@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from flexjoint_adaptive.settings.controller import DEFLECTION_SENSOR, JOINTS, MOTORS, OUTPUT
-from flexjoint_adaptive.settings.parameter import Parameter, ParameterError, resolve
+from flexjoint_adaptive.settings.parameter import Parameter, ParameterError, expand, resolve
 from flexjoint_adaptive.settings.robot import named
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 from flexjoint_adaptive.sim.rig import QbmoveRig, Rig
@@ -18,6 +18,8 @@ from flexjoint_adaptive.sim.wiring import JointWiring, Wiring
 
 _LINK, _SERVO = PlantFigures(), ServoFigures()
 PER_JOINT = "per_joint."
+_ON_ARMS_TOO = ("plant.push", "plant.blocked")
+_OF_EACH = ("servo.reduction", "servo.zero", "servo.geared_commands")  # Also on an arm.
 MOST_PRESET = 0.8  # [rad] A qbmove's springs go no further.
 
 # fmt: off
@@ -92,7 +94,7 @@ TABLE = (
     Parameter("plant.push", "number", 0.0, "A torque on it.", "Nm", -100, 100, live=True),
     Parameter("push.torque", "number", 0.1, "What `~/push` adds.", "Nm", -1e4, 1e4, live=True),
     Parameter("push.duration", "number", 2.0, "For how long.", "s", 0, 3600, live=True),
-    Parameter("plant.blocked", "flag", False, "Holds it where it is.", live=True),
+    Parameter("plant.blocked", "flag", False, "Holds it, or an arm, where it is.", live=True),
     Parameter("arm.stiffness.<joint>", "number", 50.0, "An arm's spring.", "Nm/rad", 1e-3, 1e5),
     Parameter("arm.mass_scale", "number", 1.0, "Its true masses over the URDF's.", "", 0.1, 10),
     Parameter("arm.tilt", "number", 0.0, "Its base's turn about the y axis.", "rad", -3.2, 3.2),
@@ -126,6 +128,20 @@ def complete(given: Mapping[str, Any]) -> dict[str, Any]:
     if left:
         raise ParameterError(f"parameter '{min(left)}' is not of a joint's `servo` or `plant`")
     return values
+
+
+def without_effect(values: Mapping[str, Any]) -> str:
+    """One line on the values that are not their defaults, yet do not apply to this robot."""
+    rows, arm = expand(TABLE, values["joints"]), bool(values["robot_description"])
+    kind = "plant." if arm else "arm."
+    names = [name for name in rows if name.startswith(kind) and name not in _ON_ARMS_TOO]
+    idle = [name for name in names if values[name] != rows[name].default]
+    for joint in values["joints"] * arm:
+        own = (name for name, x in of_joint(values, joint).items() if x != values[name])
+        fixed = (name for name in own if not rows[name].live and name not in _OF_EACH)
+        idle += [f"{PER_JOINT}{joint}.{name}" for name in fixed]
+    where = "on an arm" if arm else "without a `robot_description`"
+    return f"{', '.join(idle)}: no effect {where}" if idle else ""
 
 
 def of_joint(values: Mapping[str, Any], joint: str) -> Mapping[str, Any]:

@@ -60,6 +60,7 @@ class ArmRig:
         self._servos = [Servo(servo, sag) for sag in sags]
         self._commands = DelayLine(figures.delay, list(map(servo.holding, sags, loads)))
         self._data.ctrl[:] = sags
+        self._blocked: list[float] = []
         self.table = -math.inf
         """The height [m] of a table, which the last link's origin presses with `force` [N]."""
         self.force = self._depth = 0.0
@@ -82,6 +83,10 @@ class ArmRig:
         """Let `torque` [Nm] act on every joint's link."""
         self._data.qfrc_applied[self._indices] = torque
 
+    def block(self, blocked: bool) -> None:
+        """Hold every link where it is, or let go."""
+        self._blocked = (self._blocked or self.position) if blocked else []
+
     def command(self, setpoints: Sequence[float], presets: Sequence[float]) -> None:
         self._commands.send(list(setpoints))
 
@@ -98,6 +103,8 @@ class ArmRig:
             self._data.xfrc_applied[self._tip, 2] = self.force
             self._model.opt.timestep = step
             mujoco.mj_step(self._model, self._data)
+            if self._blocked:
+                self._data.qpos[self._indices], self._data.qvel[:] = self._blocked, 0.0
 
     def read(self) -> tuple[list[float], list[Sequence[float]]]:
         step = self.figures.encoder_step

@@ -1,5 +1,7 @@
 """Parameter files and descriptions as people save them."""
 
+from xml.etree import ElementTree
+
 import pytest
 import two_link
 
@@ -89,3 +91,22 @@ def test_the_examples_for_ros2_control_are_whole():
     vendor = complete(read_parameters(config_path("qbmove_vendor"), NODE), execution.TABLE)
     forwarded = read_parameters(config_path("qbmove_vendor"), "motor_controller")["joints"]
     assert forwarded == vendor["motors.qbmove1_shaft_joint"]
+
+
+def test_the_ros2_control_examples_urdf_and_controllers_agree():
+    config, urdf = config_path("one_servo"), config_path("one_servo.urdf").read_text()
+    values = complete(read_parameters(config, NODE) | {"robot_description": urdf}, execution.TABLE)
+    tree = ElementTree.fromstring(urdf)
+    joints, gpios = (
+        [one.get("name") for one in tree.findall(f"ros2_control/{tag}")]
+        for tag in ("joint", "gpio")
+    )
+    assert joints == values["joints"] == [one.get("name") for one in tree.findall("joint")]
+    assert gpios == values["motors.elbow"] == read_parameters(config, "motor_controller")["joints"]
+    assert read_parameters(config, "joint_state_broadcaster")["joints"] == joints + gpios
+
+
+def test_a_key_of_a_newer_trajectory_controller_is_passed_over():
+    given = read_parameters(config_path("qbmove"), NODE) | {"allow_trajectory_replacement": True}
+    assert complete(given, execution.TABLE)["law"] == "composite"
+    assert "allow_trajectory_replacement" in foreign.warning(given)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,11 +14,19 @@ import rclpy
 from rclpy.signals import SignalHandlerOptions
 
 from flexjoint_adaptive.nodes.startup import StartupError
-from flexjoint_adaptive.settings.files import parameter_text, read_parameters
+from flexjoint_adaptive.settings.files import (
+    EVERY_NODE,
+    node_of,
+    parameter_text,
+    read_parameters,
+    read_sections,
+)
 from flexjoint_adaptive.settings.parameter import ParameterError
 from flexjoint_adaptive.stderr import captured_stderr
 
 USAGE = "--ros-args --params-file FILE -p name:=value"
+SHARED: set[str] = set()
+"""The keys that this process's parameter files give to every node at once."""
 
 
 def initialise(arguments: Sequence[str]) -> None:
@@ -32,9 +41,19 @@ def initialise(arguments: Sequence[str]) -> None:
             plain = _with_plain_files(arguments, Path(folder))
             rclpy.init(args=plain, signal_handler_options=SignalHandlerOptions.NO)
             warnings = said()
+            _note_shared(plain)
     except RuntimeError as error:
         raise StartupError(_cause(error, arguments, plain)) from None
     sys.stderr.write(warnings)
+
+
+def _note_shared(arguments: Sequence[str]) -> None:
+    """rclpy tells a node its values, but not the section that they stood in."""
+    SHARED.clear()
+    for option, path in pairwise(arguments):
+        with suppress(ParameterError):  # rcl alone decides what is a file.
+            for section, values in read_sections(path).items() if option == "--params-file" else ():
+                SHARED.update(values if node_of(section) in EVERY_NODE else ())
 
 
 def _with_plain_files(arguments: Sequence[str], folder: Path) -> list[str]:

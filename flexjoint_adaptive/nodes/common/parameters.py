@@ -10,13 +10,22 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.node import Node
 from rclpy.parameter import Parameter as RosParameter
 
+from flexjoint_adaptive.nodes.common.arguments import SHARED
+from flexjoint_adaptive.settings._sections import is_for_others
 from flexjoint_adaptive.settings.parameter import Parameter, ParameterError, expand
 
 
-def given_parameters(node: Node) -> dict[str, Any]:
-    """What files, `-p` and `parameter_overrides` gave the node, declared or not."""
+def given_parameters(node: Node, kind: str = "") -> dict[str, Any]:
+    """What files, `-p` and `parameter_overrides` gave the node, declared or not.
+
+    One of ours, of this `kind`, leaves out the others' keys that stand under `/**`.
+    """
     # rclpy has no public view of the overrides, and a misspelt name shows only there.
-    return {name: given.value for name, given in node._parameter_overrides.items()}
+    return {
+        name: given.value
+        for name, given in node._parameter_overrides.items()
+        if not (name in SHARED and is_for_others(name, kind))
+    }
 
 
 def declare(node: Node, table: Sequence[Parameter], values: Mapping[str, Any]) -> None:

@@ -34,7 +34,7 @@ class QbmoveDriver(Node):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("qbmove_driver", **options)
-        self._values = values = complete(given_parameters(self))
+        self._values = values = complete(given_parameters(self, "qbmove_driver"))
         declare(self, TABLE, values)
         self._names = [[joint, *values[f"motors.{joint}"]] for joint in values["joints"]]
         self._refused = 0

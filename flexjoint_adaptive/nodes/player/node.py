@@ -39,7 +39,7 @@ class TrajectoryPlayer(Node):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("trajectory_player", **options)
-        self._values = values = complete(given_parameters(self))
+        self._values = values = complete(given_parameters(self, "trajectory_player"))
         declare(self, TABLE, values)
         self._path = Path(values["file"]).expanduser() if values["file"] else None
         try:  # A file's own faults need not wait for a controller.

@@ -26,6 +26,7 @@ from flexjoint_adaptive.sim._settings import (
     of_joint,
     sensor_figures,
     wiring,
+    without_effect,
 )
 from flexjoint_adaptive.sim.rig import QbmoveRig
 from flexjoint_adaptive.sim.sensors import Sensors
@@ -38,8 +39,10 @@ class Simulator(Node):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("simulator", **options)
-        self._values = values = complete(given_parameters(self))
+        self._values = values = complete(given_parameters(self, "simulator"))
         self._rig = build_rig(values)
+        if idle := without_effect(values):
+            self.get_logger().warning(idle)
         self._sensors = Sensors(sensor_figures(values))
         self._carried = 0.0  # [kg]
         self._pushing = 0.0  # [s] that are left of a push.
@@ -122,7 +125,11 @@ class Simulator(Node):
 
     def _on_parameters(self, changes: list[Parameter]) -> SetParametersResult:
         try:
-            self._values.update(live_changes(TABLE, self._values, changes))
+            changed = live_changes(TABLE, self._values, changes)
+            robot = {name: self._values[name] for name in ("joints", "robot_description")}
+            if idle := without_effect(complete(robot) | changed):
+                raise ParameterError(idle)
+            self._values.update(changed)
         except ParameterError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self._disturb()
@@ -138,6 +145,7 @@ class Simulator(Node):
                 plant.blocked = self._values["plant.blocked"]
             return
         self._rig.push(push)  # type: ignore[attr-defined]
+        self._rig.block(self._values["plant.blocked"])  # type: ignore[attr-defined]
         if change := self._values["arm.payload"] - self._carried:
             self._rig.add_payload(change)  # type: ignore[attr-defined]
             self._carried += change
