@@ -15,6 +15,7 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parent / "control_msgs"
 PREFIX = Path(sys.prefix)
+KILTED = 9
 AMENT_CMAKE = ["", "-gmock", "-gtest", "-include-directories", "-pytest"]
 
 # By rclpy's major version, Jazzy and Kilted: the generators must be of the same distribution.
@@ -72,13 +73,23 @@ def forget_build_host() -> None:
             path.write_text(re.sub(r'/opt/python/cp[^;"]*;?', "", text))
 
 
+def definitions(folder: Path, rclpy: str) -> Path:
+    """A copy of ours, which are Jazzy's, as the distribution of this major version has them."""
+    source = Path(shutil.copytree(SOURCE, folder / SOURCE.name))
+    if int(rclpy) >= KILTED:
+        action = source / "action/FollowJointTrajectory.action"
+        indexed = re.sub(r"(?m)Point (\w*)error$", r"\g<0>\nint32 \1index", action.read_text())
+        action.write_text(indexed)
+    return source
+
+
 def main() -> None:
     if reason := obstacle():
         print(f"control_msgs not built: {reason}. The action and ~/controller_state stay off.")
         return
     print("Building control_msgs, about half a minute", flush=True)
-    generators = GENERATORS[version("ros-rclpy").split(".")[0]]
-    call(sys.executable, "-m", "pip", "install", "catkin-pkg", "setuptools", *generators)
+    rclpy = version("ros-rclpy").split(".")[0]
+    call(sys.executable, "-m", "pip", "install", "catkin-pkg", "setuptools", *GENERATORS[rclpy])
     forget_build_host()
     options = {
         "BUILD_TESTING": "OFF",
@@ -87,8 +98,9 @@ def main() -> None:
         "CMAKE_PREFIX_PATH": PREFIX,
         "Python3_EXECUTABLE": sys.executable,
     }
-    with tempfile.TemporaryDirectory() as build:
-        call("cmake", "-S", SOURCE, "-B", build, *(f"-D{k}={v}" for k, v in options.items()))
+    with tempfile.TemporaryDirectory() as folder:
+        source, build = definitions(Path(folder), rclpy), Path(folder, "build")
+        call("cmake", "-S", source, "-B", build, *(f"-D{k}={v}" for k, v in options.items()))
         call("cmake", "--build", build, "--parallel", str(os.cpu_count() or 1))
         call("cmake", "--install", build)
     call(sys.executable, "-c", "import control_msgs.action, control_msgs.msg")

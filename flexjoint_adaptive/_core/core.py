@@ -90,7 +90,7 @@ class Core:
         """One of waiting, holding, tracking and fault."""
         if self.fault:
             return "fault"
-        if not self.running:
+        if not self.running or self.output.winding_up:
             return "waiting"
         goal, under_way = self.goals.active, self.goals.time < self.reference.arrival
         return "tracking" if (goal and goal.awaited) or under_way else "holding"
@@ -98,6 +98,8 @@ class Core:
     @property
     def cause(self) -> str:
         """Why the state is waiting or fault, as an event; empty in the others."""
+        if self.running and self.output.winding_up and not self.fault:
+            return Event("waiting", "the springs are being wound to their `start_preset`")
         if self.fault or self.running:
             return self.fault
         if not self.active:
@@ -232,7 +234,7 @@ class Core:
 
     def submit(self, goal: Goal) -> None:
         """Begin to take a goal in, or refuse it if there is no motion to continue from."""
-        if not self.running:
+        if not self.running or self.output.winding_up:
             self.goals.refuse(goal, f"the controller is not ready: {self.cause}")
             return
         clock = self.intake.clock
@@ -345,7 +347,10 @@ class Core:
                 self._fail(self._unfit)
             return False
         cause = recovery.mismatch(controller, measurement)
-        if cause := cause or (recovery.shifted(controller, measurement) if self._jumped else ""):
+        if self._jumped:
+            cause = cause or recovery.shifted(controller, measurement)
+            cause = cause or recovery.slackened(controller, self.measurement, measurement)
+        if cause:
             self._fail(cause)
         return not cause
 

@@ -28,7 +28,9 @@ class Output(Copyable):
             for name in (joint.motors if robot.commands_each_motor else ()) or (joint.name,)
         ]
         self._presets = [math.inf] * len(robot.joints)
-        self._asked: Sequence[float] = ()
+        self._asked = {k: j.start_preset for k, j in enumerate(robot.joints) if j.start_preset}
+        self.winding_up = bool(self._asked)
+        """Whether the presets have yet to reach those for the start. A slack link cannot follow."""
         self._time = 0.0
 
     def start(self, measurement: Measurement) -> None:
@@ -37,18 +39,21 @@ class Output(Copyable):
         for index, motors in enumerate(measurement.motors or ()):
             if motors and abs(split_motors(motors)[1] - self._presets[index]) > _KEPT:
                 self._presets[index] = split_motors(motors)[1]
+                self.winding_up |= bool(self._joints[index].start_preset)
 
     def ask(self, presets: Sequence[float]) -> None:
         """Ramp to a preset [rad] for each joint, within its limit."""
         if len(presets) != len(self._joints) or not all(map(math.isfinite, presets)):
             raise ValueError(f"it takes {len(self._joints)} finite number(s), not {presets[:8]}")
-        pairs = zip(self._joints, presets, strict=True)
-        self._asked = [min(max(preset, 0.0), joint.limits.preset) for joint, preset in pairs]
+        for index, joint in enumerate(self._joints):
+            self._asked[index] = min(max(float(presets[index]), 0.0), joint.limits.preset)
 
     def commands(self, setpoint: Sequence[float], time: float) -> list[float]:
         step, self._time = PRESET_SPEED * min(max(time - self._time, 0.0), _LONGEST_STEP), time
-        for index, asked in enumerate(self._asked):
+        for index, asked in self._asked.items():
             self._presets[index] += min(max(asked - self._presets[index], -step), step)
+        if self.winding_up:
+            self.winding_up = any(abs(x - self._presets[k]) > 1e-9 for k, x in self._asked.items())
         commands: list[float] = []
         for index, angle in enumerate(setpoint):
             preset = self._presets[index]

@@ -71,6 +71,16 @@ def shifted(controller: Controller, now: Measurement) -> str:
     return ""
 
 
+def slackened(controller: Controller, before: Measurement | None, now: Measurement) -> str:
+    """After jumps of the readings: a preset that has fallen with them, in words."""
+    rows = controller.joints, (before and before.motors) or (), now.motors or ()
+    for joint, *motors in zip(*rows, strict=False):
+        old, new = (split_motors(pair)[1] if pair else 0.0 for pair in motors)
+        if abs(new) < abs(old) - 2.0 * NEAR:
+            return causes.slack(joint, old, new)
+    return ""
+
+
 def resume(
     controller: Controller,
     reference: Reference,

@@ -164,3 +164,11 @@ def test_memory_stays_flat_while_points_stream_in():
 
     early = blocks_after(300)
     assert blocks_after(1000) - early < 300
+
+
+def test_a_goals_progress_counts_on_its_own_clock():
+    bench = Bench(["a"]).run(0.1)
+    bench.submit(Request(["a"], [1.0, 2.0, 3.0], [[0.1], [0.2], [0.3]]))
+    assert bench.run(0.5).supervisor.goals.progress() == pytest.approx((0.5, 0.5, 0), abs=0.02)
+    bench.supervisor.goals.scale(0.5)
+    assert bench.run(2.0).supervisor.goals.progress() == pytest.approx((1.6, 2.5, 1), abs=0.03)

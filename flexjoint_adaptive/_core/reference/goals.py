@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
@@ -42,6 +43,8 @@ class Goals:
         self.active: Goal | None = None
         self.started = 0  # how many goals have
         self.stops = 0
+        self._times: Sequence[float] = ()  # of the latest goal's points, from
+        self._origin = self._behind = 0.0  # this time, at which the plans' clock was so far behind
         self.arriving = Scheduler()  # of goals that have yet to be submitted
         self.last_refusal = ""
         self.explain: Callable[[], str] = str
@@ -62,6 +65,12 @@ class Goals:
     def pending(self) -> bool:
         """Whether `work` has something to do."""
         return bool(self._waiting or self.arriving.jobs or self._sequels.jobs)
+
+    def progress(self) -> tuple[float, float, int]:
+        """The latest goal's time on its own clock and on ours [s], and its next point's number."""
+        elapsed = max(self.time - self._origin, 0.0) * bool(self.started)
+        own = max(elapsed - max(self.reference.behind(self.time) - self._behind, 0.0), 0.0)
+        return own, elapsed, max(min(bisect_right(self._times, own), len(self._times) - 1), 0)
 
     def submit(self, goal: Goal, start: float | None, age: float = 0.0) -> None:
         """Queue a goal whose times count from `start`, or from when it is taken in.
@@ -242,6 +251,8 @@ class Goals:
         links = self.position if len(self.position) else here
         self._lowest, self._highest = list(map(min, here, links)), list(map(max, here, links))
         self.started += 1
+        self._times, self._origin = request.times, self.time if plan.start is None else plan.start
+        self._behind = self.reference.behind(self.time)
         goal.on_change(goal)
         self.presets.follow(self.time, times, presets)
 

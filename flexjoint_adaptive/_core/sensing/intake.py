@@ -94,7 +94,8 @@ class Intake(Copyable):
         channels.complete(angles)
         reach = self.gate.reach(step + slack)
         self.steady = [furthest(angles[span], before[span]) <= reach for span in channels.spans]
-        if not self.gate.passes(angles[: self._gated], time, slack):
+        self._note_presets(angles, before)
+        if not self.gate.passes(self._screened(), time, slack):
             return None
         motors = [angles[span] for span in channels.spans] if len(angles) > links else None
         speeds = None if channels.uses_sensors else frame.velocity
@@ -109,7 +110,12 @@ class Intake(Copyable):
         self.merger.now = now
         self._gated = len(self.merger.names if controller.needs_motors else channels.links)
         speed_limit = max(joint.limits.velocity for joint in controller.joints)
-        self.gate = JumpGate(self.merger.names[: self._gated], speed_limit)
+        pairs = zip(channels.links, channels.spans, strict=True)
+        paired = {name: span.start for name, span in pairs if span.stop - span.start == 2}
+        self._pairs: list[int] = list(paired.values())
+        self._opposed: list[float] = [0.0] * len(paired)
+        presets = [f"the preset of {name}" for name in paired]
+        self.gate = JumpGate([*self.merger.names[: self._gated], *presets], speed_limit)
         self._unwrapper = Unwrapper(channels.periods, self.gate)
 
     def _choose_channels(self, names: Sequence[str], position: Sequence[float]) -> None:
@@ -125,7 +131,21 @@ class Intake(Copyable):
             self._listen(channels, now)
 
     def _unchanged(self, readings: list[float]) -> bool:
-        return readings == self._readings and self.gate.repeats(self._angles[: self._gated])
+        return readings == self._readings and self.gate.repeats(self._screened())
+
+    def _screened(self) -> list[float]:
+        return [*self._angles[: self._gated], *self._opposed]
+
+    def _note_presets(self, angles: list[float], before: list[float]) -> None:
+        """Add up how far each two motors turn against each other. One motor's spike adds nothing.
+
+        A failed read gives zeros, and with a link near zero only the preset shows that.
+        """
+        if not len(angles) == len(before) > self.merger.links:
+            return
+        for k, motor in enumerate(self._pairs):
+            first, second = angles[motor] - before[motor], before[motor + 1] - angles[motor + 1]
+            self._opposed[k] += min(max(first, min(second, 0.0)), max(second, 0.0))
 
     def missing(self) -> str:
         """What keeps the states from being whole, in words; empty if nothing does."""
@@ -139,8 +159,8 @@ class Intake(Copyable):
         if silent[0] not in merger.names[: merger.links]:
             return (
                 f"no state of the motors {_listed(silent)}; check `motors.<joint>`, or leave it "
-                "out to run from the links alone. joint_state_broadcaster drops joints that the "
-                "URDF lacks, unless its `use_urdf_to_filter` is false"
+                "out to run from the links alone. joint_state_broadcaster drops what the URDF has "
+                "no joint for, unless its own `joints` and `interfaces` list it"
             )
         seen = f" (other states name {_listed(merger.foreign)})" if merger.foreign else ""
         return f"no state of {_listed(silent)}{seen}"

@@ -66,6 +66,15 @@ def shift(joint: Joint, setpoint: float, reading: float) -> str:
     return Event("wrong_zero", text, joint.name, setpoint=setpoint, reading=reading)
 
 
+def slack(joint: Joint, before: float, after: float) -> str:
+    """For a preset that has fallen faster than motors can turn."""
+    text = (
+        f"the preset of {joint.name} has jumped from {before:.2f} to {after:.2f} rad. Most likely "
+        "its reads fail, and the driver sends zeros: check the device's power and cable"
+    )
+    return Event("jumps", text, joint.name, before=before, after=after)
+
+
 def link(joint: Joint, seen: Response) -> str:
     """For a link whose reading follows the setpoint with a gain that no spring has."""
     if is_late(seen) and seen.delay_misfit < seen.misfit:

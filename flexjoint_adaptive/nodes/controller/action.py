@@ -76,7 +76,9 @@ class TrajectoryAction:
         if handle and self._thinner.passes(goals.time, supervisor.intake.clock.period):
             feedback = self._feedback
             feedback.header.stamp = self._node.get_clock().now().to_msg()
-            fill_points(supervisor, feedback.desired, feedback.actual, feedback.error)
+            index = fill_points(supervisor, feedback.desired, feedback.actual, feedback.error)
+            if hasattr(feedback, "index"):  # From Kilted on.
+                feedback.index = index
             handle.publish_feedback(feedback)
 
     async def _check(self, request: FollowJointTrajectory.Goal) -> GoalResponse:

@@ -15,8 +15,11 @@ def fill_points(
     desired: JointTrajectoryPoint,
     actual: JointTrajectoryPoint,
     error: JointTrajectoryPoint,
-) -> None:
-    """Fill in the latest step. The error is desired minus actual."""
+) -> int:
+    """Fill in the latest step, and return the next point's number.
+
+    The error is desired minus actual.
+    """
     measurement = supervisor.measurement
     assert measurement is not None
     position, velocity, acceleration = supervisor.reference.sample(measurement.time)
@@ -28,3 +31,7 @@ def fill_points(
     actual.velocities = array("d", speeds)
     error.positions = array("d", map(sub, position, measurement.position))
     error.velocities = array("d", map(sub, velocity, speeds))
+    *times, index = supervisor.goals.progress()
+    for point, time in zip((desired, actual), times, strict=True):
+        point.time_from_start.sec, point.time_from_start.nanosec = divmod(round(1e9 * time), 10**9)
+    return index

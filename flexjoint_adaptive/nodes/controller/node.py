@@ -23,6 +23,7 @@ from flexjoint_adaptive._core.reference.goal import Goal
 from flexjoint_adaptive.execution.overload import Overload
 from flexjoint_adaptive.execution.supervisor import WATCH_PERIOD, Supervisor
 from flexjoint_adaptive.motion.request import Refusal
+from flexjoint_adaptive.native import is_compiled
 from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.common.runtime import run
 from flexjoint_adaptive.nodes.controller import _plan_services
@@ -51,10 +52,14 @@ class AdaptiveController(LifecycleNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("adaptive_controller", **options)
-        self._given, self._active = given_parameters(self), False
+        self._given, self._active = given_parameters(self, "adaptive_controller"), False
         self._loop: StateLoop | None = None
         if warning := foreign.warning(self._given):
             self.get_logger().warning(warning)
+        if not is_compiled():
+            self.get_logger().info(
+                "the hot path is not compiled, so a step takes longer; see docs/install.md"
+            )
         for service in self.services:
             if service.srv_type is ChangeState:
                 service.callback = partial(_survive_bad_transition, service.callback)

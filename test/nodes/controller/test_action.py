@@ -13,6 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from robot_link import NODE, RobotLink, as_time, trajectory
 
 from flexjoint_adaptive.nodes.controller.node import AdaptiveController
+from flexjoint_adaptive.nodes.controller.trajectory_input import seconds
 from flexjoint_adaptive.resources import config_path
 
 actions = pytest.importorskip("control_msgs.action")
@@ -70,6 +71,10 @@ def test_a_two_second_goal_succeeds_within_moveits_allowance_with_feedback(link,
     assert 2.0 <= link.time - start < 2.7
     assert [plant.position for plant in link.plants.values()] == pytest.approx([1, 0.3], abs=0.02)
     assert 35 <= len(client.feedback) <= 55
+    times = [seconds(one.desired.time_from_start) for one in client.feedback]
+    assert np.diff(times) == pytest.approx(0.05, abs=0.011)
+    assert times[-1] == pytest.approx(2.0, abs=0.7)
+    assert seconds(client.feedback[-1].actual.time_from_start) == pytest.approx(times[-1])
     one = client.feedback[20]
     assert (one.joint_names, one.desired.positions[0] > 0.3) == (["a", "b"], True)
     assert one.error.positions[0] == one.desired.positions[0] - one.actual.positions[0]
