@@ -2,6 +2,7 @@
 # well, spawn both of its controllers, and then:
 #   ros2 launch flexjoint_adaptive robot.launch.py config:=bus_servos \
 #       motor_commands:=/motor_controller/commands
+# Declare each servo as in one_servo.urdf.
 # The URDF, and with it the links' masses and limits, comes from the robot_description topic.
 /**/adaptive_controller:
   ros__parameters:
@@ -21,8 +22,9 @@
     motor_controller: {type: forward_command_controller/ForwardCommandController}
 
 /**/joint_state_broadcaster:
-  ros__parameters:
-    use_urdf_to_filter: false  # Else it drops the servos, which the URDF lacks.
+  ros__parameters:  # Without both lists it leaves out the servos, which are no joints of the URDF.
+    joints: [shoulder, elbow, shoulder_servo, elbow_servo]
+    interfaces: [position]
 
 /**/motor_controller:
   ros__parameters:

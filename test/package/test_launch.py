@@ -84,6 +84,19 @@ def test_each_viewer_is_handed_its_files(launch, probe, tmp_path):
     assert probe.get_remote("visualizer", "joint") == "qbmove1_shaft_joint"
 
 
+def test_the_ros2_control_example_hands_each_program_its_files(launch, probe, tmp_path):
+    """Scripts that print their arguments take the place of ros2_control."""
+    programs = [("controller_manager", name) for name in ("ros2_control_node", "spawner")]
+    for package, name in [*programs, ("robot_state_publisher", "robot_state_publisher")]:
+        install(tmp_path / "prefix", package, name, 'echo "$@"; exec sleep 60')
+    run = launch("ros2_control.launch.py")
+    run.wait_for_log("no state of elbow")
+    assert re.search(r"motor_controller --param-file \S+/one_servo.yaml", run.log)
+    assert "~/robot_description:=robot_description" in run.log
+    assert probe.get_remote("adaptive_controller", "limits.elbow.upper") == 1.5
+    assert probe.count_publishers(f"{probe.namespace}/motor_controller/commands") == 1
+
+
 def test_a_recording_never_goes_to_an_existing_folder(launch, tmp_path):
     run = launch("simulation.launch.py", f"record:={tmp_path}")
     assert run.wait() == 1
