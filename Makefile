@@ -1,5 +1,6 @@
 # Everything runs in .venv, with ROS 2 from wheels.
 PYTHON ?= python3
+OLDEST_PYTHON ?= python3.10
 BIN := .venv/bin
 READY := .venv/.installed .venv/.interfaces .venv/.compiled
 HOT := $(shell $(PYTHON) -B -c 'from flexjoint_adaptive.native import HOT; print(*HOT)' 2>/dev/null)
@@ -15,7 +16,7 @@ unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPL
 unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: setup demo test test-all test-offline test-live lint reference
+.PHONY: setup demo test test-all test-offline test-live test-oldest lint reference
 
 setup:
 	$(MAKE) --no-print-directory --jobs 2 $(READY)
@@ -39,6 +40,11 @@ test-offline: $(READY)
 test-live: $(READY)
 	$(BIN)/python -m pytest $(QUICK) $(addprefix --ignore ,$(OFFLINE))
 
+# With Ubuntu 22.04's libraries, and uncompiled, as colcon leaves it there.
+test-oldest: .venv/oldest/.installed
+	FLEXJOINT_COMPILED=0 .venv/oldest/bin/python -m pytest --numprocesses auto -p no:cacheprovider \
+		$(or $(ARGS),$(OFFLINE) test/cli/test_calibrate.py test/cli/test_first_hour.py)
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -59,6 +65,15 @@ reference: $(READY)
 	$(PIP) uv && $(BIN)/uv pip install --quiet --python .venv --compile-bytecode $(PACKAGE) \
 		|| $(PIP) $(PACKAGE)
 	@$(BIN)/python -m compileall -q flexjoint_adaptive
+	@touch $@
+
+# PyYAML 5.4 has no wheel for Python 3.10, and does not build with Cython 3.
+.venv/oldest/.installed: export FLEXJOINT_COMPILED = 0
+.venv/oldest/.installed: .venv/.installed test/oldest.txt
+	$(BIN)/uv venv --quiet --clear --python $(OLDEST_PYTHON) .venv/oldest
+	echo 'cython<3' > .venv/oldest/build.txt
+	$(BIN)/uv pip install --quiet --python .venv/oldest --build-constraints .venv/oldest/build.txt \
+		--overrides test/oldest.txt --editable '.[ros,test]'
 	@touch $@
 
 .venv/.interfaces: .venv/.installed $(wildcard interfaces/build.py interfaces/control_msgs/*/*.*)

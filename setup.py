@@ -19,7 +19,16 @@ ROS = [
 ]
 ARMS = ["example-robot-data", "mujoco"]
 STUBS = ["types-pyserial", "types-pyyaml", "types-tqdm"]
-REPORT = ["jinja2", "rosbags>=0.11"]
+REPORT = ["jinja2>=3.0.3", "rosbags>=0.11"]
+# Ubuntu 22.04's, which `make test-oldest` runs on.
+FLOORS = [
+    "matplotlib>=3.5.1",
+    "numpy>=1.21.5",
+    "pyserial>=3.5",
+    "pyyaml>=5.4.1",
+    "scipy>=1.8.0",
+    "tqdm>=4.57.0",
+]
 
 
 def has_mypyc() -> bool:
@@ -75,7 +84,7 @@ setup(
         (f"share/{PACKAGE}/launch", glob("launch/*.py")),
         (f"share/{PACKAGE}/views", glob("views/*.*")),
     ],
-    install_requires=["matplotlib", "numpy", "pin", "pyserial", "pyyaml", "scipy", "tqdm"],
+    install_requires=[*FLOORS, "pin"],
     extras_require={
         "ros": [*ROS, *REPORT],
         "benchmark": ARMS,
