@@ -157,9 +157,8 @@ class Tracker:
     def stop(self) -> None:
         """Brake and hold."""
         if self._early:
-            self.supervisor.goals.refuse(
-                self._early[0], "it was stopped before control had started"
-            )
+            goal, _ = self._early
+            self.supervisor.goals.refuse(goal, "it was stopped before control had started")
         self._early, self._unstarted = None, []
         self.supervisor.stop()
 

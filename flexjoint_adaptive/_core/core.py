@@ -310,11 +310,8 @@ class Core:
 
     def _resume(self, measurement: Measurement) -> bool:
         """Take up control, if these readings are fit to start from."""
-        controller, goals, moving = (
-            self.controller,
-            self.goals,
-            not self.reference.rests(self.goals.time),
-        )
+        controller, goals = self.controller, self.goals
+        moving = not self.reference.rests(goals.time)
         if not self.intake.motors_agree:
             return False
         if not self.running and not self._can_start(measurement):
