@@ -45,3 +45,4 @@ NEAR_MOTOR: Final = 0.03  # [rad] A lost motor's setpoint stays this near: it sh
 COMPARISON_TIME: Final = 2.0  # [s] over which errors are compared: a few strokes of a motion.
 CLEARLY: Final = 1.3  # The factor by which one must be larger. After a knock they are equal.
 NEGLIGIBLE: Final = 0.005  # [rad] A smaller difference is no reason to change.
+RETRY_TIME: Final = 5.0  # [s] of motion. A fresh model that still fails is in a false minimum.

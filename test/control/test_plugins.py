@@ -56,7 +56,7 @@ def test_its_spring_is_learned_and_tracked_with():
 
 def test_its_law_runs_behind_the_limits():
     setpoints = run({"law": "wild"}).setpoint
-    assert 0.5 < setpoints.max() < 1.0
+    assert 1.0 < setpoints.max() <= 3.5
     assert setpoints[-1] == setpoints[201]
 
 

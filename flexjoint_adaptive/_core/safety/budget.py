@@ -18,7 +18,7 @@ class Budget(Copyable):
         self.swing = tuning.SWING_BUDGET
         self.gain = self.bandwidth = 1.0
         self.work = self._energy = self._error = self._peak = self._centre = 0.0
-        self._usual_age = self._spent_for = self._late_for = self._driven = 0.0
+        self._usual_age = self._spent_for = self._late_for = self._driven = self._charged_for = 0.0
         self._grew = False
 
     @property
@@ -34,7 +34,8 @@ class Budget(Copyable):
         self._centre = 0.0 if free else smoothed(self._centre, now.error, now.dt, now.response_time)
         self._meter(now, acting and self.gain > 0.0 and now.feedback != 0.0)
         self._usual_age = smoothed(self._usual_age, now.age, now.dt, tuning.USUAL_AGE_TIME)
-        self.bandwidth = smoothed(self.bandwidth, 1.0, now.dt, tuning.BANDWIDTH_RECOVERY)
+        if self._charged_for <= 0.0:  # A swing that lasts shows that the cause does.
+            self.bandwidth = smoothed(self.bandwidth, 1.0, now.dt, tuning.BANDWIDTH_RECOVERY)
 
     def is_late(self, now: Situation, age: float) -> bool:
         """Whether the newest state, `age` [s] overdue, says too little about the present."""
@@ -43,7 +44,7 @@ class Budget(Copyable):
 
     def elapse(self, dt: float, late: bool) -> None:
         """Go on to the next setpoint."""
-        self._spent_for -= dt
+        self._spent_for, self._charged_for = self._spent_for - dt, self._charged_for - dt
         self._late_for = tuning.LATE if late else self._late_for - dt
         rising = min(self.gain + dt * self.bandwidth / tuning.FEEDBACK_RAMP, 1.0)
         self.gain = 0.0 if self.spent or self.late else rising
@@ -74,4 +75,6 @@ class Budget(Copyable):
         self.work += min(gained, 0.0) if excused else gained
         self.work = min(self.work, energy) if acting else 0.0
         self._grew = gained > 0.0 and energy > self.swing**2 / 4
+        if self._grew and not self._driven < 0.0:
+            self._charged_for = 2.0 * now.response_time
         self._energy, self._peak, self._driven = energy, 0.0, 0.0

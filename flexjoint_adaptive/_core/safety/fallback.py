@@ -14,17 +14,22 @@ class Fallback(Copyable):
     """
 
     def __init__(self) -> None:
-        self.ours = self.direct = 0.0
+        self.ours = self.direct = self._failing = 0.0
         self.needed = False
 
     def observe(self, now: Situation) -> bool:
-        """Whether the model has just failed, and is to start afresh."""
+        """Whether the model is to start afresh: when it fails, and if it does not recover."""
         ours = now.error - now.feedback if self.needed else now.error
         self.ours = smoothed(self.ours, abs(ours), now.dt, tuning.COMPARISON_TIME)
         direct = abs(now.link - now.sent)
         self.direct = smoothed(self.direct, direct, now.dt, tuning.COMPARISON_TIME)
+        worse = self.ours > tuning.CLEARLY * self.direct + tuning.NEGLIGIBLE
+        self._failing += now.dt * (worse and now.pace > tuning.MOVING)
+        afresh = worse and (not self.needed or self._failing > tuning.RETRY_TIME)
+        if afresh:
+            self.ours, self._failing = tuning.CLEARLY * self.direct + tuning.NEGLIGIBLE, 0.0
         if self.needed:
             self.needed = tuning.CLEARLY * self.ours > self.direct + tuning.NEGLIGIBLE
-            return False
-        self.needed = self.ours > tuning.CLEARLY * self.direct + tuning.NEGLIGIBLE
-        return self.needed
+        else:
+            self.needed = worse
+        return afresh

@@ -11,7 +11,7 @@ class Means(Copyable):
     """All are in rad, and over MEAN_TIME unless they say otherwise."""
 
     def __init__(self, feedback: float, learned: float) -> None:
-        self.feedback = feedback
+        self.feedback, self.error = feedback, 0.0
         self.size = self.peak = 0.0
         """The mean of the error's size, and its fading maximum."""
         self.steady = 0.0
@@ -22,6 +22,7 @@ class Means(Copyable):
     def observe(self, now: Situation) -> None:
         size, dt = abs(now.error), now.dt
         self.feedback = smoothed(self.feedback, now.feedback, dt, tuning.MEAN_TIME)
+        self.error = smoothed(self.error, now.error, dt, tuning.MEAN_TIME)
         self.size = smoothed(self.size, size, dt, tuning.MEAN_TIME)
         self.peak = max(size, smoothed(self.peak, 0.0, dt, tuning.MEAN_TIME))
         self.steady = smoothed(self.steady, now.error, dt, now.response_time)

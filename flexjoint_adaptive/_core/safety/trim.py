@@ -47,8 +47,9 @@ class Trim(Copyable):
         self.learned, self._worst, self.in_doubt = 0.0, 0.0, False
 
     def centre(self) -> None:
-        """Keep only the feedback's mean."""
-        self.value = self._means.feedback
+        """Keep only the feedback's mean, less what of it holds the link off its reference."""
+        feedback = self._means.feedback
+        self.value = between_zero_and(feedback, feedback - self._means.error)
         self.learned = self._worst = 0.0
 
     def block(self, now: Situation) -> None:
@@ -96,6 +97,9 @@ class Trim(Copyable):
             self._accepted, self.learned, self._play = now.learned, 0.0, now.play
             self._worst, self.blocked, self.in_doubt = 0.0, False, False
         winding = self._side * (now.feedback + self.learned - self.value)
+        if speed < tuning.ANSWER * wanted:  # A reference that comes back is no answer.
+            retreat = max(-self._side * now.wanted_speed, 0.0) * now.dt
+            self._best, self._mark = self._best - retreat, self._mark - retreat
         # Feedback that the budget has weakened must not get round it by way of the trim.
         self._credit(size, winding * (1.0 if now.gain == 1.0 else now.dt / tuning.TRIM_TIME))
         allowance = self._play + tuning.LAG_DOUBT * speed

@@ -24,6 +24,8 @@ _DAMPING = 0.55  # [rad] The damping over the inertia, times the delay.
 _MOST_GAIN = 6.0  # Times the spring's slope. More would run the motor into its top speed.
 _MOST_DAMPING = 3.0  # [rad] The damping over the slope, times the mode: the same for it.
 _LAG_SHARE = 0.5  # Of the servo's lag, this counts as delay, and the rest is made up for.
+_QUICK = 1.7  # [rad] of the mode within the delay, beyond which
+_SMOOTHING = 0.1  # each further radian takes this much [s].
 _CHANGE = 4.0  # [1/s] The rate at which a new feel takes over.
 _FACTORS = 1.3  # Times that rate, for the logarithm of the stiffness.
 _HELP = 0.6  # The share of its dry friction that a released link is helped over,
@@ -34,7 +36,8 @@ _RELEASED = 4.0  # Times that friction. A smaller external torque is no hand's.
 class Impedance(NamedTuple):
     """By joint: the `share` of its command that is soft, and K_c, D_c and the most K_c.
 
-    The share `own` of the link's stiffness is its spring's, whatever that is.
+    The share `own` of the link's stiffness is its spring's, whatever that is. A mode that is too
+    quick for the delay is left alone, by `smoothing` the command over so long [s].
     """
 
     share: Matrix
@@ -42,6 +45,7 @@ class Impedance(NamedTuple):
     stiffness: Matrix
     damping: Matrix
     cap: Matrix
+    smoothing: Matrix
 
     @staticmethod
     def firm(joints: int) -> Impedance:
@@ -61,8 +65,9 @@ def wanted(
     usual = 2.0 * _RATIO * np.sqrt(stiffness * inertia)
     most = np.minimum(least * _DAMPING / delay, _MOST_DAMPING * np.sqrt(spring * least))
     added = np.minimum(np.where(damping, damping, usual) - model.viscous, trust * most)
+    smoothing = _SMOOTHING * np.maximum(delay * np.sqrt(spring / least) - _QUICK, 0.0)
     soft = np.array([feel.soft for feel in feels], dtype=float)
-    return Impedance(soft, own, stiffness, np.maximum(added, 0.0), cap)
+    return Impedance(soft, own, stiffness, np.maximum(added, 0.0), cap, smoothing)
 
 
 def approach(present: Impedance, goal: Impedance, dt: float) -> Impedance:

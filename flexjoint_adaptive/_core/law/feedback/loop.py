@@ -56,6 +56,7 @@ class Loop(Copyable):
         self._seen = [joint.sensors.sample.seen for joint in self.joints]
         self._offsets = [joint.belief.deflection_offset for joint in self.joints]
         self.impedance = self._wanted = Impedance.firm(count)
+        self._yielded: Matrix = np.zeros(count)
         self._firm, self.soft = [0.0] * count, False
         self._share = gains.share
         finish(self._new_design(gains, None))
@@ -181,7 +182,8 @@ class Loop(Copyable):
         presets = [joint.preset_ahead() for joint in self.joints]
         later = np.array(planned).T, design.ahead(self._design, states)
         wanted = impedance.command(feel, self.model, presets, *later, self.external)
-        return (firm + feel.share * (wanted - firm)).tolist()
+        self._yielded += (wanted - self._yielded) * (dt / (dt + feel.smoothing + 1e-9))
+        return (firm + feel.share * (self._yielded - firm)).tolist()
 
     def _new_plan(
         self, model: Model, presets: Vector, reference: Reference, time: float
