@@ -158,6 +158,7 @@ def test_a_long_plan_with_a_late_flaw_is_refused_before_it_starts():
     ("clock", "words"),
     [
         (lambda k: PERIOD, "stands at 0.005.*not the time step"),
+        (lambda k: PERIOD * min(k, 5), "stands at 0.025"),
         (lambda k: PERIOD + 1e-4 * math.sin(k), "went back.*not the time step"),
         (lambda k: 5.0 * k, "milliseconds"),
         (lambda k: 5_000_000 * k, "milliseconds"),
@@ -169,7 +170,7 @@ def test_a_long_plan_with_a_late_flaw_is_refused_before_it_starts():
 def test_a_clock_that_makes_no_sense_is_named(clock, words):
     robot = Robot()
     with pytest.raises(ValueError, match=words):
-        [robot.tracker.step(clock(k), readings({"a": robot.plant})) for k in range(30)]
+        [robot.tracker.step(clock(k), readings({"a": robot.plant})) for k in range(1100)]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 _EPOCH = 1000.0  # [s] The first stamp. One of zero would mean that there is none.
-_MOST_REPEATS = 20  # Steps at one time. A coarse clock repeats a few.
+_MOST_REPEATS = 20  # Steps at one time. A coarse clock repeats a few,
+_LONGEST_QUEUE = 1000  # and one that has run may date a whole queue of readings alike.
 _LONG_STEP = 0.9  # [s] No loop that controls anything is this slow,
 _MOST_LONG_STEPS = 5  # so many times in a row.
 _ADVICE = "give `step` a steady clock in seconds, such as time.monotonic()"
@@ -34,7 +35,7 @@ class LoopClock:
             raise ValueError(
                 f"the time went back from {last:g} to {time:g}; {_ADVICE}, and not the time step"
             )
-        if self._repeats > _MOST_REPEATS:
+        if self._repeats > (_LONGEST_QUEUE if self.now > _EPOCH else _MOST_REPEATS):
             raise ValueError(f"the time stands at {time:g}; {_ADVICE}, and not the time step")
         if self._long_steps >= _MOST_LONG_STEPS:
             raise ValueError(

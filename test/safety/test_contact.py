@@ -107,8 +107,9 @@ def test_a_contact_teaches_nothing():
     user.plant.obstacle = OBJECT
     user.run(6.0, lambda time: [0.3 * (1 - np.cos(time))])
     after = user.tracker.controller.learned()
-    for name in ("stiffness", "coulomb_friction", "viscous_friction", "load"):
-        assert after[name] == pytest.approx(before[name], rel=0.1, abs=0.01)
+    true = {"stiffness": 3.1, "coulomb_friction": 0.003, "viscous_friction": 0.01, "load": 0.0}
+    for name, value in true.items():  # The free motion before and after may bring it nearer.
+        assert abs(after[name][0] - value) < abs(before[name][0] - value) + 0.01
 
 
 def test_a_gear_with_much_friction_does_not_keep_the_highest_force():

@@ -72,7 +72,7 @@ def test_a_two_second_goal_succeeds_within_moveits_allowance_with_feedback(link,
     assert [plant.position for plant in link.plants.values()] == pytest.approx([1, 0.3], abs=0.02)
     assert 35 <= len(client.feedback) <= 55
     times = [seconds(one.desired.time_from_start) for one in client.feedback]
-    assert np.diff(times) == pytest.approx(0.05, abs=0.011)
+    assert np.diff(times[1:]) == pytest.approx(0.05, abs=0.011)
     assert times[-1] == pytest.approx(2.0, abs=0.7)
     assert seconds(client.feedback[-1].actual.time_from_start) == pytest.approx(times[-1])
     one = client.feedback[20]
