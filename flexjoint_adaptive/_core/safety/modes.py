@@ -110,7 +110,8 @@ class JointModes(Copyable):
             self.displacement.observe(now)
         self.lost = self.motor.lost or (now.firm and self.displacement.lost)
         wide = not self._has_model and now.pace > tuning.MOVING
-        self.budget.swing = tuning.WIDE_BUDGET if wide else tuning.SWING_BUDGET
+        backed_off = tuning.WIDE_BUDGET * self.budget.bandwidth  # Or each return adds a swing.
+        self.budget.swing = max(backed_off * wide, tuning.SWING_BUDGET)
         acting = mode is CLOSED_LOOP or (mode is CONTACT and self.trim.probing)
         self.budget.observe(now, acting, now.firm and not self.trim.blocked)
         if now.firm and (mode is CONTACT or mode is CLOSED_LOOP):
