@@ -34,8 +34,8 @@ _FILES = {
     "_core.law.feedforward.": "joint_plan",
     "_core.law.model.": "joint_model state",
     "_core.law.signals.": "history sensors tape",
-    "_core.safety.": "budget displaced fallback guard limiter means modes motor safety situation "
-    "trim",
+    "_core.safety.": "budget displaced fallback guard limiter means mistuning modes motor "
+    "safety situation trim",
     "_core.sensing.": "channels intake jitter jumps latency merger repeats timebase unwrap",
     "_core.wiring.": "bound check monitor",
     "motion.": "outline",

@@ -28,7 +28,7 @@ _OVERDUE = 1.75  # Periods without a state until feedforward goes on alone. Jitt
 _LONGEST_COAST = 0.5  # [s] of that, whatever the timeout: nothing sees where the links go.
 _REVIEW_PERIOD = 0.5  # [s] between two looks for new warnings, which change no faster.
 _HELD = ("contact", "motor_lost")
-_LOUD = (*_HELD, "direct")  # The other modes come and go on a busy computer.
+_LOUD = (*_HELD, "direct", "worse_than_direct")  # The other modes come and go on a busy computer.
 
 
 class Step(NamedTuple):

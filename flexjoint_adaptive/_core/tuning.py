@@ -46,3 +46,4 @@ COMPARISON_TIME: Final = 2.0  # [s] over which errors are compared: a few stroke
 CLEARLY: Final = 1.3  # The factor by which one must be larger. After a knock they are equal.
 NEGLIGIBLE: Final = 0.005  # [rad] A smaller difference is no reason to change.
 RETRY_TIME: Final = 5.0  # [s] of motion. A fresh model that still fails is in a false minimum.
+MISTUNED_TIME: Final = 3.0  # [s] for which the paper's law is the worse, before its user is told.

@@ -1,8 +1,9 @@
 """Track the paper's motion on a simulated qbmove while its stiffness changes, over real ROS 2.
 
-The composite law, the paper's law and direct (the reference straight to the motor) run side by
-side, each with a simulator and a player. With --robot so101, the composite law and direct move
-that arm instead, with springs, bus servos and a payload that they are not told of.
+The composite law, the paper's law with and without adaptation, and direct (the reference straight
+to the motor) run side by side, each with a simulator and a player. With --robot so101, the
+composite law and direct move that arm instead, with springs, bus servos and a payload that they are
+not told of.
 Simulation time runs at real speed, but waits whenever the computer falls behind.
 """
 

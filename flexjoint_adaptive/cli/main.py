@@ -13,6 +13,7 @@ from flexjoint_adaptive.nodes.startup import ROS_ADVICE
 COMMANDS = {
     "demo": "compare the laws on a simulated qbmove or SO-101, over real ROS 2",
     "experiment": "repeat the paper's experiment offline",
+    "tune": "find gains for the paper's law on your robot",
     "calibrate": "move a running robot's joints a little, and write what they are",
     "identify": "find a joint's figures from its logs",
     "replay": "let an identified twin answer a log's commands",

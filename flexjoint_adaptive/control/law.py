@@ -56,6 +56,7 @@ class Law:
     senses_torque = False  # Whether it keeps `external_torque`, and honours its tuning's `feels`.
     keeps_time = False  # Whether its command is for the present, `age` after the measurement.
     has_model = False  # Whether it has a `feedforward` of its own. The rest is then on a budget.
+    needs_tuning = False  # Whether `flexjoint tune` finds its gains. Its user is told of bad ones.
     default_floor = 0.1  # A share of the starting estimate.
 
     def __init__(self, robot: Robot, tuning: Tuning) -> None:

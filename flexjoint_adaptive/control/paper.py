@@ -16,6 +16,8 @@ from flexjoint_adaptive.control.tuning import Tuning
 class PaperLaw(Law):
     """Solve Y(u − q)·k̂ = τ_d for u, and adapt k̂ along the sliding variable s."""
 
+    needs_tuning = True
+
     def __init__(self, robot: Robot, tuning: Tuning) -> None:
         super().__init__(robot, tuning)
         self._position = [0.0] * len(robot.joints)

@@ -43,6 +43,7 @@ def run(robot: str, cycles: int, output: Path) -> None:
         }
         traces = play(stages, cycles, lockstep=True)
 
+    from flexjoint_adaptive._pictures import save
     from flexjoint_adaptive.demo.arm_figure import Errors, draw  # Not while the nodes run.
 
     errors = {}
@@ -55,7 +56,7 @@ def run(robot: str, cycles: int, output: Path) -> None:
         f"A simulated {robot.upper()} with springs, {1e3 * simulator['servo.delay']:g} ms of dead "
         f"time and {simulator['arm.payload']:g} kg that the controller is not told of"
     )
-    draw(title, joints, motion, errors, SETTLING).savefig(output, dpi=100)
+    save(draw(title, joints, motion, errors, SETTLING), output)
 
 
 def _write_motion(path: Path, joints: Sequence[str]) -> Path:

@@ -1,4 +1,4 @@
-"""The demo on a qbmove: three laws side by side on the paper's motion."""
+"""The demo on a qbmove: four laws side by side on the paper's motion."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from flexjoint_adaptive.settings.player import PAPER_PRESETS
 RUNS = {
     "composite": ("composite law, no tuning", ["paper"]),
     "paper": ("paper's law, tuned", ["paper", "paper_tuned"]),
+    "fixed": ("the same, not adapting", ["paper", "paper_tuned"]),
     "direct": ("direct", ["paper"]),
 }
 

@@ -10,16 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from flexjoint_adaptive._pictures import save
+
 if TYPE_CHECKING:
     from flexjoint_adaptive.demo.recorder import Trace
 
 ROWS = ("angle [rad]", "error [mrad]", "s [rad/s]", "k3 [Nm/rad³]", "k1 [Nm/rad]")
-COLOURS = ("tab:blue", "tab:orange", "tab:red")
+COLOURS = ("tab:blue", "tab:orange", "tab:green", "tab:red")
 
 
 def draw(traces: Mapping[str, Trace], presets: Sequence[float], path: Path) -> None:
     """Each row shares its scale, so that the laws compare at a glance."""
-    figure = Figure(figsize=(11, 7.5), constrained_layout=True)
+    figure = Figure(figsize=(13, 7.5), constrained_layout=True)
     grid = figure.subplots(len(ROWS), len(traces), sharex=True, sharey="row", squeeze=False)
     for column, (title, trace), colour in zip(grid.T, traces.items(), cycle(COLOURS)):
         column[0].set_title(title)
@@ -31,7 +33,7 @@ def draw(traces: Mapping[str, Trace], presets: Sequence[float], path: Path) -> N
     for axes in grid[3:, 0]:
         axes.set_ylim(bottom=0.0)
     figure.align_ylabels()
-    figure.savefig(path, dpi=100)
+    save(figure, path)
 
 
 def _curves(column: Any, trace: Trace, colour: str) -> None:

@@ -116,7 +116,11 @@ def text(
         simulator |= {prefix + name: value for name, value in twin.items()}
     ours = {"/**/adaptive_controller": controller, "/**/simulator": simulator}
     sections = {node: {k: _rounded(v) for k, v in values.items()} for node, values in ours.items()}
-    sections |= {**(others or {}), "/**": shared}
+    return sections_text(comments, sections | {**(others or {}), "/**": shared})
+
+
+def sections_text(comments: Iterable[str], sections: Mapping[str, Values]) -> str:
+    """A parameter file, from each section's dotted names and values."""
     tree = {node: {"ros__parameters": _nested(values)} for node, values in sections.items()}
     body = yaml.safe_dump(tree, sort_keys=False, default_flow_style=None, allow_unicode=True)
     return "".join(f"# {line}\n" for line in comments) + body

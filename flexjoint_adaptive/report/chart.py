@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +25,8 @@ class Chart:
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
     lines: list[tuple[str, str]]
+    styles: Sequence[int] = ()
+    """Each line's place among the signals, so that a run keeps its colour in every chart."""
 
 
 def envelope(columns: Values, values: Values) -> NDArray[np.intp]:
@@ -82,6 +84,5 @@ def chart(
         (label, _path((x, y), np.interp(x, spans[0], across), np.interp(y, spans[1], up)))
         for label, (x, y) in shown.items()
     ]
-    return Chart(
-        title, width, _ticks(spans[0], across, width // 80), _ticks(spans[1], up, 7), lines
-    )
+    ticks = _ticks(spans[0], across, width // 80), _ticks(spans[1], up, 7)
+    return Chart(title, width, *ticks, lines, [list(signals).index(label) + 1 for label in shown])

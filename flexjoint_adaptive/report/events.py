@@ -15,6 +15,7 @@ from flexjoint_adaptive.logs.recording import Recording, Signal, Status
 _WARN, _ERROR = 1, 2
 _LONGEST = 1.0  # [s] for which one status is taken to hold
 _FIGURES = re.compile(r"(?<![\w.])[-+]?\d[\d.]*(e[-+]?\d+)?")
+_MODES = ("contact", "motor_lost", "budget_spent", "late_states", "direct")
 # Recordings from before events had codes hold only their sentences.
 _UNCODED = {
     "Most likely": "wrong_zero",
@@ -70,6 +71,22 @@ def _listed(key: str) -> Callable[[Status], list[str]]:
     return lambda status: status.values.get(key, "").split("; ")
 
 
+def _warnings(status: Status) -> list[str]:
+    """Old recordings have semicolons within a warning too. There, each begins with its joint."""
+    text, codes = status.values.get("warnings", ""), _listed("warning_codes")(status)
+    parts = text.split("; ")
+    return parts if len(parts) == len(codes) else re.split(r"; (?=\S+: )", text)
+
+
+def _brief(statuses: list[Status]) -> list[Event]:
+    """The modes that may have come and gone between two statuses, which keep only their codes."""
+    events = _gather(statuses, _listed("events"))
+    for event in events:
+        event.code, _, joint = event.text.partition(" ")
+        event.text = f"{joint}: {event.code}, for a moment"
+    return [event for event in events if event.code in _MODES]
+
+
 def _faults(status: Status) -> list[str]:
     return [status.values.get("fault") or (status.message if status.level >= _ERROR else "")]
 
@@ -106,7 +123,9 @@ class Events:
         own = recording.own
         self.known = bool(own)
         self.limits = _gather(own, _listed("limits"))
-        self.warnings = _gather(own, _listed("warnings"), "warning_codes")
+        self.warnings = _gather(own, _warnings, "warning_codes")
+        lasting = {warning.code for warning in self.warnings}
+        self.warnings += [event for event in _brief(own) if event.code not in lasting]
         self.faults = _gather(own, _faults, "cause_code")
         self.refusals = _refusals(own)
         self.rate, self.lateness = _number(own, "rate"), _number(own, "lateness")

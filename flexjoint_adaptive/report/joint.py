@@ -76,6 +76,9 @@ class JointRun:
             rms(error[moving]),
             rms(error[times - last_moved > _SETTLED]),
         )
+        self.resting_worst = float(abs(error[~moving]).max()) if not moving.all() else None
+        self.began = float(times[moving.argmax()]) if moving.any() else 0.0
+        """When the reference first moved [s]."""
         self.early_rms, self.late_rms = rms(thirds[0]), rms(thirds[2])
         self.worst = float(abs(error).max()) if len(error) else None
         self.worst_time = float(times[abs(error).argmax()]) if len(error) else 0.0

@@ -7,10 +7,9 @@ from datetime import datetime, timezone
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from flexjoint_adaptive.logs.recording import Recording
-from flexjoint_adaptive.report import chart as geometry
+from flexjoint_adaptive.report._templates import fill
 from flexjoint_adaptive.report.advice import advise
 from flexjoint_adaptive.report.chart import NARROW, Chart, chart
 from flexjoint_adaptive.report.events import Events
@@ -100,35 +99,22 @@ def _section(joint: JointRun, curves: TorqueCurves | None, span: Span) -> dict[s
     }
 
 
-def _figure(value: float | None, factor: float = 1.0) -> str:
-    if value is None:
-        return "–"
-    return f"{factor * value:.0f}" if 100.0 <= factor * value < 1e6 else f"{factor * value:.3g}"
-
-
 def render(recording: Recording) -> str:
     """The page."""
     runs = [JointRun(recording, index, name) for index, name in enumerate(recording.joints)]
     joints = [(run, run.torque_curves()) for run in runs]
     events, span = Events(recording), (0.0, recording.duration)
     timing, timing_charts = _timing(events, span)
-    templates = Environment(
-        loader=PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters["figure"] = _figure
     started = datetime.fromtimestamp(recording.start, timezone.utc)
-    return templates.get_template("page.html").render(
+    return fill(
+        "page.html",
         recording=recording,
         started=f"{started:%Y-%m-%d %H:%M} UTC" if started.year > 2000 else "",
         law=recording.latest().get("law", ""),
         advice=advise(recording, events, joints),
         joints=[_section(run, curves, span) for run, curves in joints],
+        runs={run.name: run for run in runs},
         events=events,
         timing=timing,
         timing_charts=timing_charts,
-        geometry=geometry,
     )

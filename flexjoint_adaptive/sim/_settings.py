@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -112,7 +112,7 @@ def build_rig(values: Mapping[str, Any]) -> Rig:
         if len(values[f"motors.{joint}"] or ()) > most:
             raise ParameterError(f"parameter 'motors.{joint}' takes at most {most} name(s) here")
     if values["robot_description"]:
-        return _arm(values)
+        return build_arm(values)
     return QbmoveRig(*(_plant(of_joint(values, joint)) for joint in values["joints"]))
 
 
@@ -194,7 +194,7 @@ def _servo_figures(values: Mapping[str, Any]) -> ServoFigures:
     return ServoFigures(**{name: values.get(f"servo.{name}", value) for name, value in usual})
 
 
-def _arm(values: Mapping[str, Any]) -> Rig:
+def build_arm(values: Mapping[str, Any], start: Sequence[float] = ()) -> Rig:
     try:
         from flexjoint_adaptive.sim.arm import ArmFigures, ArmRig
     except ModuleNotFoundError:
@@ -210,6 +210,5 @@ def _arm(values: Mapping[str, Any]) -> Rig:
         tilt=values["arm.tilt"],
         servo=_servo_figures(values),
     )
-    return named(
-        "robot_description", ArmRig, values["robot_description"], values["joints"], figures
-    )
+    urdf, joints = values["robot_description"], values["joints"]
+    return named("robot_description", ArmRig, urdf, joints, figures, start)

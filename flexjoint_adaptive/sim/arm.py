@@ -45,21 +45,25 @@ class ArmFigures:
 
 
 class ArmRig:
-    """Starts at rest at zero, with each spring wound to carry its load."""
+    """Starts at rest at `start` [rad], or at zero, with each spring wound to carry its load."""
 
-    def __init__(self, urdf: str, joints: Sequence[str], figures: ArmFigures) -> None:
+    def __init__(
+        self, urdf: str, joints: Sequence[str], figures: ArmFigures, start: Sequence[float] = ()
+    ) -> None:
         self.figures = figures
         self._model = _build(urdf, joints, figures)
         self._data = mujoco.MjData(self._model)
         self._indices = [int(self._model.joint(name).qposadr[0]) for name in joints]
         self._tip = int(self._model.joint(joints[-1]).bodyid[0])
+        self._data.qpos[self._indices] = start or 0.0
         mujoco.mj_forward(self._model, self._data)
         loads = self._data.qfrc_bias[self._indices].tolist()
-        sags = [load / stiffness for load, stiffness in zip(loads, figures.stiffness, strict=True)]
+        rows = zip(self.position, loads, figures.stiffness, strict=True)
+        motors = [angle + load / stiffness for angle, load, stiffness in rows]
         servo = replace(figures.servo, lag=figures.lag, delay=figures.delay)
-        self._servos = [Servo(servo, sag) for sag in sags]
-        self._commands = DelayLine(figures.delay, list(map(servo.holding, sags, loads)))
-        self._data.ctrl[:] = sags
+        self._servos = [Servo(servo, motor) for motor in motors]
+        self._commands = DelayLine(figures.delay, list(map(servo.holding, motors, loads)))
+        self._data.ctrl[:] = motors
         self._blocked: list[float] = []
         self.table = -math.inf
         """The height [m] of a table, which the last link's origin presses with `force` [N]."""

@@ -11,10 +11,12 @@ class Budget(Copyable):
     """Energies are over the spring's stiffness [rad²], so a swing of amplitude A has A²/2.
 
     Feedback may add the energy of a `swing` [rad]. `gain` scales the feedback that reaches the
-    motor, and `bandwidth` the regulator's design.
+    motor, and `bandwidth` the regulator's design. Feedback that nobody `redesigns` will do again
+    what it did, so on its way back it earns no credit for what friction has taken.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, redesigns: bool = True) -> None:
+        self._redesigns = redesigns
         self.swing = tuning.SWING_BUDGET
         self.gain = self.bandwidth = 1.0
         self.work = self._energy = self._error = self._peak = self._centre = 0.0
@@ -74,6 +76,8 @@ class Budget(Copyable):
         excused = self._driven < 0.0 and not self._grew
         self.work += min(gained, 0.0) if excused else gained
         self.work = min(self.work, energy) if acting else 0.0
+        if not self._redesigns and self.gain < 1.0:
+            self.work = max(self.work, 0.0)
         self._grew = gained > 0.0 and energy > self.swing**2 / 4
         if self._grew and not self._driven < 0.0:
             self._charged_for = 2.0 * now.response_time

@@ -86,7 +86,7 @@ class JointModes(Copyable):
 
     def __init__(self, now: Situation, has_model: bool) -> None:
         self.now, self._has_model, self._row = now, has_model, len(TABLE) - 1
-        self.budget: Budget = Budget()
+        self.budget: Budget = Budget(has_model)
         self.trim: Trim = Trim(now.feedback, now)
         self.fallback: Fallback = Fallback()
         self.motor: MotorWatch = MotorWatch(now.sent)

@@ -6,6 +6,7 @@ import math
 
 from flexjoint_adaptive._core import tuning
 from flexjoint_adaptive._core.safety import modes
+from flexjoint_adaptive._core.safety.mistuning import Mistuning
 from flexjoint_adaptive._core.safety.modes import JointModes
 from flexjoint_adaptive._core.safety.situation import Situation
 from flexjoint_adaptive.control._event import Event, about
@@ -25,6 +26,7 @@ class Safety(Copyable):
             now.sent, now.feedforward = setpoint[k], feedforward[k]
             now.firm = law.has_model and not law.tuning.feels[k].soft
             self.joints.append(JointModes(now, law.has_model))
+        self._mistunings = [Mistuning() for _ in self.joints if law.needs_tuning]
         self._news: dict[int, Event] = {}
         self._traits: object = None
 
@@ -50,6 +52,9 @@ class Safety(Copyable):
             now.firm = firm
             if joint.observe():
                 law.learn_afresh(k)
+        for k, watch in enumerate(self._mistunings):
+            if not self.joints[k].lost:
+                self._compare(k, watch)
         for chain in law.chains:
             blocked = any(_loads_its_arm(self.joints[k]) for k in chain)
             for k in chain:
@@ -88,8 +93,20 @@ class Safety(Copyable):
                 joint.trim.block(joint.now)
 
     def warnings(self) -> list[Event]:
-        found = (self.warning(k) for k in range(len(self.joints)))
+        found = [self.warning(k) for k in range(len(self.joints))]
+        found += [self._mistuned(k) for k, watch in enumerate(self._mistunings) if watch.shown]
         return [warning for warning in found if warning]
+
+    def _compare(self, index: int, watch: Mistuning) -> None:
+        shown = watch.shown
+        watch.observe(self.joints[index].now)
+        if watch.shown and not shown:
+            self._news[index] = self._mistuned(index)
+
+    def _mistuned(self, index: int) -> Event:
+        name, watch = self._law.robot.joints[index].name, self._mistunings[index]
+        text = "it tracks worse than with no controller, so find gains with `flexjoint tune`"
+        return about(name, "worse_than_direct", text, error=watch.ours, direct_error=watch.direct)
 
     def _enter(self, index: int, joint: JointModes, before: modes.Mode) -> None:
         law, mode = self._law, joint.mode
@@ -105,7 +122,7 @@ class Safety(Copyable):
             self._news[index] = warning
 
     def news(self) -> list[Event]:
-        """The warnings of the modes that were entered since the last call."""
+        """The warnings that have arisen since the last call."""
         news, self._news = list(self._news.values()), {}
         return news
 

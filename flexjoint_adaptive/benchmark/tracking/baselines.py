@@ -7,6 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
+from flexjoint_adaptive._tune.copies import Gains, PaperCopies
+from flexjoint_adaptive._tune.links import Linearised
 from flexjoint_adaptive.benchmark.tracking.trials import DURATION, SETTLING, Trial
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.robot import Robot
@@ -50,33 +52,23 @@ class PaperLaws:
     """The paper's law on one cubic spring. A row is Kp, Ks, A⁻¹ for k3 and k1, and q̇'s filter.
 
     Two more columns, if given, are the starting k3 and k1; else the robot's are taken.
-    It serves the search alone; a test holds it to the real controller, which gives the figures.
     """
 
     def __init__(self, gains: Matrix, robot: Robot) -> None:
-        self.count = len(gains)
-        self._kp, self._ks, self._gain3, self._gain1, self._corner, *start = gains.T
-        self._joint, self._inertia = robot.joints[0], robot.home_inertia()[0]
-        self._k3, self._k1 = (np.full(self.count, k) for k in start or self._joint.initial)
-        self._speed = np.zeros(self.count)
+        self.count, self._inertia = len(gains), np.full((1, 1, 1), robot.home_inertia()[0])
+        rows = gains.T
+        self._copies = PaperCopies(Gains(rows[:1], rows[1:2], [rows[2:4]], rows[4]), robot)
+        if len(rows) > 5:
+            self._copies.springs[0].k = rows[5:]
 
     def command(self, link: Matrix, slope: Matrix, desired: Desired, dt: float) -> Matrix:
-        self._speed -= np.expm1(-self._corner * dt) * (slope - self._speed)
-        speed_error = self._speed - desired[1]
-        s = speed_error + self._kp * (link - desired[0])
-        torque = self._inertia * (desired[2] - self._kp * speed_error) - self._ks * s
-        r = np.sqrt(self._k1 / (3 * self._k3))
-        deflection = 2 * r * np.sinh(np.arcsinh(1.5 * torque / (self._k1 * r)) / 3)
-        most = self._joint.limits.deflection
-        self._link, self._drive = link, s * dt * (abs(deflection) <= most)
-        return link + ARRAY.clip(deflection, most)
+        inertia, none = self._inertia, np.zeros((1, 1, 1))
+        motion = np.reshape(desired, (1, 3, 1, 1))
+        near = Linearised(dt, motion, inertia * desired[2], none, none, inertia, none)
+        return self._copies.command(link[None], slope[None], near, 0, dt, 0.0)[0]
 
     def learn(self, setpoint: Matrix) -> None:
-        asked, floor = setpoint - self._link, self._joint.floor
-        self._k3 = np.maximum(
-            self._k3 + self._gain3 * asked * asked * asked * self._drive, floor[0]
-        )
-        self._k1 = np.maximum(self._k1 + self._gain1 * asked * self._drive, floor[1])
+        self._copies.learn(setpoint[None])
 
 
 def race(

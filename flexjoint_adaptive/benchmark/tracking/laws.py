@@ -9,8 +9,9 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
+from flexjoint_adaptive._pictures import save
 from flexjoint_adaptive.benchmark.tracking import cases
-from flexjoint_adaptive.benchmark.tracking.search import MOST_CHATTER, cost, tune_for
+from flexjoint_adaptive.benchmark.tracking.search import MOST_CHATTER, tune_for
 from flexjoint_adaptive.benchmark.tracking.trials import Trial, draw_trials
 from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.control.dynamics import Matrix
@@ -31,16 +32,14 @@ def report(args: argparse.Namespace, mapper: Mapper) -> None:
         ratio, over = np.median(errors) / ours, (chatters >= MOST_CHATTER).sum()
         print(f"{name:24}{spread} {ratio:7.1f}  {chatters.max():13.4f} {over:5}")
     print(f"The chatter is the worst plant's; `over` counts those past {MOST_CHATTER} rad.")
-    _draw(results).savefig(args.output, dpi=100)
+    save(_draw(results), args.output)
     print(f"Wrote {args.output}", flush=True)
 
 
 def _compare(rounds: int, seed: int, trial: Trial) -> list[tuple[float, float]]:
     """RMS error and chatter under each of `LAWS`. The real controller gives the last two."""
     tuned = tune_for(trial, shipped_controller("paper").law.robot, rounds, seed)
-    papers = [cases.paper(gains, trial) for gains in tuned.paper]
-    paper = papers[np.argmin(cost(*np.transpose(papers)))]
-    return [tuned.direct, tuned.pid, paper, cases.composite(trial)]
+    return [tuned.direct, tuned.pid, cases.paper(tuned.paper[0], trial), cases.composite(trial)]
 
 
 def _draw(results: Mapping[str, Matrix]) -> Figure:

@@ -94,7 +94,7 @@ class Status:
             "time_base": "stamps" if intake.clock.uses_stamps else "arrival",
             "glitches": intake.gate.dropped,
             "limits": list(self._limits),
-            "warnings": warnings,
+            "warnings": [warning.replace("; ", ", ") for warning in warnings],  # "; " parts them.
             "warning_codes": [warning.code for warning in warnings],
             "cause_code": cause and coded(cause, "fault").code,
             "events": [f"{event.code} {event.joint}".strip() for event in events],

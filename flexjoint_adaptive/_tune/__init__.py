@@ -1,0 +1,1 @@
+"""Find gains for the paper's law on a user's robot, in simulation."""
