@@ -28,6 +28,7 @@ LAG_DOUBT: Final = 0.1  # [s] by which a moving link's lag may be wrong. That is
 MOVING_PATIENCE: Final = 3.0  # Times as long for a link that goes along: the model may be wrong.
 MOVING: Final = 0.1  # [rad/s] Slower than this, friction alone can stop a link.
 TRIM_TIME: Final = 0.1  # [s] The trim is the feedback's mean over this, without encoder steps.
+LOAD_TIME: Final = 2.0  # [s] The same without a model, whose feedback also drives each stroke.
 BACK_ON_TRACK: Final = 0.2  # Of its recent peak: an error this small shows that the link answers.
 TAKEN_BACK: Final = 1.0  # [s] of trim and learning are undone: a slow contact shows that late.
 CHECKPOINT: Final = 0.25  # [s] between the copies that are kept for that.

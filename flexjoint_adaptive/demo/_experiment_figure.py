@@ -13,7 +13,7 @@ from flexjoint_adaptive._tune.motion import CYCLE
 from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.sim.run import Record
 
-_COLOURS = ("#0072b2", "#e69f00", "#d55e00", "#009e73", "#cc79a7")  # Apart for every eye.
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7")  # Apart for every eye.
 _UNITS = {"k1": "Nm/rad", "k3": "Nm/rad³", "k5": "Nm/rad⁵"}  # Of a polynomial spring.
 
 
@@ -82,4 +82,5 @@ def _estimate(
     if datasheet:
         values = np.take(datasheet, (times / CYCLE).astype(int), mode="wrap")
         axes.plot(times, values, "k:", label="datasheet")
+    if datasheet and not column:
         axes.legend(loc="center right", fontsize="small", frameon=False)

@@ -117,7 +117,7 @@ class JointModes(Copyable):
         if now.firm and (mode is CONTACT or mode is CLOSED_LOOP):
             self.trim.observe(now, arrived)
         elif mode is CONTACT or mode is CLOSED_LOOP:
-            self.trim.follow(now)
+            self.trim.follow(now, tuning.TRIM_TIME if self._has_model else tuning.LOAD_TIME)
         if mode is CLOSED_LOOP and not self.trim.blocked and (now.firm or not self._has_model):
             self.trim.keep(now.dt)
         compared = mode is DIRECT or (now.firm and not self._returning)

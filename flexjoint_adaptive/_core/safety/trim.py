@@ -60,9 +60,9 @@ class Trim(Copyable):
         self._waited = self._worst = 0.0
         self._link, self._offset = now.link, now.offset
 
-    def follow(self, now: Situation) -> None:
+    def follow(self, now: Situation, time_constant: float) -> None:
         """For a joint that is not firm: whatever its law asks for is in order."""
-        self.value = smoothed(self.value, now.feedback, now.dt, tuning.TRIM_TIME)
+        self.value = smoothed(self.value, now.feedback, now.dt, time_constant)
         self._means.feedback, self._means.total = self.value, self.value + now.learned
         self.blocked, self.in_doubt, self.learned, self._accepted = False, False, 0.0, now.learned
 
