@@ -122,7 +122,8 @@ class Events:
     def __init__(self, recording: Recording) -> None:
         own = recording.own
         self.known = bool(own)
-        self.limits = _gather(own, _listed("limits"))
+        # The guard is no limit of the user's: it acts at every start, until the link has answered.
+        self.limits = [x for x in _gather(own, _listed("limits")) if not x.text.endswith(": guard")]
         self.warnings = _gather(own, _warnings, "warning_codes")
         lasting = {warning.code for warning in self.warnings}
         self.warnings += [event for event in _brief(own) if event.code not in lasting]

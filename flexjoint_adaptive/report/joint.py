@@ -12,7 +12,8 @@ from flexjoint_adaptive.logs.cells import is_number
 from flexjoint_adaptive.logs.recording import EMPTY, Recording, Signal, Values, at, rms
 
 _MOVING = 0.01  # [rad/s] of the reference
-_SETTLED = 1.0  # [s] after a motion, from when the link counts as resting
+_STOPPED = 0.1  # [s] for which a reference must stand to be at rest, and not just turning round
+_SETTLED = 1.0  # [s] after a motion, from when an error is a lasting one
 _MODELS = {("k",): "sinh", ("k1", "k2"): "antagonistic"}
 
 
@@ -76,7 +77,8 @@ class JointRun:
             rms(error[moving]),
             rms(error[times - last_moved > _SETTLED]),
         )
-        self.resting_worst = float(abs(error[~moving]).max()) if not moving.all() else None
+        at_rest = abs(error[times - last_moved > _STOPPED])
+        self.resting_worst = float(at_rest.max()) if len(at_rest) else None
         self.began = float(times[moving.argmax()]) if moving.any() else 0.0
         """When the reference first moved [s]."""
         self.early_rms, self.late_rms = rms(thirds[0]), rms(thirds[2])
