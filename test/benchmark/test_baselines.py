@@ -5,7 +5,7 @@ from flexjoint_adaptive.benchmark.tracking import cases
 from flexjoint_adaptive.benchmark.tracking.baselines import PaperLaws, Pids, race
 from flexjoint_adaptive.benchmark.tracking.demo import LONGEST_LATENCY, demo_trial
 from flexjoint_adaptive.benchmark.tracking.search import MOST_CHATTER, Search, tune, tune_for
-from flexjoint_adaptive.benchmark.tracking.trials import SETTLING, draw_trials
+from flexjoint_adaptive.benchmark.tracking.trials import CYCLE, SETTLING, draw_trials
 from flexjoint_adaptive.cli.main import main
 from flexjoint_adaptive.sim._shipped import shipped_controller
 
@@ -27,24 +27,26 @@ def test_the_search_finds_a_minimum():
     assert search.best == pytest.approx(best, rel=0.1)
 
 
-def test_a_plants_own_tuning_beats_gains_alone():
-    """This plant's springs are far stiffer than the starting estimate."""
+def test_a_plants_own_tuning_beats_the_default_gains():
     trial, robot = draw_trials(0, 2)[1], shipped_controller("paper").law.robot
     tuned = tune_for(trial, robot, rounds=1)
-    direct, pid, gains = tune([trial], robot, rounds=1)
+    direct, pid, _ = tune([trial], robot, rounds=1)
     assert (direct.tolist(), pid.tolist()) == ([list(tuned.direct)], [list(tuned.pid)])
     error, chatter = cases.paper(tuned.paper[0], trial)
-    assert error < 0.75 * cases.paper(gains, trial)[0]
+    assert error < 0.75 * trial.run(shipped_controller("paper")).between(SETTLING).rms_error()
     assert chatter < MOST_CHATTER
 
 
 @pytest.mark.parametrize("latency", [0.0, LONGEST_LATENCY])
-def test_the_demos_tuned_gains_halve_the_error_of_the_defaults(latency):
-    usual, tuned = (
-        demo_trial(latency).run(shipped_controller(*files)).between(SETTLING).rms_error()
-        for files in (["paper"], ["paper", "paper_tuned"])
+def test_the_demos_tuned_gains_adapt_after_the_change_and_beat_their_baseline(latency):
+    adaptive, fixed = (
+        demo_trial(latency).run(shipped_controller("paper", "paper_tuned", changes={"law": law}))
+        for law in ("paper", "fixed")
     )
-    assert tuned < usual / 2
+    assert adaptive.estimates[0] == pytest.approx([28.0, 1.5])
+    adaptive, fixed = (record.between(CYCLE, 2 * CYCLE) for record in (adaptive, fixed))
+    assert (adaptive.estimates[-1] < 0.9 * adaptive.estimates[0]).all()
+    assert adaptive.rms_error() < fixed.rms_error() / 2
 
 
 def test_a_seed_gives_the_same_plants_again_and_another_gives_others():

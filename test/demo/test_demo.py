@@ -18,8 +18,8 @@ from flexjoint_adaptive.demo.recorder import Trace
 DEMO = [sys.executable, "-m", "flexjoint_adaptive.cli", "demo"]
 
 
-def nodes_of(demo, count=6):
-    """The ids of its nodes: simulators and controllers at once, the three players later."""
+def nodes_of(demo, count=8):
+    """The ids of its nodes: simulators and controllers at once, the four players later."""
     children = Path(f"/proc/{demo.pid}/task/{demo.pid}/children")
     wait_until(lambda: len(children.read_text().split()) >= count, f"{count} nodes")
     return [int(pid) for pid in children.read_text().split()]
@@ -34,14 +34,14 @@ def alive(pid):
 
 def test_the_demo_compares_the_laws_through_a_change_of_stiffness(probe, tmp_path):
     demo = probe.run(DEMO, cwd=tmp_path)
-    nodes = nodes_of(demo, 9)
+    nodes = nodes_of(demo, 12)
     assert demo.wait(400) == 0
     assert not any(map(alive, nodes))
     assert "cycle 2" in demo.log
-    rows = re.findall(r"^ +(\d) +([\d.]+) +([\d.]+) +([\d.]+) +([\d.]+)$", demo.log, re.MULTILINE)
+    rows = re.findall(r"^ +(\d)" + r" +([\d.]+)" * 5 + "$", demo.log, re.MULTILINE)
     assert [row[:2] for row in rows] == [("1", "0.5"), ("2", "0.35")]
-    composite, paper, direct = map(float, rows[1][2:])
-    assert 0 < 2 * composite < paper < direct / 2 < 200
+    composite, paper, fixed, direct = map(float, rows[1][2:])
+    assert 0 < 2 * composite < paper < min(fixed / 2, 0.8 * direct) < 300
     assert imread(tmp_path / "out/demo.png").std() > 0.05
 
 

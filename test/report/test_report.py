@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import closing
 
+import bag_support
 import numpy as np
 import pytest
 from bag_support import DIAGNOSTICS, HEADER, STORE, array, make
@@ -52,7 +53,7 @@ def test_limits_faults_and_refusals_are_counted_and_advised_on(write_bag):
         (events.refusals, (8.0, 1, 0.0)),
     ):
         assert [(e.first, e.count, e.seconds) for e in found] == [pytest.approx(expected)]
-    words = ("stale states", "unknown joint", "deflection", "0.5 times the starting torque")
+    words = ("stale states", "unknown joint")
     assert all(word in line for word, line in zip(words, findings(recording), strict=True))
 
 
@@ -73,7 +74,7 @@ def test_a_bag_without_load_and_dead_time_gets_no_word_about_them(write_bag):
 
 
 def advice_on(warning, **values):
-    statuses = [Status(0.0, "/c", 1, "", {"warnings": warning, **values})]
+    statuses = [Status(time, "/c", 1, "", {"warnings": warning, **values}) for time in (0.0, 0.5)]
     recording = Recording("run", "/c", 0.0, 1.0, {}, [], statuses=statuses)
     return advise(recording, Events(recording), [])[0].action
 
@@ -108,15 +109,68 @@ def test_a_limit_that_costs_accuracy_has_its_own_advice(limit, remedy):
     assert remedy in advice_on(f"arm.lower: `limits.arm.lower.{limit}` costs accuracy")
 
 
-@pytest.mark.parametrize(("law", "blamed"), [("paper", True), ("composite", False)])
-def test_a_load_is_suspected_only_under_a_law_that_learns_none(law, blamed):
-    statuses = [Status(0.0, "/c", 0, "", {"law": law})]
-    recording = Recording("run", "/c", 0.0, 1.0, {}, [], statuses=statuses)
-    for key, angle in (("reference", 0.0), ("feedback", -0.03), ("error", 0.03)):
-        recording[key].add(0.0, ("j",), np.array([angle]).tobytes())
-    resting, *_ = advise(recording, Events(recording), [(JointRun(recording, 0, "j"), None)])
-    assert resting.finding == "At rest j is off by 30 mrad RMS."
-    assert ("load" in resting.action) == blamed
+def run_with(seconds, **values):
+    """A minute in which the diagnostics hold these `values` for the first `seconds`."""
+    statuses = [
+        Status(time, "/c", 0, "", {"law": "composite", **(values if time < seconds else {})})
+        for time in np.arange(0.0, 60.0, 0.5)
+    ]
+    return Recording("run", "/c", 0.0, 60.0, {}, [], statuses=statuses)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "values", "cards"),
+    [
+        (30.0, {"limits": "j: guard; k: guard"}, 0),
+        (1.0, {"warnings": "j: paused", "warning_codes": "late_states"}, 0),
+        (9.0, {"warnings": "j: paused; k: paused", "warning_codes": "late_states; late_states"}, 1),
+        (0.5, {"events": "started; contact j"}, 1),
+        (0.5, {"events": "started; smoothed j"}, 0),
+    ],
+)
+def test_only_an_event_that_matters_gets_advice_and_each_code_once(seconds, values, cards):
+    recording = run_with(seconds, **values)
+    assert len(findings(recording)) == cards
+    assert Events(recording).limits == []
+
+
+def test_a_warning_of_an_old_recording_is_not_split_at_its_semicolon():
+    texts = ["j: its motor angle has spikes; they are left out", "k: held or pushed"]
+    warnings = Events(run_with(5.0, warnings="; ".join(texts))).warnings
+    assert [(one.text, one.code) for one in warnings] == [
+        *zip(texts, ("motor_spikes", "contact"), strict=True)
+    ]
+
+
+def with_errors(recording, errors):
+    """The reference moves for a second, and then rests."""
+    for k, error in enumerate(errors):
+        for key, angle in (("reference", min(k / 100, 1.0)), ("feedback", 0.0), ("error", error)):
+            recording[key].add(k / 100, ("j",), np.array([angle]).tobytes())
+    return recording
+
+
+def test_a_short_dip_at_rest_shows_at_its_full_size():
+    errors = np.zeros(3000)
+    errors[[50, 130]] = 0.015, 0.01
+    assert JointRun(with_errors(run_with(0.0), errors), 0, "j").resting_worst == 0.01
+
+
+@pytest.mark.parametrize(("law", "advised"), [("paper", False), ("composite", True)])
+def test_a_large_error_is_a_finding_only_under_a_law_that_should_have_none(law, advised):
+    found = findings(with_errors(run_with(60.0, law=law), [0.03] * 300))
+    assert ("At rest j is off by 30 mrad RMS." in found) == advised == bool(found)
+
+
+def test_runs_are_laid_over_each_other_from_where_they_begin_to_move(tmp_path):
+    bags = [
+        bag_support.write_bag(tmp_path / name, trouble=name == "bad") for name in ("good", "bad")
+    ]
+    assert main(["report", *map(str, bags), "-o", str(tmp_path / "both.html")]) == 0
+    page = (tmp_path / "both.html").read_text(encoding="utf-8")
+    good, bad = page.split('id="advice"')[1].split("<h3>")[1:]
+    assert ("nothing went wrong" in good, "stale states" in bad) == (True, True)
+    assert page.count('<path class="line1"') == page.count('<path class="line2"') == 5
 
 
 def test_messages_that_share_a_stamp_keep_their_own_error(write_bag):
@@ -124,16 +178,16 @@ def test_messages_that_share_a_stamp_keep_their_own_error(write_bag):
     assert (joint.worst, joint.torque_curves().deflection[-1]) == pytest.approx((0.004, 0.2))
 
 
-def test_late_setpoints_are_advised_on(write_bag):
+def test_a_recorder_that_is_late_is_no_fault_of_a_good_run(write_bag):
     recording = read_bag(write_bag(trouble=False))
     late = recording.series["motor_commands"] = Series()
     for k in range(1001):
         late.add(0.005 * k + 0.03 * (k // 20), ("[0]",), bytes(8))
-    assert findings(recording) == ["5.0% of the setpoints reached the recorder over a period late."]
+    assert (Events(recording).late_share, findings(recording)) == (0.05, [])
 
 
-def test_a_good_run_needs_no_change(write_bag):
-    assert findings(read_bag(write_bag(trouble=False))) == ["Nothing stands out."]
+def test_a_good_run_gets_no_advice(write_bag):
+    assert findings(read_bag(write_bag(trouble=False))) == []
 
 
 @pytest.mark.parametrize(
