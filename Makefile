@@ -6,6 +6,7 @@ READY := .venv/.installed .venv/.interfaces .venv/.compiled
 HOT := $(shell $(PYTHON) -B -c 'from flexjoint_adaptive.native import HOT; print(*HOT)' 2>/dev/null)
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PACKAGE := --editable '.[ros,test,lint]'
+LEROBOT := .venv/lerobot
 QUICK := -m "not slow"
 # These tests wait for no clock, so they take whatever time the others leave.
 OFFLINE := test/safety test/control test/execution test/motion test/settings test/sim test/report test/tune \
@@ -17,6 +18,7 @@ unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: setup demo test test-all test-offline test-live test-oldest lint reference
+.PHONY: demo-lerobot test-lerobot
 
 setup:
 	$(MAKE) --no-print-directory --jobs 2 $(READY)
@@ -44,6 +46,12 @@ test-live: $(READY)
 test-oldest: .venv/oldest/.installed
 	FLEXJOINT_COMPILED=0 .venv/oldest/bin/python -m pytest --numprocesses auto -p no:cacheprovider \
 		$(or $(ARGS),$(OFFLINE) test/cli/test_calibrate.py test/cli/test_first_hour.py)
+
+demo-lerobot: $(LEROBOT)/.installed
+	$(LEROBOT)/bin/flexjoint demo --robot lerobot $(ARGS)
+
+test-lerobot: $(LEROBOT)/.installed
+	$(LEROBOT)/bin/python -m pytest -p no:cacheprovider lerobot_plugin/test $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -74,6 +82,18 @@ reference: $(READY)
 	echo 'cython<3' > .venv/oldest/build.txt
 	$(BIN)/uv pip install --quiet --python .venv/oldest --build-constraints .venv/oldest/build.txt \
 		--overrides test/oldest.txt --editable '.[ros,test]'
+	@touch $@
+
+# LeRobot needs Python 3.12. conda-forge's PyTorch for the CPU saves some gigabytes over PyPI's.
+$(LEROBOT)/.installed: setup.py lerobot_plugin/pyproject.toml
+	@echo "Installing LeRobot, a few minutes"
+	@mkdir -p .venv && touch .venv/COLCON_IGNORE
+	test -x $(LEROBOT)/bin/pip || if command -v micromamba >/dev/null; then \
+		micromamba create --quiet --yes --prefix $(abspath $(LEROBOT)) --channel conda-forge \
+			python=3.12 pip 'pytorch-cpu<2.12' 'torchvision<0.27' 'numpy<2.3'; \
+		else python3.12 -m venv $(LEROBOT); fi
+	FLEXJOINT_COMPILED=0 $(LEROBOT)/bin/pip install --quiet --disable-pip-version-check pytest \
+		--editable '.[benchmark,parquet]' --editable ./lerobot_plugin
 	@touch $@
 
 .venv/.interfaces: .venv/.installed $(wildcard interfaces/build.py interfaces/control_msgs/*/*.*)

@@ -19,7 +19,7 @@ ROS = [
 ]
 ARMS = ["example-robot-data", "mujoco"]
 STUBS = ["types-pyserial", "types-pyyaml", "types-tqdm"]
-REPORT = ["jinja2>=3.0.3", "rosbags>=0.11"]
+REPORT = ["rosbags>=0.11"]
 # Ubuntu 22.04's, which `make test-oldest` runs on.
 FLOORS = [
     "matplotlib>=3.5.1",
@@ -84,12 +84,13 @@ setup(
         (f"share/{PACKAGE}/launch", glob("launch/*.py")),
         (f"share/{PACKAGE}/views", glob("views/*.*")),
     ],
-    install_requires=[*FLOORS, "pin"],
+    install_requires=[*FLOORS, "jinja2>=3.0.3", "pin"],
     extras_require={
         "ros": [*ROS, *REPORT],
         "benchmark": ARMS,
         "report": REPORT,
-        "test": ["hypothesis", "pytest", "pytest-xdist", "xacro", *ARMS, *REPORT],
+        "parquet": ["pyarrow"],
+        "test": ["hypothesis", "pyarrow", "pytest", "pytest-xdist", "xacro", *ARMS, *REPORT],
         "lint": ["import-linter", "mypy>=2.5,<2.6", "ruff", "setuptools", *STUBS],
     },
     entry_points={

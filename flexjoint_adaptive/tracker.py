@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from flexjoint_adaptive.execution import _arguments as arguments
 from flexjoint_adaptive.execution import estimates
 from flexjoint_adaptive.execution._instalments import instalments
 from flexjoint_adaptive.execution._loop_clock import LoopClock
+from flexjoint_adaptive.execution._recorder import Recorder
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.motion.request import Request, Rows
 from flexjoint_adaptive.resources import find_config
@@ -49,8 +51,11 @@ class Tracker:
         self._unstarted: list[tuple[Goal, Request]] = []  # taken in since the last step
         self._rest: list[float] = []  # where the reference rested before those, if it did
         execution.apply(values, self.supervisor.goals)
-        if (saved := values["estimates_file"]) and (path := Path(saved).expanduser()).exists():
-            estimates.load(path, self.controller)
+        if (saved := values["estimates_file"]) and Path(saved).expanduser().exists():
+            self.load_estimates(saved)
+        self._recorder: Recorder | None = None
+        if path := values["record"]:
+            self._recorder = Recorder(Path(path).expanduser(), self.supervisor, values["law"])
         self.supervisor.activate()
 
     @property
@@ -119,6 +124,8 @@ class Tracker:
         waiting = self._take_back() if clock.elapsed > _STOOD * period else []
         reading = list(angles), list(angles.values()), (), clock.now
         setpoints = supervisor.cycle(clock.now, [reading]).setpoints
+        if self._recorder:
+            self._recorder.write(time, angles, setpoints or ())
         if self._early:
             waiting, self._early = [self._early], None
         self._unstarted.clear()
@@ -167,12 +174,30 @@ class Tracker:
         self.supervisor.reset()
         self.stop()
 
+    def take_over(self, setpoints: Mapping[str, float]) -> None:
+        """`reset`, and go on from the `setpoints` that other code has left with each joint's motor.
+
+        Without them, a loaded link whose motor is not measured would dip as control starts.
+        """
+        setpoints = arguments.angles("setpoints", setpoints)
+        held = [setpoints.get(joint, math.nan) for joint in self.joints]
+        for joint, setpoint in zip(self.controller.joints, held, strict=True):
+            if not joint.limits.lower <= setpoint <= joint.limits.upper:
+                raise ValueError(f"`setpoints` needs an angle within the limits of {joint.name}")
+        self.reset()
+        self.controller.restart(from_motors=True)
+        self.controller.held_at = held
+
     def save_estimates(self) -> None:
         """Write what has been learned to `estimates_file`, from which the next start reads it."""
         if not (file := self._values["estimates_file"]):
             raise ValueError("set the parameter 'estimates_file' first")
         content = estimates.snapshot(self.controller)
         estimates.save(Path(file).expanduser(), content, self.controller.joints)
+
+    def load_estimates(self, file: str | Path) -> None:
+        """Take what `save_estimates` wrote; or raise a ValueError, and change nothing."""
+        estimates.load(Path(file).expanduser(), self.controller)
 
     def _start(self, request: Request, awaited: bool) -> Goal:
         first, *sequels = instalments(request, self.supervisor.reference.limits)

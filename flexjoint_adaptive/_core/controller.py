@@ -41,6 +41,8 @@ class Controller:
         self.needs_motors = needs_motors(type(law), self.joints)
         self.paused = False
         self.setpoint: list[float] = []
+        self.held_at: list[float] = []
+        """The setpoints that the motors are known to hold at the next start, if they are."""
         self.leashes = [FREE] * len(self.joints)
         self.safety: Safety | None = None
         self.present = 0.0
@@ -238,7 +240,7 @@ class Controller:
         if self._from_motors:
             self._from_motors, self.safety = False, None
             self.law.held = [False] * len(self.joints)
-            self.setpoint = motors_or_links(measurement)
+            self.setpoint, self.held_at = self.held_at or motors_or_links(measurement), []
             bends = (joint.limits.deflection for joint in self.joints)
             desired = reference.sample(measurement.time)[0]
             self._guards = list(map(Guard, bends, self.setpoint, desired))

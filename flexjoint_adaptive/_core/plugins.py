@@ -21,6 +21,7 @@ SPRINGS: dict[str, type[springs.Spring]] = {
     "polynomial": springs.Polynomial,
     "sinh": springs.Sinh,
     "antagonistic": springs.Antagonistic,
+    "rigid": springs.Rigid,
 }
 LAWS: dict[str, type[Law]] = {
     "composite": CompositeLaw,

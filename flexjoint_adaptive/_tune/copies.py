@@ -10,7 +10,7 @@ import numpy as np
 from flexjoint_adaptive._tune.links import Linearised
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.robot import Joint, Robot
-from flexjoint_adaptive.control.springs import Linear
+from flexjoint_adaptive.control.springs import Linear, Rigid
 
 _GRID = np.linspace(-1.0, 1.0, 49) * np.abs(np.linspace(-1.0, 1.0, 49))  # Of the deflection limit.
 _PRESET_STEP = 0.005  # [rad] by which a preset changes before its spring is tabulated anew
@@ -31,7 +31,7 @@ class Estimates:
     def __init__(self, joint: Joint, gains: Matrix) -> None:
         self.k = np.repeat(np.array(joint.floored(joint.initial))[:, None], gains.shape[1], 1)
         self._spring, self._gains, self._floor = joint.spring, gains, np.array(joint.floor)[:, None]
-        self._straight = type(joint.spring) is Linear
+        self._straight = type(joint.spring) in (Linear, Rigid)
         self._grid, self._runs = joint.limits.deflection * _GRID, np.arange(gains.shape[1])
         self._preset = np.inf
 

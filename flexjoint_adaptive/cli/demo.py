@@ -5,6 +5,8 @@ to the motor) run side by side, each with a simulator and a player. With --robot
 composite law and direct move that arm instead, with springs, bus servos and a payload that they are
 not told of.
 Simulation time runs at real speed, but waits whenever the computer falls behind.
+
+--robot lerobot needs no ROS: LeRobot teleoperates an emulated SO-101, stock and through our plugin.
 """
 
 from __future__ import annotations
@@ -13,10 +15,9 @@ import argparse
 from pathlib import Path
 
 from flexjoint_adaptive.cli.pictures import check_picture
-from flexjoint_adaptive.demo import arm, qbmove
-from flexjoint_adaptive.demo.playback import CYCLE
+from flexjoint_adaptive.player.paper import PERIOD
 
-ROBOTS = ("qbmove", "so101")
+ROBOTS = ("qbmove", "so101", "lerobot")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--cycles",
         type=int,
         default=2,
-        help=f"of {CYCLE:g} s, on the qbmove with one preset each (default: 2)",
+        help=f"of {2 * PERIOD:g} s, on the qbmove with one preset each (default: 2)",
     )
     parser.add_argument(
         "--output", type=Path, default=Path("out/demo.png"), help="default: out/demo.png"
@@ -37,9 +38,17 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"--cycles takes a whole number from 1 to 100, not {args.cycles}")
     check_picture(args.output)
     robot = getattr(args, "robot", "qbmove")
-    if robot == "qbmove":
+    if robot == "lerobot":
+        from flexjoint_adaptive.demo import _lerobot  # Each has libraries that the others lack.
+
+        _lerobot.show(args.output)
+    elif robot == "qbmove":
+        from flexjoint_adaptive.demo import qbmove
+
         qbmove.show(args.cycles, args.output)
     else:
+        from flexjoint_adaptive.demo import arm
+
         arm.run(robot, args.cycles, args.output)
     print(f"Wrote {args.output}")
     return 0

@@ -11,7 +11,7 @@ from importlib import import_module
 from flexjoint_adaptive.nodes.startup import ROS_ADVICE
 
 COMMANDS = {
-    "demo": "compare the laws on a simulated qbmove or SO-101, over real ROS 2",
+    "demo": "compare the laws on a simulated qbmove or SO-101, over real ROS 2 or LeRobot",
     "experiment": "repeat the paper's experiment offline",
     "tune": "find gains for the paper's law on your robot",
     "calibrate": "move a running robot's joints a little, and write what they are",

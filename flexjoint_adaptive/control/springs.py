@@ -78,6 +78,10 @@ class Linear(Spring):
         return torque / k[0]
 
 
+class Rigid(Linear):
+    """No spring but the give of a servo's own position loop. Its rotor turns with the link."""
+
+
 class Cubic(Spring):
     """ψ = k3·δ³ + k1·δ."""
 

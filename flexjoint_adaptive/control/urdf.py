@@ -21,7 +21,8 @@ class UrdfLinks:
 
     `others` names the joints that carry them or ride on them. `surroundings` holds a row each for
     those joints' positions, velocities and accelerations. The owner fills it.
-    A mimic joint follows its leader, which carries its load.
+    A mimic joint follows its leader, which carries its load. `rotors` [kg m²] adds to each joint's
+    own inertia.
     """
 
     def __init__(self, urdf: str, joints: Sequence[str]) -> None:
@@ -32,6 +33,7 @@ class UrdfLinks:
         self.others, followers = self._moving_with(joints)
         urdf_model.check_size(joints, [*self.others, *followers])
         self.surroundings = np.zeros((3, len(self.others)))
+        self.rotors = np.zeros(len(joints))
         self._reduce(joints)
         if self._chain_size() > urdf_model.LONGEST_CHAIN:
             raise ValueError(
@@ -85,11 +87,12 @@ class UrdfLinks:
 
     def torque(self, position: Vector, velocity: Vector, acceleration: Vector) -> list[float]:
         q, v, a = self._state(position, velocity, acceleration)
-        return pinocchio.rnea(self._model, self._data, q, v, a).dot(self._ours).tolist()
+        links = pinocchio.rnea(self._model, self._data, q, v, a).dot(self._ours)
+        return (links + self.rotors * acceleration).tolist()
 
     def inertia(self, position: Vector) -> Matrix:
         matrix = pinocchio.crba(self._model, self._data, self._configuration(position))
-        return self._ours.T @ np.atleast_2d(matrix) @ self._ours
+        return self._ours.T @ np.atleast_2d(matrix) @ self._ours + np.diag(self.rotors)
 
     def coriolis(self, position: Vector, velocity: Vector) -> Matrix:
         q, v = self._configuration(position), self._sorted(velocity, 1)
@@ -103,6 +106,7 @@ class UrdfLinks:
         chains = [copy.copy(self) for _ in runs]
         for chain, run in zip(chains, runs, strict=True):
             chain._reduce(self._joints[run])
+            chain.rotors = self.rotors[run]
         return chains
 
     def _chain_size(self) -> int:
@@ -122,7 +126,8 @@ class UrdfLinks:
             self._data,
             map(self._state, positions, velocities, accelerations),
         )
-        return np.array([pinocchio.rnea(model, data, *row).copy() for row in rows]) @ self._ours
+        links = np.array([pinocchio.rnea(model, data, *row).copy() for row in rows]) @ self._ours
+        return links + self.rotors * accelerations
 
     def bodies(self) -> Matrix:
         """Each joint's link as mass, first moment and inertia about the joint: ten numbers."""

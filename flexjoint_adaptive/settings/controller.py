@@ -13,9 +13,9 @@ from flexjoint_adaptive._core.plugins import find_law
 from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.control.robot import Joint, default_adaptation
 from flexjoint_adaptive.control.tuning import Feel, Tuning
-from flexjoint_adaptive.settings import foreign
-from flexjoint_adaptive.settings.parameter import Faults, Parameter, ParameterError, resolve
-from flexjoint_adaptive.settings.robot import build_robot, check_length, named
+from flexjoint_adaptive.settings import _rigid, foreign
+from flexjoint_adaptive.settings.parameter import Faults, Parameter, ParameterError, expand, resolve
+from flexjoint_adaptive.settings.robot import build_robot, check_length, named, rigid_defaults
 
 JOINTS = Parameter("joints", "texts", None, "The link joints, in the order of `motor_commands`.")
 MOTORS = Parameter(
@@ -75,7 +75,8 @@ TABLE = (
     Parameter("rate", "number", 200.0,
               "Setpoints a second, at most. Each one answers a fresh state.", "Hz", 20.0, 2000.0),
     Parameter("springs.<joint>.model", "text", None,
-              "`linear`, `cubic`, `polynomial`, `sinh`, `antagonistic` or a plugin."),
+              "`linear`, `cubic`, `polynomial`, `sinh`, `antagonistic` or a plugin. `rigid` is a "
+              "servo with no spring, which needs no `initial`, inertia or URDF."),
     Parameter("springs.<joint>.initial", "numbers", None,
               "The starting estimate: `[k1]`, `[k3, k1]`, `[…, k5, k3, k1]`, `[k]` or `[k1, k2]`.",
               "", 0.0, 1e15),
@@ -158,7 +159,7 @@ def complete(given: Mapping[str, Any], extra: Sequence[Parameter] = ()) -> dict[
     Only a `motors.<joint>` that was not given stays None. The result is valid input again.
     """
     faults = Faults()
-    values = resolve([*TABLE, *extra], _ours(given), faults)
+    values = resolve([*TABLE, *extra], _with_defaults(_ours(given), extra), faults)
     robot, law, values = build_robot(values, faults), find_law(values["law"]), dict(values)
     for joint, inertia in zip(robot.joints, robot.home_inertia(), strict=True):
         kp, ks = law.default_gains(inertia, robot.rate)
@@ -185,7 +186,8 @@ def joints_of(given: Mapping[str, Any]) -> list[str]:
 
 def awaits_description(given: Mapping[str, Any], extra: Sequence[Parameter] = ()) -> list[str]:
     """The inertias that are missing, if there is no URDF either. All else is checked."""
-    lacking = [f"inertia.{j}" for j in joints_of(given) if given.get(f"inertia.{j}") is None]
+    elastic = [j for j in joints_of(given) if not _rigid.joints_among(given, [j])]
+    lacking = [f"inertia.{j}" for j in elastic if given.get(f"inertia.{j}") is None]
     if given.get("robot_description") or not lacking:
         return []
     complete({**given, **dict.fromkeys(lacking, 1.0)}, extra)
@@ -216,6 +218,16 @@ def _feel(values: Mapping[str, Any], joint: str) -> Feel:
         if not find_law(values["law"]).senses_torque:
             raise ParameterError(f"parameter '{name}' needs `law: composite`")
     return Feel(*(values.get(name, off) for name, off in zip(names, Feel(), strict=True)))
+
+
+def _with_defaults(given: dict[str, Any], extra: Sequence[Parameter]) -> dict[str, Any]:
+    """With what a rigid joint need not be told."""
+    if not any(value == _rigid.RIGID for value in given.values() if isinstance(value, str)):
+        return given
+    joints = joints_of(given)
+    rows, slow = expand(extra, joints), _rigid.tolerances(_rigid.joints_among(given, joints))
+    usual = rigid_defaults(given, joints) | {name: slow[name] for name in slow.keys() & rows}
+    return given | {name: value for name, value in usual.items() if given.get(name) is None}
 
 
 def _ours(given: Mapping[str, Any]) -> dict[str, Any]:

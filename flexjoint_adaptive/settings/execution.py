@@ -35,6 +35,13 @@ TABLE = (
         live=True,
     ),
     Parameter(
+        "record",
+        "text",
+        "",
+        "A CSV file to which `Tracker` writes every step. The node does not; the launch files "
+        "have `record:=` for that.",
+    ),
+    Parameter(
         "speed_scaling",
         "number",
         1.0,
@@ -77,7 +84,8 @@ TABLE = (
         "constraints.<joint>.goal",
         "number",
         0.02,
-        "The largest position error with which a goal succeeds; 0 turns the check off.",
+        "The largest position error with which a goal succeeds; 0 turns the check off. "
+        "A `rigid` joint's default is 0.08.",
         unit="rad",
         low=0.0,
         high=100.0,
@@ -97,7 +105,8 @@ TABLE = (
         "constraints.goal_time",
         "number",
         0.5,
-        "How long after its last point a goal may take to succeed; 0 waits for ever.",
+        "How long after its last point a goal may take to succeed; 0 waits for ever. "
+        "With a `rigid` joint, the default is 2.",
         unit="s",
         low=0.0,
         high=3600.0,

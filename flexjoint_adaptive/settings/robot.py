@@ -14,6 +14,7 @@ from flexjoint_adaptive.control.law import Law, needs_motors
 from flexjoint_adaptive.control.robot import Identified, Joint, Limits, Robot
 from flexjoint_adaptive.control.springs import Spring
 from flexjoint_adaptive.control.transmissions import Transmission
+from flexjoint_adaptive.settings import _rigid
 from flexjoint_adaptive.settings.parameter import Faults, ParameterError
 
 if TYPE_CHECKING:
@@ -70,7 +71,23 @@ def check_length(parameter: str, value: list[float], spring: Spring) -> None:
 
 
 def _urdf_links(values: Values) -> UrdfLinks:
-    return _parsed(values["robot_description"], tuple(values["joints"])).copy()
+    links = _parsed(values["robot_description"], tuple(values["joints"])).copy()
+    links.rotors = _rigid.rotors(values, links.inertia([0.0] * len(values["joints"])).diagonal())
+    return links
+
+
+def rigid_defaults(given: Values, joints: list[str]) -> dict[str, Any]:
+    """A starting spring for each rigid joint, and an inertia where there is no URDF."""
+    rigid, urdf = _rigid.joints_among(given, joints), given.get("robot_description")
+    inertias = {joint: given.get(f"inertia.{joint}") or _rigid.INERTIA for joint in rigid}
+    if rigid and urdf and isinstance(urdf, str):
+        links = named("robot_description", _urdf_links, {**given, "joints": joints})
+        inertias = dict(zip(joints, links.inertia([0.0] * len(joints)).diagonal(), strict=True))
+    values: dict[str, Any] = {f"inertia.{joint}": _rigid.INERTIA for joint in rigid if not urdf}
+    for joint in rigid:
+        inertia = inertias[joint] if isinstance(inertias[joint], float) else _rigid.INERTIA
+        values[f"springs.{joint}.initial"] = [_rigid.stiffness(inertia)]
+    return values
 
 
 @lru_cache(maxsize=2)  # A live change of a gain must not parse the URDF again.

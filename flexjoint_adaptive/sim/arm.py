@@ -51,7 +51,7 @@ class ArmRig:
         self, urdf: str, joints: Sequence[str], figures: ArmFigures, start: Sequence[float] = ()
     ) -> None:
         self.figures = figures
-        self._model = _build(urdf, joints, figures)
+        self._model = build_model(urdf, joints, figures)
         self._data = mujoco.MjData(self._model)
         self._indices = [int(self._model.joint(name).qposadr[0]) for name in joints]
         self._tip = int(self._model.joint(joints[-1]).bodyid[0])
@@ -101,9 +101,7 @@ class ArmRig:
                 servo.advance(target, load, step)
             self._data.ctrl[:] = [s.position - s.velocity * step for s in self._servos]
             before, self._depth = self._depth, max(self.table - self.height, 0.0)
-            self.force = _TABLE * max(
-                self._depth + _TABLE_DAMPING * (self._depth - before) / step, 0.0
-            )
+            self.force = table_force(self._depth, before, step)
             self._data.xfrc_applied[self._tip, 2] = self.force
             self._model.opt.timestep = step
             mujoco.mj_step(self._model, self._data)
@@ -116,7 +114,12 @@ class ArmRig:
         return links, [(quantise(servo.position, step),) for servo in self._servos]
 
 
-def _build(urdf: str, joints: Sequence[str], figures: ArmFigures) -> mujoco.MjModel:
+def table_force(depth: float, before: float, step: float) -> float:
+    """On a link that is `depth` [m] inside a table, and was `before` that one `step` ago [N]."""
+    return _TABLE * max(depth + _TABLE_DAMPING * (depth - before) / step, 0.0)
+
+
+def build_model(urdf: str, joints: Sequence[str], figures: ArmFigures) -> mujoco.MjModel:
     spec = mujoco.MjSpec.from_string(_bare(urdf, joints))
     spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
     for name, stiffness in zip(joints, figures.stiffness, strict=True):

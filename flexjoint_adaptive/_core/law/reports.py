@@ -20,7 +20,9 @@ _BAD_FIT = 0.15  # and so does a larger residual, over the spring's reach.
 
 def traits(loop: Loop, learner: Learner) -> list[Traits]:
     model, found = loop.model, []
-    columns = model.inertia, model.coulomb, model.dead_band, model.give
+    # A servo's gear may stick so hard that it would count as a contact, and never be learned.
+    friction = model.coulomb + learner.friction_doubt * model.layout.rigid
+    columns = model.inertia, friction, model.dead_band, model.give
     for joint, inertia, friction, band, give in zip(
         loop.joints, *(column.tolist() for column in columns), strict=True
     ):

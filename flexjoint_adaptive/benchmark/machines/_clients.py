@@ -17,6 +17,7 @@ from flexjoint_adaptive.benchmark.machines import joints
 from flexjoint_adaptive.benchmark.machines.runs import named_angles
 from flexjoint_adaptive.benchmark.workers import Mapper
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
+from flexjoint_adaptive.sim import _servo_motions
 from flexjoint_adaptive.sim.machine import Machine, State
 from flexjoint_adaptive.sim.motions import Waves
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
@@ -26,7 +27,6 @@ from flexjoint_adaptive.sim.signals import ENCODER_STEP
 from flexjoint_adaptive.tracker import Tracker
 
 RATE = 30.0  # [Hz] of a leader arm's targets, and of a policy's actions.
-_SINES = ((0.5, 0.2), (0.25, 0.55), (0.08, 1.1))  # [rad] at [Hz]
 _LEARNING, _COUNTED = 30.0, 15.0  # [s]
 _EACH = 4  # Runs of each case.
 
@@ -66,7 +66,7 @@ def sts3215(delay: float = 0.0) -> Machine:
 
 
 def sines(random: Random) -> Callable[[float], float]:
-    waves = Waves([[(size, math.tau * rate, random.uniform(0, math.tau)) for size, rate in _SINES]])
+    waves = _servo_motions.sines(random, ["joint"])
     return lambda time: waves.sample(time)[0][0]
 
 

@@ -29,6 +29,12 @@ def _arms(args: argparse.Namespace, mapper: Mapper) -> None:
         print(f"{name:14}{1e3 * error:.2f} mrad RMS, chatter {chatter:.4f} rad", flush=True)
 
 
+def _servos(args: argparse.Namespace, mapper: Mapper) -> None:
+    from flexjoint_adaptive.benchmark.machines._servos import report  # It needs MuJoCo.
+
+    report(args, mapper)
+
+
 def _curves(args: argparse.Namespace, mapper: Mapper) -> None:
     trials = draw_trials(args.seed, args.plants)
     print("\nThe learned torque curve's gap to the true one, at the worst cycle's end")
@@ -74,6 +80,7 @@ PARTS: dict[str, Callable[[argparse.Namespace, Mapper], None]] = {
     "machines": table.report,
     "changes": _changing.report,
     "clients": _clients.report,
+    "servos": _servos,
     "soft": softness.report,
     "calibrated": calibrated.report,
     "arms": _arms,

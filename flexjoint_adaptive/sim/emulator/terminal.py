@@ -16,6 +16,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
+from flexjoint_adaptive.sim.emulator._feetech import FeetechBus
 from flexjoint_adaptive.sim.emulator.qbmove import EmulatedQbmove
 from flexjoint_adaptive.sim.emulator.queue_clock import QueueClock
 from flexjoint_adaptive.sim.emulator.wire import RECEIVE_BUFFER, spoil
@@ -24,6 +25,8 @@ _IDLE_STEP = 0.01  # [s] The physics never falls further behind, so a reply cost
 _LONGEST_CATCH_UP = 5.0  # [s] After a suspended process or machine, the rest is skipped.
 _FALLING_ASLEEP = 0.0002  # [s] Woken sooner, the thread may never have slept.
 _UNCLAIM_AFTER = 0.5  # [s] of silence.
+
+Device = EmulatedQbmove | FeetechBus
 
 
 class Emulator:
@@ -36,7 +39,7 @@ class Emulator:
 
     def __init__(
         self,
-        devices: Sequence[EmulatedQbmove],
+        devices: Sequence[Device],
         link: Path | None = None,
         reply_time: float = 0.0,
         fault_rates: Mapping[str, float] | None = None,
@@ -134,7 +137,7 @@ class Emulator:
         if self._ends:
             self._send(*self._ends)
 
-    def _post(self, device: EmulatedQbmove, reply: bytes, now: float) -> None:
+    def _post(self, device: Device, reply: bytes, now: float) -> None:
         """A device answers in order, so a late reply holds up those behind it."""
         fault = device.faults.popleft() if device.faults else self._random_fault()
         due = now + self.reply_time + (self.lateness if fault == "late" else 0.0)

@@ -14,6 +14,7 @@ from flexjoint_adaptive._core.law.learning.fit import Batch, Estimate
 from flexjoint_adaptive._core.law.learning.prior import Prior, stiffening
 from flexjoint_adaptive._core.law.learning.residuals import Simulation
 from flexjoint_adaptive._core.law.model.table import (
+    COULOMB,
     DEAD_TIME,
     SERVO,
     Layout,
@@ -86,6 +87,12 @@ class Learner:
     def misfit(self) -> Matrix:
         links = self._estimate.scatter[:, self._layout.links.shape[1] :]
         return np.sqrt(links).ravel() / self._layout.reach
+
+    @property
+    def friction_doubt(self) -> Matrix:
+        """The standard deviation of each joint's dry friction [Nm]."""
+        variances = self._estimate.covariance.diagonal(axis1=1, axis2=2)
+        return np.sqrt(np.maximum(variances.reshape(self._layout.shape)[:, COULOMB], 0.0))
 
     @property
     def trained(self) -> bool:

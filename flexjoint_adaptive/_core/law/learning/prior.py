@@ -24,6 +24,9 @@ _SERVO_DRIFT  = np.array([2e-4,   2e-4,   3e-6,    2e-4,    0.002, 1e-3])
 _SERVO_LEAST  = np.array([2e-4,   0.003,  0.0,     0.0,     0.0,   -0.2])
 _SERVO_MOST   = np.array([0.2,    0.2,    1.0,     0.04,    3.0,   0.2])
 # fmt: on
+# A rigid joint's servo is its spring, so it has little lag besides, but its bus may be slow.
+_RIGID_START, _RIGID_SPREAD = (0.05, 0.015, 5e-5), (0.08, 0.015, 1e-4)  # D, T₁ and T₂
+_RIGID_VISCOUS = (0.02, 0.04)  # [s] Start and spread: its motor's back-EMF damps it.
 _LEAST_CURVATURE = 0.02  # T₂/T₁²: all but first order.
 # T₂/(D + T₁)²: a damping ratio of 0.35. Over T₁ alone, the bound would shrink as it pushes T₁ down.
 _MOST_CURVATURE = 2.0
@@ -80,6 +83,11 @@ class Prior:
         tables[:2, :, columns.SERVO] = [[_SERVO_SPREAD], [_SERVO_DRIFT]]
         friction = np.array([_FRICTION_SPREAD, _FRICTION_DRIFT, _FRICTION_SURPRISE])
         tables[:, :, columns.FRICTION] = friction[:, None] * secant[:, None]
+        rigid = layout.rigid
+        self.start[rigid, : columns.DEAD_BAND] = _RIGID_START
+        self.start[rigid, columns.VISCOUS] = _RIGID_VISCOUS[0] * secant[rigid]
+        self._spread[rigid, : columns.DEAD_BAND] = _RIGID_SPREAD
+        self._spread[rigid, columns.VISCOUS] = _RIGID_VISCOUS[1] * secant[rigid]
         unstated, payload = layout.links.spreads(secant)
         opposed = np.array([joint.spring.uses_preset for joint in joints])
         unstated[opposed, Links.names.index("load_constant")] *= _LOPSIDED

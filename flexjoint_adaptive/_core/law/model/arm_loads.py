@@ -10,12 +10,13 @@ from flexjoint_adaptive.control.urdf import UrdfLinks
 
 _INERTIAL = ("mass", "mx", "my", "mz", "ixx", "ixy", "iyy", "ixz", "iyz", "izz")
 _POWERS = np.array([0, 1, 1, 1, 2, 2, 2, 2, 2, 2])  # Of the length in each one's unit.
-_BODY, _GRAVITY = slice(4, 14), slice(14, 17)
+_BODY, _GRAVITY, _ROTOR = slice(4, 14), slice(14, 17), slice(17, None)
 
 # Standard deviations before any data.
 _MASS_ERROR = 0.15  # Of a link's parameters, as a share of its own.
 _PAYLOAD_SAG = 0.1  # [rad] by which a payload bends the weakest spring of the outstretched arm.
 _PAYLOAD_SHAPE = 0.3  # Its moments, against those of a mass as far out as the last link's own.
+_ROTOR_ERROR = 0.7  # Of the guess.
 _TILT = 2.0  # [m/s²] on each axis, which is 12°.
 _JOINT_LOADS = 0.1  # The share that a lone link's loads keep: here the bodies explain gravity.
 
@@ -24,15 +25,20 @@ _G = 9.81  # [m/s²]
 
 
 class ArmLinks(Links):
-    """Each joint's row adds ten parameters of its link. A chain's first row adds its gravity."""
+    """Each joint's row adds ten parameters of its link. A chain's first row adds its gravity.
 
-    names = (
+    If any rotor was guessed, a last column adds to each rotor's inertia.
+    """
+
+    names: tuple[str, ...] = (
         *Links.names,
         *(f"load_{name}" for name in _INERTIAL),
         *(f"load_gravity_{axis}" for axis in "xyz"),
     )
 
     def __init__(self, dynamics: UrdfLinks, joints: int) -> None:
+        self._rotors = dynamics.rotors
+        self.names = (*ArmLinks.names, *["load_rotor"] * bool(self._rotors.any()))
         super().__init__(dynamics, joints)
         self.torques[_GRAVITY] = False
         self._stated, self._learned = dynamics.chains(), dynamics.chains()
@@ -56,9 +62,10 @@ class ArmLinks(Links):
         gravity[:: self.shape[1]] = _TILT
         share = _JOINT_LOADS if self.shape[1] > 1 else 1.0
         unstated, picked = (share * spread for spread in super().spreads(stiffness))
+        rotors = np.outer(_ROTOR_ERROR * self._rotors, np.ones(len(self.names[_ROTOR])))
         return (
-            np.hstack([unstated, np.hypot(_MASS_ERROR * mass * shape, payload), gravity]),
-            np.hstack([picked, payload, 0.0 * gravity]),
+            np.hstack([unstated, np.hypot(_MASS_ERROR * mass * shape, payload), gravity, rotors]),
+            np.hstack([picked, payload, 0.0 * gravity, 0.0 * rotors]),
         )
 
     def regressor(self, load: Matrix, q: Matrix, v: Matrix, a: Matrix) -> Matrix:
@@ -66,6 +73,7 @@ class ArmLinks(Links):
         columns = np.zeros((chains, size, size, len(self.names)))
         columns[..., : _BODY.start] = super().regressor(load, q, v, a)
         states = np.array([q, v, a]).reshape(3, chains, size)
+        columns[..., _ROTOR] = (states[2][..., None] * np.eye(size))[..., None]
         for index, chain in enumerate(self._chains(load)):
             columns[index, :, :, _BODY] = chain.regressor(*states[:, index])
             columns[index, :, 0, _GRAVITY] = chain.gravity_regressor(states[0, index])
@@ -88,6 +96,9 @@ class ArmLinks(Links):
         if load is not self._adopted:
             self._adopted, rows = load, load.reshape(*self.shape, -1)
             bodies = self._bodies + rows[..., _BODY]
-            for chain, body, row in zip(self._learned, bodies, rows, strict=True):
+            for chain, stated, body, row in zip(
+                self._learned, self._stated, bodies, rows, strict=True
+            ):
+                chain.rotors = stated.rotors + row[:, _ROTOR].sum(axis=1)
                 chain.rebuild(body, np.array([0.0, 0.0, -_G]) + row[0, _GRAVITY])
         return self._learned

@@ -15,6 +15,7 @@ from flexjoint_adaptive._core.law.model.joint_model import FURTHEST, JointModel
 from flexjoint_adaptive._core.law.model.loads import LEAST_INERTIA, Links
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.robot import TYPICAL_ACCELERATION, TYPICAL_PRESET, Joint, Robot
+from flexjoint_adaptive.control.springs import Rigid
 
 # The columns: D [s], T₁ [s], T₂ [s²], b [rad], c times the spring's stiffness, w [rad],
 # B [Nm s/rad] and F [Nm]. The spring's parameters and the load's follow.
@@ -38,6 +39,7 @@ class Layout:
         self.spring = slice(FRICTION.stop, FRICTION.stop + longest)
         self.load = slice(self.spring.stop, self.spring.stop + len(links.names))
         self.shape = (len(robot.joints), self.load.stop)
+        self.rigid = np.array([isinstance(joint.spring, Rigid) for joint in robot.joints])
         self.inertia = np.array(robot.home_inertia())
         slopes = np.zeros((*links.shape, links.shape[1], self.shape[1]))
         slopes[..., self.load] = links.inertia_slopes()

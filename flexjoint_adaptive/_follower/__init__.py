@@ -1,0 +1,1 @@
+"""An arm of Feetech servos that follows a program's targets: the LeRobot plugin, less LeRobot."""

@@ -1,0 +1,57 @@
+"""Whether the servos and their bus are fit to be steered."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Mapping
+
+LOAD, TEMPERATURE, STATUS = "Present_Load", "Present_Temperature", "Status"
+ROUND = (LOAD, TEMPERATURE, LOAD, STATUS)
+"""The registers to read in turn, one in each cycle."""
+
+_OVERLOAD_TIME = 0.2  # [s] A brisk stroke is over sooner. A servo's own protection waits 2 s.
+_RELIEVED = 0.7  # Of the overload threshold. A servo that was overloaded must come down to this.
+_HOT = 5  # [°C] below the limit at which a servo switches off. It must then cool by as much again.
+_LOST, _WINDOW = 3, 1.0  # Reads that fail within so many seconds. Each blocks the bus for 50 ms.
+_CALM = 3.0  # [s] without any sign of trouble, after which it is over.
+_ALARMS = {1: "supply voltage", 2: "angle sensor", 4: "heat", 8: "current", 32: "overload"}
+
+
+class Health:
+    """By servo: the share of full duty that counts as an overload, and the hottest it may be [°C].
+
+    `trouble` says what is wrong, and is empty if nothing is.
+    """
+
+    def __init__(self, overloads: Mapping[str, float], hottest: Mapping[str, float]) -> None:
+        self._overloads, self._hottest = overloads, hottest
+        self._strained: dict[str, float] = {}  # Since when each load has been too high.
+        self._losses: deque[float] = deque(maxlen=_LOST)
+        self._cause, self._until = "", -float("inf")
+
+    def trouble(self, now: float) -> str:
+        return self._cause if now < self._until else ""
+
+    def note_loss(self, now: float) -> None:
+        self._losses.append(now)
+        if len(self._losses) == _LOST and now - self._losses[0] < _WINDOW:
+            self._note(now, "the bus loses packets; check its cables")
+
+    def note(self, now: float, register: str, values: Mapping[str, float]) -> None:
+        """Take in one of the registers of `ROUND`."""
+        recovering = bool(self.trouble(now))
+        for name, value in values.items():
+            if register == LOAD:
+                bound = self._overloads[name] * (_RELIEVED if recovering else 1.0)
+                if abs(value) / 1000 < bound:
+                    self._strained.pop(name, None)
+                elif now - self._strained.setdefault(name, now) >= _OVERLOAD_TIME:
+                    self._note(now, f"{name} is overloaded, at {abs(value) / 10:.0f} % of its duty")
+            elif register == TEMPERATURE and value >= self._hottest[name] - _HOT * (1 + recovering):
+                self._note(now, f"{name} is hot, at {value:.0f} °C")
+            elif register == STATUS and value:
+                alarms = [what for bit, what in _ALARMS.items() if int(value) & bit]
+                self._note(now, f"{name} raises an alarm: {', '.join(alarms) or value}")
+
+    def _note(self, now: float, cause: str) -> None:
+        self._cause, self._until = self.trouble(now) or cause, now + _CALM
