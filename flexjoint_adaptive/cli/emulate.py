@@ -1,4 +1,7 @@
-"""Emulate qbmoves on a pseudo-terminal until interrupted. The first line printed is the port."""
+"""Emulate qbmoves or an SO-101 on a pseudo-terminal until interrupted.
+
+The first line printed is the port.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from pathlib import Path
 
 from flexjoint_adaptive.sim.emulator.memory import FIRMWARES, Memory
 from flexjoint_adaptive.sim.emulator.qbmove import EmulatedQbmove
-from flexjoint_adaptive.sim.emulator.terminal import Emulator
+from flexjoint_adaptive.sim.emulator.terminal import Device, Emulator
 from flexjoint_adaptive.sim.emulator.wire import FAULTS
 from flexjoint_adaptive.sim.plant import Plant, PlantFigures
 
@@ -23,6 +26,12 @@ _FIGURES = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--so101",
+        type=Path,
+        metavar="FILE",
+        help="an SO-101 follower in the qbmoves' place; its calibration for LeRobot goes to FILE",
+    )
     parser.add_argument("--ids", type=int, nargs="+", default=[1], help="one per device (1)")
     parser.add_argument("--firmware", choices=FIRMWARES, default="6.1.6", help="(6.1.6)")
     parser.add_argument("--link", type=Path, metavar="PATH", help="also keep a symlink here")
@@ -40,7 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    devices, fault_rates = _devices(args), _fault_rates(args.fault)
+    fault_rates, calibration = _fault_rates(args.fault), vars(args).get("so101")
+    devices = [_so101(calibration)] if calibration else _devices(args)
     received: list[int] = []
     stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     for number in stops:
@@ -48,7 +58,8 @@ def run(args: argparse.Namespace) -> int:
     emulator = Emulator(devices, args.link, args.reply_time, fault_rates)
     try:
         print(emulator.terminal, flush=True)
-        print(f"Try: flexjoint scan {emulator.path}   (Ctrl-C ends this)", file=sys.stderr)
+        hint = f"--robot.port={emulator.path}" if calibration else f"flexjoint scan {emulator.path}"
+        print(f"Try: {hint}   (Ctrl-C ends this)", file=sys.stderr)
         emulator.serve(lambda: bool(received))
     finally:
         for number in stops:  # A second signal must not interrupt the exit.
@@ -57,7 +68,15 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _devices(args: argparse.Namespace) -> list[EmulatedQbmove]:
+def _so101(calibration: Path) -> Device:
+    from flexjoint_adaptive.sim.emulator._so101 import Follower  # It needs MuJoCo.
+
+    arm = Follower()
+    arm.write_calibration(calibration)
+    return arm
+
+
+def _devices(args: argparse.Namespace) -> list[Device]:
     for name, (_, low, high, _) in _FIGURES.items():
         if not low <= getattr(args, name) <= high:
             raise ValueError(

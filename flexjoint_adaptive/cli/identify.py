@@ -1,6 +1,7 @@
 """Find a joint's figures from its logs, and write a parameter file and a picture of the fit.
 
-A log is a rosbag, a table, or a folder of tables. Each starts at rest.
+A log is a rosbag, a table, a folder of tables, a `Tracker`'s record or a LeRobot dataset.
+Each starts at rest.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--check", type=Path, nargs="+", default=[], metavar="LOG", help="to predict, not to fit"
     )
-    parser.add_argument("--joint", help="its name in the file (default: the bag's, or `joint`)")
+    parser.add_argument("--joint", help="which of a log's joints; or its name in the file")
     add_columns(parser)
 
 
@@ -30,7 +31,11 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"--inertia takes 1e-07 to 100 kg m², not {args.inertia}")
     picture = args.output.with_suffix(".png")
     logs, checks = (read_logs(paths, columns(args)) for paths in (args.logs, args.check))
-    check_outputs([args.output, picture], args.force, [Path(log.name) for log in logs + checks])
+    check_outputs(
+        [args.output, picture],
+        args.force,
+        [*args.logs, *args.check, *(Path(log.name) for log in logs + checks)],
+    )
     for note in dict.fromkeys(note for log in logs + checks for note in log.notes):
         print(f"Note: {note}", flush=True)
     joint = args.joint or logs[0].joint or "joint"

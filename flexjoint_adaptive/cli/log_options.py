@@ -17,13 +17,19 @@ def add_columns(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--link", default="link", metavar="NAME")
     group.add_argument("--motor", action="append", default=[], metavar="NAME", help="once or twice")
     group.add_argument("--angles", choices=("rad", "deg"), help="where a heading gives no unit")
+    group.add_argument("--ticks", type=float, metavar="N", help="such angles count N to a turn")
+    group.add_argument("--states", default="", metavar="TOPIC", help="if a bag has several")
+    group.add_argument("--commands", default="", metavar="TOPIC", help="likewise")
 
 
 def columns(args: argparse.Namespace) -> Columns:
     names = [args.command, args.link, *args.motor]
     if len(args.motor) > 2 or len(set(names)) < len(names):
         raise ValueError("--command, --link and up to two of --motor each take a name of its own")
-    return Columns(args.time, args.command, args.link, args.motor, args.angles or "")
+    more = {key: vars(args).get(key) or "" for key in ("angles", "joint", "states", "commands")}
+    if (ticks := vars(args).get("ticks")) is not None and (args.angles or not 4 <= ticks <= 1e12):
+        raise ValueError("--ticks takes a turn's count, such as 4096, in the place of --angles")
+    return Columns(args.time, args.command, args.link, args.motor, ticks=ticks or 0.0, **more)
 
 
 def add_output(parser: argparse.ArgumentParser, what: str) -> None:

@@ -17,9 +17,9 @@ COMMANDS = {
     "calibrate": "move a running robot's joints a little, and write what they are",
     "identify": "find a joint's figures from its logs",
     "replay": "let an identified twin answer a log's commands",
-    "report": "turn a rosbag into one HTML page",
+    "report": "turn a rosbag, a log or a LeRobot dataset into one HTML page",
     "scan": "list the qbmoves on a serial port; moves nothing",
-    "emulate": "emulate qbmoves on a pseudo-terminal",
+    "emulate": "emulate qbmoves or an SO-101 on a pseudo-terminal",
     "reference": "print every node's parameters",
     "benchmark": "measure tracking, speed or the bus",
 }
@@ -28,7 +28,7 @@ BENCHMARKS = {
     "speed": "round trip through the controller, beside a node that only echoes",
     "bus": "the driver's rate with emulated devices",
 }
-OPTIONAL = ("jinja2", "mujoco", "rclpy", "rosbags")
+OPTIONAL = ("jinja2", "mujoco", "pyarrow", "rclpy", "rosbags")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

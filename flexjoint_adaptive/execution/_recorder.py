@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import csv
 import logging
+import math
 import weakref
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, repeat
 from pathlib import Path
 from typing import TextIO
 
 from flexjoint_adaptive._core.core import Core
-from flexjoint_adaptive.logs._record_format import EVENTS, FORMAT, LAW, TIME, column
+from flexjoint_adaptive.control._event import coded
+from flexjoint_adaptive.logs._record import FORMAT, STATUS, TIME, column
 
+_STATUS_PERIOD = 0.5  # [s] As for the node's diagnostics.
 _LOG = logging.getLogger(__name__)
 
 
@@ -31,6 +34,7 @@ class Recorder:
             names = (path.with_name(f"{path.stem}.{n}{path.suffix}") for n in count(1))
             path.rename(next(name for name in names if not name.exists()))
         self._core, self._law, self._told, self._ended = core, law, 0, False
+        self._reviewed = -math.inf
         self._file = path.open("w", buffering=1, newline="", encoding="utf-8")
         weakref.finalize(self, _close, self._file)
         self._table: csv.DictWriter[str] | None = None
@@ -70,9 +74,20 @@ class Recorder:
             row |= {
                 column(joint.name, x): "" if y is None else f"{y:.9g}" for x, y in figures.items()
             }
+        due = time >= self._reviewed + _STATUS_PERIOD
+        self._reviewed = time if due else self._reviewed
+        return row | dict(zip(STATUS, self._status() if due else repeat(""), strict=False))
+
+    def _status(self) -> list[str]:
+        core, warnings = self._core, self._core.warnings
         events, self._told = core.log.since(self._told), core.log.count
-        told = (f"{event.code} {event}".replace("; ", ", ") for event in events)
-        return row | {LAW: self._law * (self._table is None), EVENTS: "; ".join(told)}
+        lists = (
+            [warning.replace("; ", ", ") for warning in warnings],
+            [warning.code for warning in warnings],
+            [f"{event.code} {event.joint}".strip() for event in events],
+        )
+        code = core.fault and coded(core.fault, "fault").code
+        return [self._law, core.fault, code, *map("; ".join, lists), core.goals.last_refusal]
 
 
 def _close(file: TextIO) -> None:

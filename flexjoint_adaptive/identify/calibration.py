@@ -18,6 +18,7 @@ from flexjoint_adaptive.identify.joint import USUAL_INERTIA, Identified, identif
 from flexjoint_adaptive.identify.robot_file import Values
 from flexjoint_adaptive.logs.log import Log
 from flexjoint_adaptive.settings import controller, execution
+from flexjoint_adaptive.settings._rigid import RIGID
 from flexjoint_adaptive.settings._sections import CONTROLLER, SIMULATOR, owners
 from flexjoint_adaptive.settings.files import EVERY_NODE, node_of
 
@@ -61,6 +62,11 @@ class Calibration:
     def ready(self) -> bool:
         """Whether the states are sound."""
         return bool(self._setpoints) or len(self._seen) >= _SETTLING
+
+    @property
+    def outputs(self) -> list[str]:
+        """What each of the commands is for."""
+        return self._output.names
 
     @property
     def moving(self) -> str:
@@ -133,6 +139,11 @@ class Calibration:
         for key in list(found.controller):
             if key.startswith(kept) or (key in self._given and key.startswith(("limits.", "rate"))):
                 del found.controller[key]
+        if joint.model == RIGID:  # It keeps its rotor and its tolerances.
+            slope = found.controller[f"springs.{name}.initial"][-1:]
+            found.controller.update(
+                {f"springs.{name}.model": RIGID, f"springs.{name}.initial": slope}
+            )
         return found
 
     def file(
@@ -180,6 +191,7 @@ def _with_guesses(given: Mapping[str, Any]) -> dict[str, Any]:
     """Enough for a controller, whose intake and limits are all that is used."""
     values = {key: value for key, value in given.items() if not key.startswith(_FOUND)}
     for joint in controller.joints_of(given):
-        values |= {f"springs.{joint}.model": "linear", f"springs.{joint}.initial": [1.0]}
+        model = RIGID if given.get(f"springs.{joint}.model") == RIGID else "linear"
+        values |= {f"springs.{joint}.model": model, f"springs.{joint}.initial": [1.0]}
         values.setdefault(f"inertia.{joint}", USUAL_INERTIA)
     return values | {"law": "composite"}

@@ -100,26 +100,46 @@ def _told(readers: Sequence[Reader], controller: str) -> dict[str, str]:
     return seen.latest()
 
 
+def _others(connections: Sequence[Connection], key: str, chosen: str) -> str:
+    """The `chosen` topic for the states or the commands; or else the only one that can be meant."""
+    kind, flag = (JOINTS, "--states") if key == "joint_states" else (ARRAY, "--commands")
+    found = sorted({c.topic for c in connections if c.msgtype == kind})
+    if not chosen:
+        found = [topic for topic in found if kind == JOINTS or "command" in topic]
+    elif (topic := "/" + chosen.strip("/")) in found:
+        return topic
+    if chosen or len(found) > 1:
+        raise _Unfit(f"has these topics to choose from with {flag}: {', '.join(found) or 'none'}")
+    return found[0] if found else ""
+
+
 def _topics(
-    controller: str, present: set[str], told: Mapping[str, str]
+    controller: str,
+    connections: Sequence[Connection],
+    told: Mapping[str, str],
+    chosen: Mapping[str, str],
 ) -> dict[str, tuple[str, str]]:
     """The key and type of each topic that a report can use."""
     topics = {"/diagnostics": ("diagnostics", DIAGNOSTICS)}
     topics[f"{controller}/controller_state"] = "controller_state", STATE
     topics.update({f"{controller}/{key}": (key, ARRAY) for key in (*_OURS, *_LEARNED)})
-    namespace = controller.rpartition("/")[0]
+    namespace, present = controller.rpartition("/")[0], {c.topic for c in connections}
     for key in ("joint_states", "motor_commands", "stiffness_presets"):
         topic = told.get(f"topic.{key}", f"{namespace}/{key}")
         if topic not in present and f"/{key}" in present:
             topic = f"/{key}"
+        if key in chosen and (chosen[key] or (topic not in present and not told)):
+            topic = _others(connections, key, chosen[key]) or topic
         topics[topic] = key, JOINTS if key == "joint_states" else ARRAY
     return topics
 
 
-def _read(path: Path, readers: list[Reader], wanted: str | None, every_state: bool) -> Recording:
+def _read(
+    path: Path, readers: list[Reader], wanted: str | None, every_state: bool, own: Mapping[str, str]
+) -> Recording:
     connections = [c for reader in readers for c in reader.connections if c.msgcount]
     controller = _controller(connections, wanted)
-    topics = _topics(controller, {c.topic for c in connections}, _told(readers, controller))
+    topics = _topics(controller, connections, _told(readers, controller), own)
     usable = [c for c in connections if c.topic in topics and c.msgtype == topics[c.topic][1]]
     if not usable:
         names = sorted({c.topic for c in connections})
@@ -149,9 +169,19 @@ def _read(path: Path, readers: list[Reader], wanted: str | None, every_state: bo
     return recording
 
 
-def read_bag(path: Path, controller: str | None = None, every_state: bool = False) -> Recording:
-    """The recording of `controller`, or of the only one. A ValueError says why there is none."""
+def read_bag(
+    path: Path,
+    controller: str | None = None,
+    every_state: bool = False,
+    states: str = "",
+    commands: str = "",
+) -> Recording:
+    """The recording of `controller`, or of the only one. A ValueError says why there is none.
+
+    `states` and `commands` name those topics, where they are not the controller's and not plain.
+    """
+    own = {"joint_states": states, "motor_commands": commands}
     with _opened(path) as readers:
-        recording = _read(path, readers, controller, every_state)
+        recording = _read(path, readers, controller, every_state, own)
     recording.cut_short = any(map(_is_cut, _sources(path)))
     return recording

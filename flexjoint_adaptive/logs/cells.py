@@ -3,7 +3,11 @@
 import csv
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from flexjoint_adaptive.text import read_text
 
@@ -12,6 +16,10 @@ LARGEST = 200_000_000
 Row = tuple[int, list[str]]
 """A line's number, from 1, and its cells."""
 
+GAPS = ("", "nan", "na", "n/a", "#n/a", "null", "none")
+"""The cells that stand for a missing number."""
+
+_WRAPPED = re.compile(r'"\[[-+\d\s.e]{1,2000}\]"')  # numpy breaks a long vector into lines.
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
@@ -28,6 +36,7 @@ def read_rows(path: Path) -> list[Row]:
     """The lines that hold anything, with their cells trimmed."""
     text = read_text(path, LARGEST, "save the table as CSV").replace("º", "°")
     text = unicodedata.normalize("NFKC", text).replace("\u200b", "").replace("\u2212", "-")
+    text = _WRAPPED.sub(lambda vector: " ".join(vector[0].split()), text)
     lines = re.split(r"\r\n|\r|\n", text)
     delimiter = _delimiter(lines)
     rows = []
@@ -71,3 +80,13 @@ class Numbers:
                     "thousands separator"
                 )
         return value
+
+
+def numbers_of(rows: Sequence[Row], places: Sequence[int]) -> NDArray[np.float64]:
+    """The columns at these `places`, with NaN in each gap."""
+    number, table = Numbers(), np.full((len(rows), len(places)), np.nan)
+    for values, (line, cells) in zip(table, rows, strict=True):
+        for n, k in enumerate(places):
+            if k < len(cells) and cells[k].casefold() not in GAPS:
+                values[n] = number(cells[k], line, k + 1)
+    return table

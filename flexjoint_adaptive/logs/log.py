@@ -1,79 +1,64 @@
-"""One joint's commands and readings, from a table or a rosbag."""
+"""One joint's commands and readings, from a table, a rosbag, a record or a LeRobot dataset."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from flexjoint_adaptive.logs.recording import Recording, Signal, Values
+from flexjoint_adaptive.logs._dataset import parquet_files
+from flexjoint_adaptive.logs._joints import read_joints
+from flexjoint_adaptive.logs._log import LEAST_SAMPLES, Columns, Log
+from flexjoint_adaptive.logs.recording import Recording
 from flexjoint_adaptive.logs.table import TIME, Table, read_table
 
-LEAST_SAMPLES = 20
+__all__ = ["LEAST_SAMPLES", "Columns", "Log", "is_bag", "read_log", "read_logs"]
+
 _LONGEST_STEP = 0.5  # [s] No log of a servo has longer ones, so its unit must be smaller.
 _FASTEST = 50.0  # [rad/s] A link that is often faster than this is more likely in degrees.
 
 
-@dataclass(frozen=True)
-class Columns:
-    """The headings in a table. In a bag, `link` and `motors` are names in `joint_states`.
-
-    `angles` is the unit of those without one: "deg", "rad", or empty to refuse what looks odd.
-    """
-
-    time: str = ""
-    command: str = "command"
-    link: str = "link"
-    motors: Sequence[str] = ()
-    angles: str = ""
-
-
-@dataclass(frozen=True)
-class Log:
-    """A command holds from its time until the next. `motors` has a column each, NaN in a gap."""
-
-    name: str
-    commands: Signal
-    times: Values
-    link: Values
-    motors: Values
-    joint: str = ""
-    motor_names: Sequence[str] = ()
-    notes: Sequence[str] = ()
-    origin: float = 0.0
-    """What the file's own clock read at time zero."""
-
-    def command_at(self, times: Values) -> Values:
-        sent, values = self.commands
-        return values[np.maximum(sent.searchsorted(times + 1e-9, "right") - 1, 0)]
-
-
 def read_logs(paths: Sequence[Path], columns: Columns) -> list[Log]:
-    """A folder that is no bag stands for the tables in it."""
+    """A folder that is no bag or dataset stands for the tables in it."""
     logs = []
     for path in paths:
         tables = sorted(path.glob("*.[cC][sS][vV]")) if path.is_dir() else []
-        logs += [read_log(file, columns) for file in tables or [path]]
+        for file in tables or [path]:
+            logs += [_checked(log, LEAST_SAMPLES) for log in _read(file, columns)]
     return logs
 
 
 def read_log(path: Path, columns: Columns, start_only: bool = False) -> Log:
-    """With `start_only`, the first readings are all that is needed."""
-    columns = replace(columns, angles=columns.angles or "rad") if start_only else columns
-    is_bag = path.is_dir() or path.suffix in (".mcap", ".db3")
-    log = _from_bag(path, columns) if is_bag else _from_table(path, columns)
-    least = 1 if start_only else LEAST_SAMPLES
+    """A dataset's first episode. With `start_only`, the first readings are all that is needed."""
+    return _checked(_read(path, columns, start_only)[0], 1 if start_only else LEAST_SAMPLES)
+
+
+def is_bag(path: Path) -> bool:
+    return not parquet_files(path) and (path.is_dir() or path.suffix in (".mcap", ".db3"))
+
+
+def _read(path: Path, columns: Columns, start_only: bool = False) -> list[Log]:
+    if not (joints := read_joints(path, columns)):
+        columns = replace(columns, angles=columns.angles or "rad") if start_only else columns
+        return [(_from_bag if is_bag(path) else _from_table)(path, columns)]
+    for name in (columns.joint, columns.link, *list(joints) * (len(joints) == 1)):
+        if name in joints:
+            return joints[name]
+    raise ValueError(f"{path} holds several joints; choose one with --joint: {', '.join(joints)}")
+
+
+def _checked(log: Log, least: int) -> Log:
     if len(log.times) < least or not len(log.commands[0]):
-        raise ValueError(f"{path}: a log needs a command and {least} reading(s) of the link")
+        raise ValueError(f"{log.name}: a log needs a command and {least} reading(s) of the link")
     return log
 
 
 def _from_table(path: Path, columns: Columns) -> Log:
     names = [columns.command, columns.link, *(columns.motors or ["motor", "motor_1", "motor_2"])]
-    table = read_table(path, names, columns.time, gaps=True)
+    table = read_table(path, names, columns.time, gaps=True, spare=names[2:] * (not columns.motors))
     for name in names[: None if columns.motors else 2]:
         if name not in table.names:
             raise ValueError(
@@ -82,15 +67,16 @@ def _from_table(path: Path, columns: Columns) -> Log:
             )
     table, notes = _in_seconds(table)
     bare = np.array([name not in table.with_units for name in table.names])
-    angles = table.angles * np.where(bare & (columns.angles == "deg"), np.pi / 180, 1.0)
+    angles = table.angles * np.where(bare, columns.radians, 1.0)
     sent, seen = np.isfinite(angles[:, :2]).T
     seen[:-1] &= np.diff(table.times) > 0.0
     times, link = table.times[seen], angles[seen, 1]
     speeds = abs(link[5:] - link[:-5]) / (times[5:] - times[:-5])
-    if bare[1] and not columns.angles and len(speeds) and np.percentile(speeds, 95) > _FASTEST:
+    doubtful = bare[1] and not (columns.angles or columns.ticks)
+    if doubtful and len(speeds) and np.percentile(speeds, 95) > _FASTEST:
         raise ValueError(
             f"{path}: {table.place(columns.link, times[speeds.argmax()])}: the link would turn at "
-            f"{speeds.max():.0f} rad/s; say whether it is in degrees, with --angles deg or rad"
+            f"{speeds.max():.0f} rad/s; give its unit, with --angles deg, rad or --ticks"
         )
     commands = table.times[sent], angles[sent, 0]
     return Log(
@@ -111,10 +97,11 @@ def _in_seconds(table: Table) -> tuple[Table, list[str]]:
 def _from_bag(path: Path, columns: Columns) -> Log:
     from flexjoint_adaptive.logs.bag import read_bag  # Tables need no rosbags.
 
-    recording = read_bag(path, every_state=True)
+    recording = read_bag(path, None, True, columns.states, columns.commands)
     states, sent = recording["joint_states"], recording["motor_commands"]
-    joints = recording.joints
-    link = joints[0] if columns.link == Columns.link and len(joints) == 1 else columns.link
+    joints, link = recording.joints, columns.link
+    if link == Columns.link and (columns.joint in joints or len(joints) == 1):
+        link = columns.joint if columns.joint in joints else joints[0]
     motors, places = _told(recording, link)
     motors = list(columns.motors) or motors
     for name in (link, *motors):

@@ -30,6 +30,12 @@ class Series:
             times.append(time)
             rows.frombytes(values)
 
+    def extend(self, times: Values, name: str, values: Values) -> None:
+        """Add one name's values at many times."""
+        own = self._blocks.setdefault((name,), (array("d"), array("d")))
+        for block, more in zip(own, (times, values), strict=True):
+            block.frombytes(np.ascontiguousarray(more, float).tobytes())
+
     @property
     def names(self) -> list[str]:
         return list(dict.fromkeys(name for names in self._blocks for name in names))

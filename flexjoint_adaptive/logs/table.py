@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from flexjoint_adaptive.logs.cells import Numbers, Row, is_number, read_rows
+from flexjoint_adaptive.logs._dates import dates_to_seconds
+from flexjoint_adaptive.logs.cells import GAPS, Numbers, Row, is_number, read_rows
 from flexjoint_adaptive.logs.recording import Values as Array
 
 TIME = ""
 """Stands for the time column among joint names."""
 _TITLE_ROWS = 3
-_GAPS = ("", "nan", "na", "n/a", "#n/a", "null", "none")
 _ALIKE = 0.8  # A heading that shares this much with a name is a slip of the pen.
 _TIME_NAMES = ("time", "t", "times", "timestamp", "time from start", "seconds", "sec")
 _ANGLE_NAMES = ("angle", "position", "pos", "q", "theta")
@@ -141,7 +141,9 @@ def _split(rows: list[Row], joints: Sequence[str]) -> tuple[list[Row], list[Row]
     return rows[:start], [row for row in rows[start:] if not _is_comment(row[1])]
 
 
-def _blank_others(header: Row, data: list[Row], joints: Sequence[str]) -> list[str]:
+def _blank_others(
+    header: Row, data: list[Row], joints: Sequence[str], spare: Sequence[str]
+) -> list[str]:
     """Blank the columns that hold something else, and name those of them that have numbers.
 
     One that may be meant for a joint without a column stays, and is then refused.
@@ -152,11 +154,11 @@ def _blank_others(header: Row, data: list[Row], joints: Sequence[str]) -> list[s
             missing.discard(_heading(heading, "", joints)[0])
         except ValueError:
             others += [k] * bool(heading)
-    ignored = []
+    ignored, needed = [], missing - set(spare)
     for k in others:
         heading, column = header[1][k], [cells for _, cells in data if k < len(cells)]
         if any(is_number(cells[k]) for cells in column):
-            if missing.issuperset(joints) or _resembles(heading, missing, joints):
+            if missing.issuperset(joints) or _resembles(heading, missing, needed, joints):
                 continue
             ignored.append(heading[:60])
         for cells in (header[1], *column):
@@ -164,13 +166,13 @@ def _blank_others(header: Row, data: list[Row], joints: Sequence[str]) -> list[s
     return ignored
 
 
-def _resembles(heading: str, missing: set[str], joints: Sequence[str]) -> bool:
+def _resembles(heading: str, missing: set[str], needed: set[str], joints: Sequence[str]) -> bool:
     name = re.split(r"[(\[/°]| in ", _plain(heading))[0].strip()
     misspelt = get_close_matches(name, list(map(_plain, missing)), cutoff=_ALIKE)
-    return bool(misspelt or missing.intersection(_meaning(name, joints)))
+    return bool(misspelt or needed.intersection(_meaning(name, joints)))
 
 
-def _parse(rows: list[Row], joints: Sequence[str], gaps: bool) -> Table:
+def _parse(rows: list[Row], joints: Sequence[str], gaps: bool, spare: Sequence[str]) -> Table:
     above, data = _split(rows, joints)
     if len(data) < 2:
         line = rows[-1][0] if rows else 1
@@ -178,7 +180,7 @@ def _parse(rows: list[Row], joints: Sequence[str], gaps: bool) -> Table:
             f"line {line}, column 1: a motion needs two or more rows of time and angles"
         )
     header = next((row for row in above[:-3:-1] if _is_header(row[1], joints)), None)
-    ignored = _blank_others(header, data, joints) if header else []
+    ignored = _blank_others(header, data, joints, spare) if header else []
     warnings = [f"ignoring {', '.join(map(repr, ignored))}: neither the time nor a joint"]
     columns = _header(above, data[0], joints)
     order = sorted(columns, key=lambda k: [TIME, *joints].index(columns[k][0]))
@@ -191,9 +193,7 @@ def _parse(rows: list[Row], joints: Sequence[str], gaps: bool) -> Table:
             )
         read = ((k, cells[k] if k < len(cells) else "") for k in order)
         values[row] = [
-            nan
-            if gaps and k != order[0] and cell.casefold() in _GAPS
-            else number(cell, line, k + 1)
+            nan if gaps and k != order[0] and cell.casefold() in GAPS else number(cell, line, k + 1)
             for k, cell in read
         ]
     back = np.flatnonzero(np.diff(values[:, 0]) <= 0.0)
@@ -224,16 +224,20 @@ def _call_it_time(rows: list[Row], heading: str) -> None:
     raise ValueError(f"line 1, column 1: no column is headed {heading!r}")
 
 
-def read_table(path: Path, joints: Sequence[str], time: str = "", gaps: bool = False) -> Table:
+def read_table(
+    path: Path, joints: Sequence[str], time: str = "", gaps: bool = False, spare: Sequence[str] = ()
+) -> Table:
     """The angles in a file, for some or all of `joints`. A ValueError says where it is unfit.
 
     `time` is another heading for the time. With `gaps`, an angle may be missing and a time repeat.
+    A heading such as "position" is not taken for one of the `spare` joints.
     """
     try:
         rows = read_rows(path)
+        dates_to_seconds(rows)
         if time:
             _call_it_time(rows, time)
-        return _parse(rows, joints, gaps)
+        return _parse(rows, joints, gaps, spare)
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from None
     except ValueError as error:

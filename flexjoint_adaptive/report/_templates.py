@@ -24,4 +24,6 @@ def fill(template: str, **values: Any) -> str:
 def _figure(value: float | None, factor: float = 1.0) -> str:
     if value is None:
         return "–"
-    return f"{factor * value:.0f}" if 100.0 <= factor * value < 1e6 else f"{factor * value:.3g}"
+    return (
+        f"{factor * value:.0f}" if 100.0 <= abs(factor * value) < 1e6 else f"{factor * value:.3g}"
+    )

@@ -36,8 +36,11 @@ class So101(at.FeetechBus):
             joint: {"drive_mode": 0, **{key: servo[where] for key, where in registers.items()}}
             for joint, servo in zip(servos.SO101, self.servos, strict=True)
         }
+        text = json.dumps(motors, indent=4).encode()
+        if path.exists() and path.read_bytes() != text:
+            raise FileExistsError(f"{path} holds another calibration; name a new file")
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(motors, indent=4), encoding="utf-8")
+        path.write_bytes(text)
 
     def _show(self, angles: Vector) -> None:
         for servo, angle in zip(self.servos, angles, strict=True):
