@@ -14,6 +14,7 @@ from flexjoint_adaptive._follower.steering import RATE, Steering, Ticks
 
 POSITION, GOAL = "Present_Position", "Goal_Position"
 _PATIENCE = 0.25  # [s] without a setpoint, after which the targets go to the servos as they are
+_LATE = 2.5 / RATE  # [s] between two readings, from which on a cycle counts as missed
 _LOG = logging.getLogger(__name__)
 
 
@@ -44,6 +45,7 @@ class Follower:
         self._targets: dict[str, int] = {}
         self._fresh = self._running = self._failed = False
         self._steered = 0.0  # When the last setpoint was written.
+        self._cycled = clock()
         self.aside = ""
         self._registers = cycle(ROUND)
         self._stopped = threading.Event()
@@ -78,12 +80,16 @@ class Follower:
     def cycle(self) -> None:
         try:
             positions, now = self._bus.read(POSITION), self._clock()
+            if now - self._cycled > _LATE:
+                self._health.note_miss(now, "this computer is too busy for the controller")
+            self._cycled = now
             if self._targets and not self._health.trouble(now):
                 self._steer(now, positions)
             register = next(self._registers)
             self._health.note(now, register, self._bus.read(register))
         except ConnectionError:
-            self._health.note_loss(self._clock())
+            self._cycled = self._clock()
+            self._health.note_miss(self._cycled, "the bus loses packets; check its cables")
         if trouble := self._health.trouble(self._clock()):
             self._running = False
             self._step_aside(trouble)

@@ -12,7 +12,7 @@ ROUND = (LOAD, TEMPERATURE, LOAD, STATUS)
 _OVERLOAD_TIME = 0.2  # [s] A brisk stroke is over sooner. A servo's own protection waits 2 s.
 _RELIEVED = 0.7  # Of the overload threshold. A servo that was overloaded must come down to this.
 _HOT = 5  # [°C] below the limit at which a servo switches off. It must then cool by as much again.
-_LOST, _WINDOW = 3, 1.0  # Reads that fail within so many seconds. Each blocks the bus for 50 ms.
+_MISSES, _WINDOW = 4, 1.0  # Cycles missed within so many seconds. Fewer cost little accuracy.
 _CALM = 3.0  # [s] without any sign of trouble, after which it is over.
 _ALARMS = {1: "supply voltage", 2: "angle sensor", 4: "heat", 8: "current", 32: "overload"}
 
@@ -26,16 +26,17 @@ class Health:
     def __init__(self, overloads: Mapping[str, float], hottest: Mapping[str, float]) -> None:
         self._overloads, self._hottest = overloads, hottest
         self._strained: dict[str, float] = {}  # Since when each load has been too high.
-        self._losses: deque[float] = deque(maxlen=_LOST)
+        self._misses: deque[float] = deque(maxlen=_MISSES)
         self._cause, self._until = "", -float("inf")
 
     def trouble(self, now: float) -> str:
         return self._cause if now < self._until else ""
 
-    def note_loss(self, now: float) -> None:
-        self._losses.append(now)
-        if len(self._losses) == _LOST and now - self._losses[0] < _WINDOW:
-            self._note(now, "the bus loses packets; check its cables")
+    def note_miss(self, now: float, cause: str) -> None:
+        """A cycle has come late, or has read nothing."""
+        self._misses.append(now)
+        if len(self._misses) == _MISSES and now - self._misses[0] < _WINDOW:
+            self._note(now, cause)
 
     def note(self, now: float, register: str, values: Mapping[str, float]) -> None:
         """Take in one of the registers of `ROUND`."""

@@ -20,6 +20,7 @@ from flexjoint_adaptive.motion.outline import (
 )
 from flexjoint_adaptive.motion.points import ROUNDING
 from flexjoint_adaptive.motion.seam import Seam
+from flexjoint_adaptive.motion.targets import SMOOTHING
 
 _SLOWEST = 1e-3  # A slower clock is paused: it would take a day for a short plan.
 _IMPERCEPTIBLE = 0.005  # [s] for which the filter lets next to nothing of a change through.
@@ -39,6 +40,8 @@ class Motion:
         """A change leaves the reference as it is for this long [s], because a law has read it."""
         self.prediction = 0.0
         """How far a stream may be extrapolated [rad]."""
+        self.smoothing = SMOOTHING
+        """The least time over which a stream's target is blended in [s]."""
         self.lags: Sequence[float] = ()
         """By how much each servo trails its setpoint, if that is known [s]."""
         self.scaling = 1.0

@@ -209,7 +209,8 @@ class Reference(Motion):
         seam, state = self._seam(at), points.states[-1].copy()
         state[0] = last_target(points, stream.target if stream else seam.stop[-1])
         if stream and stream is self._streams.followed and self.scaling:
-            piece = stream.advance(at, state, due, links, seam, self.prediction, self.lags)
+            manner = self.prediction, self.lags, self.smoothing
+            piece = stream.advance(at, state, due, links, seam, *manner)
             self._change(now, [piece])
             self._streams.followed = stream
             return

@@ -20,7 +20,7 @@ from flexjoint_adaptive.motion.seam import Seam
 
 TIMEOUT = 0.5  # [s] A message that comes this long after the last one starts afresh.
 PREDICTION = 0.25  # [rad] The usual bound on it: a brisk 2 rad/s, over a bus servo's delay.
-_SHORTEST = 0.03  # [s] for a step, which hides an encoder's steps and a network's jitter.
+SMOOTHING = 0.03  # [s] The usual least time for a step, which hides an encoder's steps and jitter.
 _OPENING = 0.2  # [s] for the first steps, as a stream may open at speed.
 _JITTER = 0.02  # [s]
 _OUTRUN = 3.0  # Times the velocity limit. A hand may move that fast for a while.
@@ -56,6 +56,7 @@ class Targets:
         seam: Seam,
         prediction: float = 0.0,
         lags: Sequence[float] = (),
+        smoothing: float = SMOOTHING,
     ) -> Piece:
         """Take the next target's `state`, whose speed may be NaN, and the measured `links`.
 
@@ -70,7 +71,7 @@ class Targets:
             self.anchoring.take(self.target, links, elapsed)
         # A target with a speed is passed when it is due. One without is reached then.
         spare, opening = due - DELAY - seam.wait, _OPENING - (now - self._opened) / 2
-        length = max(_SHORTEST, 2 * self.period, opening, spare * (1 + (abs(state[1]) > 0).any()))
+        length = max(smoothing, 2 * self.period, opening, spare * (1 + (abs(state[1]) > 0).any()))
         overdue, goal = (length + self.period) / 2 - spare, self.target
         if overdue > 0.0 and self.period < SLOWEST:
             ahead = self._ahead(state[1], due, overdue, prediction, lags)
@@ -94,7 +95,7 @@ class Targets:
         # With no controller, a jog makes its step in the time that the servo takes to answer.
         answer = np.maximum(np.add(lags or _USUAL_LAG, self.period / 2), due)
         jog = anchoring.step * np.maximum((overdue + due) / answer - 1.0, 0.0)
-        return np.where(anchoring.step, jog.clip(-PREDICTION, PREDICTION), travel)
+        return np.where(anchoring.step, jog.clip(-bound, bound), travel)
 
 
 def _step(begin: float, length: float, change: Array) -> Array:

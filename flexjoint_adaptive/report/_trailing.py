@@ -29,10 +29,14 @@ class Trailing(NamedTuple):
 
 def measure(logs: Sequence[Log]) -> Trailing:
     def misses(delay: float) -> np.ndarray:
-        return np.concatenate([np.interp(x.times - delay, *x.commands) - x.link for x in logs])
+        rows = (np.interp(x.times - delay, *x.commands, left=np.nan) - x.link for x in logs)
+        return np.concatenate([row[np.isfinite(row)] for row in rows])
 
     moved = max(np.ptp(log.commands[1]) for log in logs) > _MOVED
-    delay = float(min(_DELAYS, key=lambda delay: misses(delay).var())) if moved else None
+    delays = _DELAYS[max(log.times[-1] - log.commands[0][0] for log in logs) / 2 > _DELAYS]
+    delay = (
+        float(min(delays, key=lambda delay: misses(delay).var())) if moved and len(delays) else None
+    )
     errors = misses(0.0)
     rms, worst = np.sqrt(np.mean(errors**2)), abs(errors).max()
     return Trailing(delay, -float(misses(delay or 0.0).mean()), float(rms), float(worst))

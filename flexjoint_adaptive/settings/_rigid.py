@@ -11,10 +11,12 @@ from flexjoint_adaptive.control.dynamics import Matrix
 
 RIGID = "rigid"
 INERTIA = 0.03  # [kg m²] An STS3215's rotor. Without a URDF, it only sets the scale of torques.
+FLOOR = 0.3  # Of the starting stiffness. Other joints' loads must not be taken for a softer servo.
 _FREQUENCY = 20.0  # [rad/s] At which servos of any size hold their own rotor, within a few times.
 _ROTOR = 2.0  # Times the inertia of the arm's heaviest link: a geared rotor outweighs it.
 _GOAL = 0.08  # [rad] A worn servo's dead zone and friction leave this much, until they are learned.
 _GOAL_TIME = 2.0  # [s] in which such a servo creeps up to its target
+_SMOOTHING = 0.12  # [s] A stream's ripple above `_FREQUENCY` would only shake the rotor.
 
 
 def joints_among(values: Mapping[str, Any], joints: Sequence[str]) -> list[str]:
@@ -32,6 +34,7 @@ def stiffness(inertia: float) -> float:
     return float(f"{_FREQUENCY**2 * inertia:.3g}")
 
 
-def tolerances(rigid: Sequence[str]) -> dict[str, float]:
+def execution_defaults(rigid: Sequence[str]) -> dict[str, float]:
     goals = {f"constraints.{joint}.goal": _GOAL for joint in rigid}
-    return goals | ({"constraints.goal_time": _GOAL_TIME} if rigid else {})
+    shared = {"constraints.goal_time": _GOAL_TIME, "stream_smoothing": _SMOOTHING}
+    return goals | (shared if rigid else {})

@@ -11,8 +11,8 @@ _EVERYONES = "joints motors. robot_description"
 _FAMILIES = {
     CONTROLLER: "action_monitor_rate adapt autostart constraints. deflection_sensor. encoder_step. "
     "estimates_file gains. identified. impedance. inertia. law limits. output rate record "
-    "speed_scaling springs. start_preset. state_timeout stream_prediction transmission. "
-    "velocity_filter",
+    "speed_scaling springs. start_preset. state_timeout stream_prediction "
+    "stream_smoothing transmission. velocity_filter",
     DRIVER: "baud_rate enable_on_start ids. max_presets. motor_limits. on_exit port preset_speed "
     "presets. rate reply_timeout speed_limit stall_timeout",
     SIMULATOR: "arm. deflection_sensor. encoder_step lockstep output per_joint. plant. push. rate "

@@ -86,7 +86,8 @@ TABLE = (
               "1/rad", 0.01, 100.0),
     Parameter("springs.<joint>.floor", "numbers", None,
               "The estimate never falls below this. One number serves all entries.", "", 1e-9, 1e15,
-              derived="1 % of the starting estimate for the composite law, else 10 %"),
+              derived="1 % of the starting estimate for the composite law, else 10 %; "
+                      "30 % if `rigid`"),
     *(
         Parameter(f"identified.<joint>.{name}", "number", 0.0, what, unit, 0.0, 1e9)
         for name, unit, what in (
@@ -225,7 +226,10 @@ def _with_defaults(given: dict[str, Any], extra: Sequence[Parameter]) -> dict[st
     if not any(value == _rigid.RIGID for value in given.values() if isinstance(value, str)):
         return given
     joints = joints_of(given)
-    rows, slow = expand(extra, joints), _rigid.tolerances(_rigid.joints_among(given, joints))
+    rows, slow = (
+        expand(extra, joints),
+        _rigid.execution_defaults(_rigid.joints_among(given, joints)),
+    )
     usual = rigid_defaults(given, joints) | {name: slow[name] for name in slow.keys() & rows}
     return given | {name: value for name, value in usual.items() if given.get(name) is None}
 

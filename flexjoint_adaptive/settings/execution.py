@@ -7,7 +7,7 @@ from typing import Any
 
 from flexjoint_adaptive._core.reference.goals import Goals
 from flexjoint_adaptive._core.reference.tolerances import Band, Tolerances
-from flexjoint_adaptive.motion.targets import PREDICTION
+from flexjoint_adaptive.motion.targets import PREDICTION, SMOOTHING
 from flexjoint_adaptive.settings.parameter import Parameter, expand
 
 TABLE = (
@@ -59,6 +59,17 @@ TABLE = (
         unit="rad",
         low=0.0,
         high=1.0,
+        live=True,
+    ),
+    Parameter(
+        "stream_smoothing",
+        "number",
+        SMOOTHING,
+        "The least time over which each target of a stream is blended in. More calms the motors, "
+        "and costs accuracy. With a `rigid` joint, the default is 0.12.",
+        unit="s",
+        low=0.01,
+        high=0.5,
         live=True,
     ),
     Parameter(
@@ -123,6 +134,7 @@ def is_all(names: Iterable[str], joints: Sequence[str]) -> bool:
 def apply(values: Mapping[str, Any], goals: Goals) -> None:
     """Put the values that shape the reference to work."""
     goals.reference.prediction = values["stream_prediction"]
+    goals.reference.smoothing = values["stream_smoothing"]
     goals.scale(values["speed_scaling"])
 
 

@@ -156,7 +156,8 @@ def _spring(values: Values, name: str) -> tuple[str, Spring, tuple[float, ...], 
         raise ParameterError(f"parameter '{prefix}.initial' needs a positive entry, not {initial}")
     floor = values[f"{prefix}.floor"]
     if floor is None:
-        share = named("law", find_law, values["law"]).default_floor
+        usual = named("law", find_law, values["law"]).default_floor
+        share = _rigid.FLOOR if model == _rigid.RIGID else usual
         floor = [max(float(f"{share * k:.6g}"), _LOWEST_FLOOR) for k in initial]
     floor = floor * len(initial) if len(floor) == 1 else floor
     check_length(f"{prefix}.floor", floor, spring)

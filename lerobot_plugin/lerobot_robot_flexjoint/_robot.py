@@ -23,6 +23,7 @@ class FlexjointFollower(SOFollower):
     """It keeps the stock follower's `name`, and with that its calibration and its datasets."""
 
     config_class = FlexjointFollowerConfig
+    bus: SharedBus
 
     def __init__(self, config: FlexjointFollowerConfig) -> None:
         self.follower: Follower | None = None

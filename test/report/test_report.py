@@ -272,8 +272,8 @@ def test_wrong_files_get_one_line(write_bag, capsys, tmp_path):
         (tmp_path / name).write_text("not a bag")
         assert "is not a ROS 2 bag" in complaint(capsys, tmp_path / name)
     assert "does not exist" in complaint(capsys, tmp_path / "absent")
-    bag = write_bag(keep="joint_states")
-    assert "none of the controller's topics; it has /arm/joint_states" in complaint(capsys, bag)
+    bag = write_bag(keep="load", loaded=True, nodes=["/arm/other"])
+    assert "none of the controller's topics; it has /arm/other/load" in complaint(capsys, bag)
     assert "must end in .html" in complaint(capsys, bag, "-o", bag / "run.mcap")
 
 

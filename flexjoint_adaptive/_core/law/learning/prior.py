@@ -27,6 +27,7 @@ _SERVO_MOST   = np.array([0.2,    0.2,    1.0,     0.04,    3.0,   0.2])
 # A rigid joint's servo is its spring, so it has little lag besides, but its bus may be slow.
 _RIGID_START, _RIGID_SPREAD = (0.05, 0.015, 5e-5), (0.08, 0.015, 1e-4)  # D, T₁ and T₂
 _RIGID_VISCOUS = (0.02, 0.04)  # [s] Start and spread: its motor's back-EMF damps it.
+_RIGID_SPRING = 0.3  # Of a spring's spreads: all servos hold their rotors about as firmly.
 _LEAST_CURVATURE = 0.02  # T₂/T₁²: all but first order.
 # T₂/(D + T₁)²: a damping ratio of 0.35. Over T₁ alone, the bound would shrink as it pushes T₁ down.
 _MOST_CURVATURE = 2.0
@@ -88,6 +89,7 @@ class Prior:
         self.start[rigid, columns.VISCOUS] = _RIGID_VISCOUS[0] * secant[rigid]
         self._spread[rigid, : columns.DEAD_BAND] = _RIGID_SPREAD
         self._spread[rigid, columns.VISCOUS] = _RIGID_VISCOUS[1] * secant[rigid]
+        self._unknown = np.where(rigid, _RIGID_SPRING, 1.0)[:, None]
         unstated, payload = layout.links.spreads(secant)
         opposed = np.array([joint.spring.uses_preset for joint in joints])
         unstated[opposed, Links.names.index("load_constant")] *= _LOPSIDED
@@ -120,14 +122,16 @@ class Prior:
         self.pace = np.sqrt(np.minimum(ratio, _FASTEST))
 
     def spread(self, model: Model) -> Spread:
-        return self._scaled(model, self._spread, _SPRING_SPREAD)
+        each, whole = self._scaled(model, self._spread, _SPRING_SPREAD)
+        each[:, self._layout.spring] *= self._unknown
+        return Spread(each, whole * self._unknown)
 
     def softness(self, model: Model) -> Matrix:
         """The spread of a chain's springs all together: a guess can be far too stiff."""
         bend = self._layout.inertia * TYPICAL_ACCELERATION / model.secant
         spread = _SOFTNESS / bend.reshape(self._layout.links.shape).max(axis=1)
         whole = self._scaled(model, self._spread, (1.0, 0.0)).whole
-        return whole * spread.repeat(self._layout.links.shape[1])[:, None]
+        return whole * spread.repeat(self._layout.links.shape[1])[:, None] * self._unknown
 
     def drift(self, model: Model) -> Spread:
         return self._scaled(model, self._drift, _SPRING_DRIFT)
