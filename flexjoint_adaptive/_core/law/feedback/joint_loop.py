@@ -44,6 +44,7 @@ class JointLoop(Copyable):
         self.model, self.plan, self.sensors = model, plan, sensors
         self.belief = observer.at_rest(model, plan.state(time), sensors.sample, setpoint)
         self._compensated, self._offset = self.belief.error[TORQUE], self.belief.error[OFFSET]
+        self._sliding = self._compensated  # As it was when the reference last moved.
         self.history, self._rest = History(time, sensors.sample, setpoint), Rest(setpoint)
         self.stiffness = self.compensation = self.learned = 0.0
         self.resolution = sensors.resolution()
@@ -51,11 +52,18 @@ class JointLoop(Copyable):
 
     def replan(self, model: JointModel, plan: JointPlan, time: float) -> None:
         """Take up a `model` and its `plan`. `time` is the belief's."""
+        starts = self.plan.stands and not plan.stands
         old, before, self.model, self.plan = self.model, self.belief, model, plan
         self.belief = observer.rebase(before, plan.state(time), old, model, plan.preset)
         # What is yet to be made up for shrinks with the spring, so that it asks for no more travel.
         behind = before.error[TORQUE] - self._compensated
         self._compensated = self.belief.error[TORQUE] - behind * min(model.secant / old.secant, 1.0)
+        if starts:  # What was wound up against friction at rest, the plan now feeds forward.
+            change = within(self._sliding - self._compensated, model.stiction)
+            self._compensated += change
+            self.belief.error[TORQUE] += change
+        elif not plan.stands:
+            self._sliding = self._compensated
 
     def resume(self, trim: float) -> None:
         """A bumpless transfer: take the disturbance to be what this `trim` [rad] holds."""

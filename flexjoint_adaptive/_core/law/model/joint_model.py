@@ -9,7 +9,10 @@ FURTHEST = 1.5  # Deflection limits. A steep spring model means nothing beyond.
 
 
 class JointModel(Copyable):
-    """As in `Model`. `most` is the deflection limit [rad]."""
+    """As in `Model`. `most` is the deflection limit [rad].
+
+    `stiction` [Nm] is a rigid joint's dry friction, and zero for any other.
+    """
 
     def __init__(
         self,
@@ -20,9 +23,11 @@ class JointModel(Copyable):
         lag: float,
         give: float,
         secant: float,
+        stiction: float,
     ) -> None:
         self._spring, self._k, self.most, self.furthest = spring, k, most, FURTHEST * most
         self.dead_time, self.lag, self.give, self.secant = dead_time, lag, give, secant
+        self.stiction = stiction
 
     def torque(self, deflection: float, preset: float) -> float:
         """ψ [Nm]."""

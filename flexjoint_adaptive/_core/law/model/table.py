@@ -79,7 +79,8 @@ class Model:
     def joints(self) -> list[JointModel]:
         springs = [joint.spring for joint in self.layout.joints]
         columns = self.layout.most, self.dead_time, self.lag, self.give, self.secant
-        return list(map(JointModel, springs, self.springs, *(x.tolist() for x in columns)))
+        rows = (x.tolist() for x in (*columns, self.coulomb * self.layout.rigid))
+        return list(map(JointModel, springs, self.springs, *rows))
 
     @cached_property
     def inertia(self) -> Matrix:
