@@ -9,7 +9,6 @@ LOAD, TEMPERATURE, STATUS = "Present_Load", "Present_Temperature", "Status"
 ROUND = (LOAD, TEMPERATURE, LOAD, STATUS)
 """The registers to read in turn, one in each cycle."""
 
-_OVERLOAD_TIME = 0.2  # [s] A brisk stroke is over sooner. A servo's own protection waits 2 s.
 _RELIEVED = 0.7  # Of the overload threshold. A servo that was overloaded must come down to this.
 _HOT = 5  # [°C] below the limit at which a servo switches off. It must then cool by as much again.
 _MISSES, _WINDOW = 4, 1.0  # Cycles missed within so many seconds. Fewer cost little accuracy.
@@ -20,11 +19,15 @@ _ALARMS = {1: "supply voltage", 2: "angle sensor", 4: "heat", 8: "current", 32: 
 class Health:
     """By servo: the share of full duty that counts as an overload, and the hottest it may be [°C].
 
+    A servo cuts its torque after `patience` [s] of overload.
     `trouble` says what is wrong, and is empty if nothing is.
     """
 
-    def __init__(self, overloads: Mapping[str, float], hottest: Mapping[str, float]) -> None:
+    def __init__(
+        self, overloads: Mapping[str, float], hottest: Mapping[str, float], patience: float = 2.0
+    ) -> None:
         self._overloads, self._hottest = overloads, hottest
+        self._overload_time = patience / 2  # A stroke at full duty is over sooner.
         self._strained: dict[str, float] = {}  # Since when each load has been too high.
         self._misses: deque[float] = deque(maxlen=_MISSES)
         self._cause, self._until = "", -float("inf")
@@ -46,7 +49,7 @@ class Health:
                 bound = self._overloads[name] * (_RELIEVED if recovering else 1.0)
                 if abs(value) / 1000 < bound:
                     self._strained.pop(name, None)
-                elif now - self._strained.setdefault(name, now) >= _OVERLOAD_TIME:
+                elif now - self._strained.setdefault(name, now) >= self._overload_time:
                     self._note(now, f"{name} is overloaded, at {abs(value) / 10:.0f} % of its duty")
             elif register == TEMPERATURE and value >= self._hottest[name] - _HOT * (1 + recovering):
                 self._note(now, f"{name} is hot, at {value:.0f} °C")

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexjoint_adaptive.logs.cells import Row, numbers_of
+from flexjoint_adaptive.logs.cells import Row, numbers_of, row_headed, snake_case
 from flexjoint_adaptive.logs.recording import Values
 
 ACTION, STATE, EPISODE, TIME = "action", "observation.state", "episode_index", "timestamp"
-_PART = re.compile(r"(action|(?:observation[._])?state)[._/ \[]+(.+?)(?:\.pos)?\]?", re.IGNORECASE)
+_PART = re.compile(r"(action|(?:observation[._])?state)[._/\[]+(.+?)(?:\.pos)?\]?")
 _LEVELS = 4  # Of folders, between a dataset's own and a file of its frames.
 
 
@@ -55,7 +55,7 @@ def read_parquet(files: Sequence[Path]) -> Frames:
 
 
 def is_flattened(rows: list[Row]) -> bool:
-    return bool(rows) and EPISODE in rows[0][1]
+    return row_headed(rows, EPISODE) is not None
 
 
 def read_flattened(rows: list[Row], time: str, command: str, link: str) -> Frames:
@@ -63,7 +63,9 @@ def read_flattened(rows: list[Row], time: str, command: str, link: str) -> Frame
 
     If `command` and `link` are headings, those two columns are the one joint.
     """
-    header, data = _spread(rows[0][1], rows[1:])
+    rows = rows[row_headed(rows, EPISODE) :]
+    header, data = _spread(list(map(snake_case, rows[0][1])), rows[1:])
+    time, command, link = map(snake_case, (time, command, link))
     clocks = [name for name in (time or TIME, "time") if name in header]
     if not (clocks and data):
         raise ValueError(f"line {rows[0][0]}: it needs a column {time or TIME!r}, and some rows")
@@ -73,7 +75,7 @@ def read_flattened(rows: list[Row], time: str, command: str, link: str) -> Frame
     else:
         for k, match in enumerate(map(_PART.fullmatch, header)):
             if match:
-                sides[match[1].lower() != ACTION][match[2]] = k
+                sides[match[1] != ACTION][match[2]] = k
     episodes, times = numbers_of(data, [header.index(EPISODE), header.index(clocks[0])]).T
     acted, seen = ((list(side), numbers_of(data, list(side.values()))) for side in sides)
     return _paired(episodes, times, acted, seen)

@@ -48,6 +48,7 @@ def _episodes(path: Path, frames: dataset.Frames, columns: Columns) -> dict[str,
     scale, notes = _unit(frames, columns)
     found: dict[str, list[Log]] = {joint: [] for joint in frames.joints}
     whole = np.isfinite(frames.times + frames.actions.sum(axis=1) + frames.states.sum(axis=1))
+    notes += [f"{(~whole).sum()} frame(s) with a gap are left out"] * (not whole.all())
     for episode in np.unique(frames.episodes[whole]):
         rows = np.flatnonzero(whole & (frames.episodes == episode))
         times, first = np.unique(frames.times[rows], return_index=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flexjoint_adaptive.logs.cells import Row, numbers_of, read_rows
+from flexjoint_adaptive.logs.cells import Row, numbers_of, read_rows, row_headed, snake_case
 from flexjoint_adaptive.logs.recording import Recording, Status, Values
 
 FORMAT = "# flexjoint record, format 1"
@@ -39,16 +39,20 @@ def read_record(path: Path, rows: list[Row] | None = None) -> Recording:
 def _parse(path: Path, rows: list[Row]) -> Recording:
     if not " ".join(rows[0][1]).rstrip('",;').endswith(FORMAT.rpartition(",")[2]):
         raise ValueError(f"line {rows[0][0]}: only format 1 is known; update flexjoint_adaptive")
-    if len(rows) < 4 or rows[1][1][0] != TIME:
-        raise ValueError(f"line {rows[-1][0]}: a record needs its headings and some steps")
-    header, data = rows[1][1], rows[2:-1]  # A crash may have cut the last row short.
-    places = [k for k, name in enumerate(header) if name == TIME or ":" in name]
+    if (top := row_headed(rows, TIME)) is None or len(rows) < top + 3:
+        raise ValueError(f"line {rows[0][0] + 1}: a record needs its headings and some steps")
+    parts = (name.rpartition(":") for name in rows[top][1])
+    header = [joint + colon + snake_case(figure) for joint, colon, figure in parts]
+    data = rows[top + 1 : -1]  # A crash may have cut the last row short.
+    places = [header.index(TIME), *(k for k, name in enumerate(header) if ":" in name)]
     table = numbers_of(data, places)
     times = table[:, 0] - table[0, 0]
     if len(back := np.flatnonzero(~(np.diff(times) >= 0.0))):
-        raise ValueError(f"line {data[back[0] + 1][0]}, column 1: the time is missing or goes back")
+        raise ValueError(f"line {data[back[0] + 1][0]}: the time is missing or goes back")
     recording = Recording(path.stem, _OWNER, 0.0, float(times[-1]), {}, [])
     _fill(recording, times, {header[k]: table[:, n] for n, k in enumerate(places) if n})
+    if not recording["feedback"].names:
+        raise ValueError(f"line {rows[top][0]}: no column is headed <joint>:link")
     for time, (_, cells) in zip(times.tolist(), data, strict=True):
         values = {name: cell for name, cell in zip(header, cells, strict=False) if name in STATUS}
         if values.get("law"):

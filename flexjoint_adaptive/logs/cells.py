@@ -19,6 +19,7 @@ Row = tuple[int, list[str]]
 GAPS = ("", "nan", "na", "n/a", "#n/a", "null", "none")
 """The cells that stand for a missing number."""
 
+_MOST_TITLES = 10
 _WRAPPED = re.compile(r'"\[[-+\d\s.e]{1,2000}\]"')  # numpy breaks a long vector into lines.
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 
@@ -53,6 +54,16 @@ def read_rows(path: Path) -> list[Row]:
         if cells:
             rows.append((number, cells))
     return rows
+
+
+def row_headed(rows: list[Row], heading: str) -> int | None:
+    """The index of the header with this `heading`, in any case. Titles may come first."""
+    tops = enumerate(rows[:_MOST_TITLES])
+    return next((k for k, (_, cells) in tops if heading in map(snake_case, cells)), None)
+
+
+def snake_case(heading: str) -> str:
+    return "_".join(heading.casefold().split())
 
 
 def is_number(cell: str) -> bool:

@@ -44,10 +44,11 @@ def _read(path: Path, columns: Columns, start_only: bool = False) -> list[Log]:
     if not (joints := read_joints(path, columns)):
         columns = replace(columns, angles=columns.angles or "rad") if start_only else columns
         return [(_from_bag if is_bag(path) else _from_table)(path, columns)]
-    for name in (columns.joint, columns.link, *list(joints) * (len(joints) == 1)):
+    alone = len(joints) == 1 and (not columns.joint or columns.link != Columns.link)
+    for name in (columns.joint, columns.link, *list(joints) * alone):
         if name in joints:
             return joints[name]
-    raise ValueError(f"{path} holds several joints; choose one with --joint: {', '.join(joints)}")
+    raise ValueError(f"{path} has these joints to choose from with --joint: {', '.join(joints)}")
 
 
 def _checked(log: Log, least: int) -> Log:
@@ -67,6 +68,12 @@ def _from_table(path: Path, columns: Columns) -> Log:
             )
     table, notes = _in_seconds(table)
     bare = np.array([name not in table.with_units for name in table.names])
+    counts = table.angles[np.isfinite(table.angles[:, 1]), 1]
+    if columns.ticks and (counts % 1).any() and np.allclose(counts, counts.round(3), 0.0, 1e-9):
+        raise ValueError(
+            f"{path}: {table.place(columns.link, 0.0)}: ticks are whole numbers, and take no "
+            "thousands separator"
+        )
     angles = table.angles * np.where(bare, columns.radians, 1.0)
     sent, seen = np.isfinite(angles[:, :2]).T
     seen[:-1] &= np.diff(table.times) > 0.0

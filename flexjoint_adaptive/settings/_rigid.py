@@ -16,7 +16,7 @@ _FREQUENCY = 20.0  # [rad/s] At which servos of any size hold their own rotor, w
 _ROTOR = 2.0  # Times the inertia of the arm's heaviest link: a geared rotor outweighs it.
 _GOAL = 0.08  # [rad] A worn servo's dead zone and friction leave this much, until they are learned.
 _GOAL_TIME = 2.0  # [s] in which such a servo creeps up to its target
-_SMOOTHING = 0.12  # [s] A stream's ripple above `_FREQUENCY` would only shake the rotor.
+_SMOOTHING = 0.11  # [s] A stream's ripple above `_FREQUENCY` would only shake the rotor.
 
 
 def joints_among(values: Mapping[str, Any], joints: Sequence[str]) -> list[str]:

@@ -66,7 +66,7 @@ TABLE = (
         "number",
         SMOOTHING,
         "The least time over which each target of a stream is blended in. More calms the motors, "
-        "and costs accuracy. With a `rigid` joint, the default is 0.12.",
+        "and costs accuracy. With a `rigid` joint, the default is 0.11.",
         unit="s",
         low=0.01,
         high=0.5,

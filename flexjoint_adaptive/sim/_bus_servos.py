@@ -99,6 +99,7 @@ class ServoArm:
         for command, step in self._commands.steps(dt, _STEP):
             angle = data.qpos[self._indices]
             self._target += (command - self._target).clip(-servo.speed * step, servo.speed * step)
+            self._target = np.where(self.most_duty, self._target, angle)  # It starts from there.
             error = self._target - angle
             error -= error.clip(-servo.dead_zone, servo.dead_zone)
             self.duty = (self.gain * error).clip(-self.most_duty, self.most_duty)

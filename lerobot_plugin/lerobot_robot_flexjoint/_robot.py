@@ -1,5 +1,6 @@
 """The stock follower, with a controller between its actions and its arm's servos."""
 
+import gc
 import logging
 import math
 from typing import Any
@@ -78,13 +79,15 @@ class FlexjointFollower(SOFollower):
         memory = self.calibration_fpath.with_suffix(
             ".flexjoint_urdf.yaml" if self.config.urdf else ".flexjoint.yaml"
         )
-        overloads, hottest = (
+        overloads, hottest, patience = (
             joints.read(register, self.config.num_read_retries)
-            for register in ("Overload_Torque", "Max_Temperature_Limit")
+            for register in ("Overload_Torque", "Max_Temperature_Limit", "Protection_Time")
         )
-        health = Health({name: percent / 100 for name, percent in overloads.items()}, hottest)
+        shares = {name: percent / 100 for name, percent in overloads.items()}
+        health = Health(shares, hottest, min(patience.values()) / 100)  # It counts 10 ms.
         self.follower = Follower(joints, Steering(ranges, memory, self._parameters), health)
         self.bus.before_release = self.follower.release
+        gc.freeze()  # A full collection of PyTorch's objects would stop our thread for 0.3 s.
         self.follower.start()
         _LOG.info("flexjoint steers %s, and keeps what it learns in %s", ", ".join(ranges), memory)
 
@@ -92,3 +95,4 @@ class FlexjointFollower(SOFollower):
         follower, self.follower = self.follower, None
         if follower:
             follower.stop()
+            gc.unfreeze()

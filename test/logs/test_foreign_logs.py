@@ -134,3 +134,10 @@ def test_a_bags_topics_are_found_or_else_listed(tmp_path):
         read_log(both, Columns())
     chosen = Columns(states="follower/joint_states", commands="/follower/forward/commands")
     assert read_log(both, chosen).link[0] == 1.0
+
+
+def test_ticks_with_a_thousands_separator_are_not_taken_for_fractions(tmp_path):
+    rows = [f"{k};2,0{k};2,0{k}" for k in range(10, 40)]
+    (path := tmp_path / "servo.csv").write_text("\n".join(["time;command;link", *rows]))
+    with pytest.raises(ValueError, match="line 2, column 3: ticks are whole"):
+        read_log(path, Columns(ticks=4096))

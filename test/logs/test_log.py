@@ -1,5 +1,7 @@
 """A log is the same however it was saved."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from bag_support import write_bag
@@ -59,3 +61,12 @@ def test_a_bag_gives_its_joint_with_the_motors_that_the_controller_named(tmp_pat
     log = read_log(write_bag(tmp_path), Columns())
     assert (log.joint, log.motor_names, len(log.commands[0])) == ("j", ["m1", "m2"], 1001)
     assert log.command_at(log.times) - log.link == pytest.approx(0.2)
+
+
+def test_a_record_of_format_1_opens_whole():
+    from flexjoint_adaptive.logs._record import read_record
+
+    recording = read_record(Path(__file__).with_name("record_format_1.csv"))
+    assert (recording.joints, recording.latest()["law"]) == (["joint"], "composite")
+    assert recording["parameter_estimates"]["joint/k1"][1][0] == 2.473144
+    assert [len(recording[key]["joint"][0]) for key in ("feedback", "output")] == [57, 56]

@@ -84,6 +84,16 @@ def test_a_stream_is_followed_and_what_was_learned_serves_the_next_run(bench, tm
     assert abs(again.run(3.0, wave)[25:]).mean() < abs(first[25:]).mean()
 
 
+def test_an_arm_that_lay_at_its_limit_catches_up_with_its_leader_without_a_warning(bench, caplog):
+    for on in (0, 1):
+        for servo in bench.arm.servos:
+            servo.write(at.TORQUE[0], bytes([on]))
+        bench.run(0.1 if on else 4.0)
+    errors = bench.run(4.0, wave)
+    assert errors[0] > 1.5 > 30 * abs(errors[125:]).max()
+    assert "steps aside" not in caplog.text
+
+
 def test_a_damaged_memory_is_named_and_left_as_it_is(tmp_path, caplog):
     (memory := tmp_path / "learned.yaml").write_text("{")
     bench = Bench(memory)

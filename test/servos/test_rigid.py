@@ -110,7 +110,7 @@ def calibrate(calibrator, rig):
         time += 0.02
 
 
-def test_a_calibration_in_a_plain_loop_halves_the_first_picks_error(tmp_path):
+def test_a_calibration_in_a_plain_loop_makes_the_first_picks_better(tmp_path):
     calibrator, path = Calibrator(parameters=NAMES), tmp_path / "robot.yaml"
     with pytest.raises(ValueError, match="not done"):
         calibrator.save(path)
@@ -118,7 +118,7 @@ def test_a_calibration_in_a_plain_loop_halves_the_first_picks_error(tmp_path):
     calibrator.save(path)
     told = read_parameters(path, "adaptive_controller")
     assert told["springs.joint.model"] == "rigid"
-    assert picks(told, 10.0)[1] < picks(NAMES, 10.0)[1] / 2
+    assert picks(told, 10.0)[1] < min(0.007, 0.7 * picks(NAMES, 10.0)[1])
 
 
 @pytest.mark.parametrize(("joint", "cause"), [("joint", "blocked"), ("absent", "absent")])

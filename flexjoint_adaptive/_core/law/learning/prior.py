@@ -25,9 +25,10 @@ _SERVO_LEAST  = np.array([2e-4,   0.003,  0.0,     0.0,     0.0,   -0.2])
 _SERVO_MOST   = np.array([0.2,    0.2,    1.0,     0.04,    3.0,   0.2])
 # fmt: on
 # A rigid joint's servo is its spring, so it has little lag besides, but its bus may be slow.
-_RIGID_START, _RIGID_SPREAD = (0.05, 0.015, 5e-5), (0.08, 0.015, 1e-4)  # D, T₁ and T₂
-_RIGID_VISCOUS = (0.02, 0.04)  # [s] Start and spread: its motor's back-EMF damps it.
+_RIGID_START, _RIGID_SPREAD = (0.03, 0.01, 1e-5), (0.06, 0.01, 5e-5)  # D, T₁ and T₂
+_RIGID_VISCOUS = (0.05, 0.02)  # [s] Start and spread: its motor's back-EMF damps it.
 _RIGID_SPRING = 0.3  # Of a spring's spreads: all servos hold their rotors about as firmly.
+_RIGID_DRIFT = 3e-3  # [s] Of D and that friction. Each can pass for the other at first.
 _LEAST_CURVATURE = 0.02  # T₂/T₁²: all but first order.
 # T₂/(D + T₁)²: a damping ratio of 0.35. Over T₁ alone, the bound would shrink as it pushes T₁ down.
 _MOST_CURVATURE = 2.0
@@ -89,6 +90,8 @@ class Prior:
         self.start[rigid, columns.VISCOUS] = _RIGID_VISCOUS[0] * secant[rigid]
         self._spread[rigid, : columns.DEAD_BAND] = _RIGID_SPREAD
         self._spread[rigid, columns.VISCOUS] = _RIGID_VISCOUS[1] * secant[rigid]
+        self._drift[rigid, columns.DEAD_TIME] = _RIGID_DRIFT
+        self._drift[rigid, columns.VISCOUS] = _RIGID_DRIFT * secant[rigid]
         self._unknown = np.where(rigid, _RIGID_SPRING, 1.0)[:, None]
         unstated, payload = layout.links.spreads(secant)
         opposed = np.array([joint.spring.uses_preset for joint in joints])
