@@ -93,6 +93,8 @@ class Played:
     def take(self, indices: Any, axis: int = 0, mode: str = "clip") -> Array:
         """As an array's, along its rows and clipped to them."""
         rows = self._first + np.clip(indices, 0, self._count - 1)
+        if self._clock.is_plain:
+            return self._plan.take(rows)
         # The plan is sharpened for the filter at full speed. A slower clock takes that back.
         blur = SPREAD * np.sqrt(np.maximum(1.0 - self._clock.rates(rows) ** 2, 0.0))
         row, share = np.divmod(self._clock.shows(rows) + np.array([-blur, blur]), 1.0)
