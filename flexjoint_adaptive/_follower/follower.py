@@ -55,11 +55,14 @@ class Follower:
         self._thread.start()
 
     def stop(self) -> None:
-        """Leave the servos where they are, and keep what was learned."""
+        """Keep what was learned. The servos stay where they are, or go on to their last target."""
         self._stopped.set()
-        self.release()
         if self._thread.is_alive():
             self._thread.join(4 * _PATIENCE)
+        with self._lock:
+            if self._targets and (self._fresh or self._steering.tracker.state != "holding"):
+                self._bus.write(self._targets)
+            self.release()
         if not (self._failed or self._thread.is_alive()):
             self._steering.save()
 
@@ -70,6 +73,7 @@ class Follower:
             if self.aside:
                 self._bus.write(targets)
             elif self._clock() - self._steered > _PATIENCE:
+                self._running = False
                 self._step_aside("the controller does not keep up")
 
     def release(self) -> None:
@@ -80,7 +84,7 @@ class Follower:
     def cycle(self) -> None:
         try:
             positions, now = self._bus.read(POSITION), self._clock()
-            if now - self._cycled > _LATE:
+            if self._targets and now - self._cycled > _LATE:
                 self._health.note_miss(now, "this computer is too busy for the controller")
             self._cycled = now
             if self._targets and not self._health.trouble(now):

@@ -12,7 +12,8 @@ import numpy as np
 from flexjoint_adaptive._tune import scores
 from flexjoint_adaptive._tune.copies import Gains
 from flexjoint_adaptive._tune.cost import costs
-from flexjoint_adaptive._tune.links import Linearised, linearise
+from flexjoint_adaptive._tune.links import linearise
+from flexjoint_adaptive._tune.scale import Scale
 from flexjoint_adaptive._tune.scores import Score
 from flexjoint_adaptive._tune.search import CANDIDATES, ELITE, Search
 from flexjoint_adaptive._tune.task import Task
@@ -29,18 +30,11 @@ _BEYOND = tuple(Case(case.springs**1.05, 1.1 * case.latency) for case in CASES)
 _KP = (0.4, 2.0)  # Kp over the frequency at which the link rings
 _FIRMNESS = (0.2, 1.5)  # Ks·Kp over the spring's stiffness. Direct has 1.
 _RATE = (0.02, 1.0)  # [1/s] at which an estimate converges
-# A slower estimate would still be on its way when the run ends, and might later sink until the link
-# swings. So it is frozen, and the search sees how every other one ends.
-_SLOWEST_RATE = 0.1  # [1/s]
-_FASTEST_RATE = 1.0  # [1/s] A faster estimate follows each stroke, and no longer the spring.
-_VISIBLE = (0.04, 0.3)  # [1/s] With `adapt_all`, each one moves over a cycle, as in the paper.
 # A slow and a quick velocity filter [rad/s] need other gains, and the slow one is easier to find.
 # So each has a search of its own: an island.
 _CORNERS = ((10.0, 60.0), (60.0, 400.0))
-_MOST_KP = 500.0  # [1/s] The parameter takes no more.
 _OTHERS = 0.5  # The weight of the whole arm's cost in a joint's own: a joint can shake the rest.
 _FINALISTS = 2  # Of each island. The real controller has modes too, so it may rank them anew.
-_THINNED = 10  # One sample in so many gives the scale of a gain.
 _WORK = 2.2e3  # [Hz] Rounds times the rate: about two minutes of two cores for three joints.
 _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 11
 
@@ -95,7 +89,7 @@ def _rounds(
     (motion, ends), robot = task.motion(), task.twin.robot
     both = robot.dynamics, task.twin.dynamics()
     stated, true = (linearise(one, motion, robot.rate, ends[-1]) for one in both)
-    scale, islands = _Scale(task, stated), [_Island(robot, corners, seed) for corners in _CORNERS]
+    scale, islands = Scale(task, stated), [_Island(robot, corners, seed) for corners in _CORNERS]
     for _ in range(rounds):
         gains = scale.gains(
             list(map(np.hstack, zip(*(one.rows() for one in islands), strict=True)))
@@ -138,41 +132,6 @@ class _Island:
         whole = each.mean(axis=0)
         for search, own in zip(self._searches, each, strict=True):
             search.tell(own + _OTHERS * whole)
-
-
-class _Scale:
-    """Turns the search's pure numbers into gains for this robot's size, springs and servos."""
-
-    def __init__(self, task: Task, stated: Linearised) -> None:
-        twin, self._adapt_all, self._squares = task.twin, task.adapt_all, []
-        self._stiffness = np.array([[slope] for _, slope in twin.guesses()])
-        inertia = stated.inertia.diagonal(axis1=1, axis2=2).mean(axis=0)[:, None]
-        self._frequency = np.sqrt(self._stiffness / inertia)
-        torques, speeds = stated.torque[::_THINNED].T[0], stated.motion[::_THINNED, 1].T[0]
-        for joint, lag, *rows in zip(twin.robot.joints, twin.lags, torques, speeds, strict=True):
-            spring, k, most = joint.spring, joint.floored(joint.initial), joint.limits.deflection
-            asked = [spring.deflection(k, x, twin.preset) + lag * v for x, v in np.transpose(rows)]
-            basis = np.array([spring.basis(x, twin.preset) for x in np.clip(asked, -most, most)])
-            self._squares.append(np.mean(basis**2, axis=0)[:, None])
-
-    def gains(self, rows: Sequence[Matrix]) -> Gains:
-        """An estimate converges at about A⁻¹ times its basis function's mean square, over Ks."""
-        kp = np.minimum(np.array([row[0] for row in rows]) * self._frequency, _MOST_KP)
-        ks = np.array([row[1] for row in rows]) * self._stiffness / kp
-        adaptation = []
-        for row, own, squares in zip(rows, ks, self._squares, strict=True):
-            rates = np.minimum(row[2 : 2 + len(squares)], _FASTEST_RATE)
-            rates = rates.clip(*_VISIBLE) if self._adapt_all else rates * (rates >= _SLOWEST_RATE)
-            adaptation.append(rates * own / squares)
-        return Gains(
-            _rounded(kp), _rounded(ks), [*map(_rounded, adaptation)], _rounded(rows[0][-1])
-        )
-
-
-@np.vectorize
-def _rounded(value: float) -> float:
-    """As it will stand in the file, so that those very gains are tried."""
-    return float(f"{value:.3g}")
 
 
 def _parameters(task: Task, gains: Gains, index: int) -> dict[str, Any]:

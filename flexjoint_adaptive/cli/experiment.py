@@ -12,7 +12,7 @@ from typing import Any
 
 from flexjoint_adaptive._tune.task import read_task
 from flexjoint_adaptive.cli._simulated import add_range, reach
-from flexjoint_adaptive.cli.log_options import check_outputs
+from flexjoint_adaptive.cli.log_options import check_outputs, with_defaults
 from flexjoint_adaptive.cli.pictures import check_picture
 from flexjoint_adaptive.demo import experiment
 from flexjoint_adaptive.resources import find_config
@@ -41,9 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    usual = argparse.ArgumentParser()
-    add_arguments(usual)
-    args = argparse.Namespace(**vars(usual.parse_args([])) | vars(args))  # `output` alone will do.
+    args = with_defaults(args, add_arguments)
     if not 1 <= args.cycles <= 100:
         raise ValueError(f"--cycles takes a whole number from 1 to 100, not {args.cycles}")
     laws = args.laws or _USUAL_LAWS

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from flexjoint_adaptive.logs.log import Columns
@@ -30,6 +30,15 @@ def columns(args: argparse.Namespace) -> Columns:
     if (ticks := vars(args).get("ticks")) is not None and (args.angles or not 4 <= ticks <= 1e12):
         raise ValueError("--ticks takes a turn's count, such as 4096, in the place of --angles")
     return Columns(args.time, args.command, args.link, args.motor, ticks=ticks or 0.0, **more)
+
+
+def with_defaults(
+    args: argparse.Namespace, add_arguments: Callable[[argparse.ArgumentParser], None], *needed: str
+) -> argparse.Namespace:
+    """A program that calls a command's `run` may leave out the options that it does not know."""
+    parser = argparse.ArgumentParser()
+    add_arguments(parser)
+    return argparse.Namespace(**vars(parser.parse_args(needed)) | vars(args))
 
 
 def add_output(parser: argparse.ArgumentParser, what: str) -> None:

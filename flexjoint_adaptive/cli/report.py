@@ -10,10 +10,10 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from flexjoint_adaptive.cli.log_options import add_columns, columns
-from flexjoint_adaptive.logs._joints import read_joints
+from flexjoint_adaptive.cli.log_options import add_columns, columns, with_defaults
+from flexjoint_adaptive.logs._dataset import parquet_files
+from flexjoint_adaptive.logs._joints import read_joints, rows_of_joints
 from flexjoint_adaptive.logs._record import is_record, read_record
-from flexjoint_adaptive.logs.cells import read_rows
 from flexjoint_adaptive.logs.log import Columns, is_bag, read_logs
 from flexjoint_adaptive.logs.recording import Recording
 from flexjoint_adaptive.report import _trailing
@@ -34,11 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    usual = argparse.ArgumentParser()
-    add_arguments(usual)
-    args = argparse.Namespace(
-        **vars(usual.parse_args([""])) | vars(args)
-    )  # A caller may give less.
+    args = with_defaults(args, add_arguments, "")
     paths = [path.resolve() for path in (args.bag, *args.others)]
     paths = [path.parent if path.name == "metadata.yaml" else path for path in paths]
     if len(paths) > MOST_RUNS:
@@ -73,16 +69,10 @@ def _recording(path: Path, args: argparse.Namespace) -> Recording | None:
     """None for a log that holds only commands and angles."""
     if not path.exists():
         raise ValueError(f"{path} does not exist")
-    if path.is_file() and path.suffix.lower() != ".parquet" and not is_bag(path):
-        try:
-            rows = read_rows(path)
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
-        if is_record(rows):
-            return read_record(path, rows)
-        if args.link != Columns.link or path.suffix.lower() in _TABLES:
-            return None
-    elif not is_bag(path):
+    if is_record(rows := rows_of_joints(path)):
+        return read_record(path, rows)
+    is_table = args.link != Columns.link or path.suffix.lower() in _TABLES
+    if rows or parquet_files(path) or (is_table and not is_bag(path)):
         return None
     from flexjoint_adaptive.logs.bag import read_bag  # Only this needs rosbags.
 

@@ -10,31 +10,38 @@ import numpy as np
 from flexjoint_adaptive.logs import _dataset as dataset
 from flexjoint_adaptive.logs._log import LEAST_SAMPLES, Columns, Log
 from flexjoint_adaptive.logs._record import is_record, read_record
-from flexjoint_adaptive.logs.cells import read_rows
+from flexjoint_adaptive.logs.cells import Row, naming, read_rows
 from flexjoint_adaptive.logs.recording import Recording, at
 
+_START = 65536  # [bytes] that hold any header
 _MOST_RADIANS = 7.0  # A dataset whose angles all stay below this is not in degrees.
 
 
 def read_joints(path: Path, columns: Columns) -> dict[str, list[Log]]:
     """A log for each episode, by joint. It is empty for any other kind of file."""
     if files := dataset.parquet_files(path):
-        frames = dataset.read_parquet(files)
-    elif path.is_file() and path.suffix not in (".mcap", ".db3"):
-        try:
-            rows = read_rows(path)
-            if not (is_record(rows) or dataset.is_flattened(rows)):
-                return {}
-            if not is_record(rows):
-                frames = dataset.read_flattened(rows, columns.time, columns.command, columns.link)
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
-        if is_record(rows):
-            recording = read_record(path, rows)
-            return {joint: [_recorded(path, recording, joint)] for joint in recording.joints}
-    else:
+        return _episodes(path, dataset.read_parquet(files), columns)
+    if not (rows := rows_of_joints(path)):
         return {}
+    if is_record(rows):
+        recording = read_record(path, rows)
+        return {joint: [_recorded(path, recording, joint)] for joint in recording.joints}
+    with naming(path):
+        frames = dataset.read_flattened(rows, columns.time, columns.command, columns.link)
     return _episodes(path, frames, columns)
+
+
+def rows_of_joints(path: Path) -> list[Row]:
+    """Those of a record or a flattened dataset. Of any other file, only the start is read."""
+    if not path.is_file() or path.suffix in (".mcap", ".db3", ".parquet"):
+        return []
+    with path.open("rb") as file:
+        start = file.read(_START).replace(b"\0", b"").lower()  # UTF-16 has those between letters.
+    if not (b"flexjoint record" in start or b"episode" in start):
+        return []
+    with naming(path):
+        rows = read_rows(path)
+    return rows if is_record(rows) or dataset.is_flattened(rows) else []
 
 
 def _recorded(path: Path, recording: Recording, joint: str) -> Log:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flexjoint_adaptive.logs.cells import Row, numbers_of, read_rows, row_headed, snake_case
+from flexjoint_adaptive.logs.cells import Row, naming, numbers_of, read_rows, row_headed, snake_case
 from flexjoint_adaptive.logs.recording import Recording, Status, Values
 
 FORMAT = "# flexjoint record, format 1"
@@ -30,10 +30,11 @@ def is_record(rows: list[Row]) -> bool:
 
 def read_record(path: Path, rows: list[Row] | None = None) -> Recording:
     """Every figure that is not named in `_SERIES` is a spring's parameter."""
-    try:
-        return _parse(path, rows or read_rows(path))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    with naming(path):
+        rows = rows or read_rows(path)
+        if not is_record(rows):
+            raise ValueError(f"line 1: a record begins with {FORMAT!r}")
+        return _parse(path, rows)
 
 
 def _parse(path: Path, rows: list[Row]) -> Recording:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from flexjoint_adaptive.logs._dates import dates_to_seconds
-from flexjoint_adaptive.logs.cells import GAPS, Numbers, Row, is_number, read_rows
+from flexjoint_adaptive.logs.cells import GAPS, Numbers, Row, is_number, naming, read_rows
 from flexjoint_adaptive.logs.recording import Values as Array
 
 TIME = ""
@@ -232,13 +232,9 @@ def read_table(
     `time` is another heading for the time. With `gaps`, an angle may be missing and a time repeat.
     A heading such as "position" is not taken for one of the `spare` joints.
     """
-    try:
+    with naming(path):
         rows = read_rows(path)
         dates_to_seconds(rows)
         if time:
             _call_it_time(rows, time)
         return _parse(rows, joints, gaps, spare)
-    except OSError as error:
-        raise ValueError(f"{path}: {error.strerror}") from None
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None

@@ -28,6 +28,7 @@ class FlexjointFollower(SOFollower):
 
     def __init__(self, config: FlexjointFollowerConfig) -> None:
         self.follower: Follower | None = None
+        self._configured = False
         super().__init__(config)
         self.bus = SharedBus(config.port, self.bus.motors, self.calibration)
         self._parameters = {"record": str(config.record or "")}
@@ -35,16 +36,17 @@ class FlexjointFollower(SOFollower):
             self._parameters["robot_description"] = read_description(config.urdf)
 
     def connect(self, calibrate: bool = True) -> None:
+        self._configured = False
         super().connect(calibrate)
+        self._configured = True
         if self.bus.calibration:
             self._start()
 
     def calibrate(self) -> None:
         """The ranges may change, so the controller starts anew."""
-        started = bool(self.follower)
         self._stop()
         super().calibrate()
-        if started:
+        if self._configured:
             self._start()
 
     @check_if_not_connected

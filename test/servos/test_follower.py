@@ -112,6 +112,15 @@ def test_nothing_is_written_before_a_target_or_after_a_release(bench):
     assert bench.writes == writes > 0
 
 
+@pytest.mark.parametrize("seconds", [0.2, 3.0])
+def test_at_the_end_a_move_is_finished_and_an_arm_at_rest_does_not_drop(bench, seconds):
+    bench.run(0.04, 0.5)
+    before = bench.run(seconds)[-1]
+    bench.follower.stop()
+    bench.follower = None
+    assert abs(bench.run(1.0)[-1]) < (0.1 if abs(before) > 0.3 else 0.005)
+
+
 def test_a_single_target_is_reached_though_a_packet_is_lost(bench, caplog):
     bench.run(0.04, 0.5)
     bench.run(0.1)
