@@ -34,7 +34,7 @@ class Robot:
 
 def test_the_manuals_page_runs_without_any_extra(tmp_path):
     page = (Path(__file__).parents[1] / "docs/python.md").read_text()
-    (code,) = re.findall(r"```python\n(.*?)```", page, re.S)
+    code = "".join(re.findall(r"```python\n(.*?)```", page.partition("## Calibrating")[0], re.S))
     absent = "import sys; sys.modules.update(rclpy=None, rosbags=None, jinja2=None, mujoco=None)\n"
     command = [sys.executable, "-c", absent + code]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)

@@ -35,7 +35,7 @@ def _notes(index: int, own: Joint, tuned: Tuned) -> Iterator[str]:
     joint, labels = own.name, own.spring.labels
     gains = tuned.gains[f"gains.{joint}.adaptation"]
     if frozen := ", ".join(label for label, gain in zip(labels, gains, strict=True) if not gain):
-        yield f"Note: {frozen} of {joint} stays at its guess, as adapting it did harm."
+        yield f"Note: {joint} keeps its guess of {frozen}, which tracked better. See --adapt-all."
     if tuned.paper[0].in_motion()[index] >= tuned.direct[0].in_motion()[index]:
         yield f"Warning: no gains were found that make {joint} better than direct."
     pairs = zip(tuned.paper, tuned.direct, strict=True)

@@ -72,9 +72,9 @@ class Task:
         return _Noisy(rig, noise) if noise else rig
 
 
-def read_task(path: Path, law: str = "paper", reach: float | None = None) -> Task:
-    """The file must suit this `law`."""
-    given = read_parameters(path, CONTROLLER)
+def read_task(path: Path, law: str = "paper", reach: float | None = None, urdf: str = "") -> Task:
+    """The file must suit this `law`. A `urdf` stands in for the topic that its controller awaits."""
+    given = read_parameters(path, CONTROLLER) | ({"robot_description": urdf} if urdf else {})
     told = controller.complete(under(law, given), execution.TABLE)
     presets = [0.0]
     if any(len(told[f"motors.{joint}"] or ()) == 2 for joint in told["joints"]):

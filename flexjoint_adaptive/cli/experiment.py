@@ -10,8 +10,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from flexjoint_adaptive._tune.task import read_task
-from flexjoint_adaptive.cli._simulated import add_range, reach
+from flexjoint_adaptive.cli._simulated import add_robot, task_of
 from flexjoint_adaptive.cli.log_options import check_outputs, with_defaults
 from flexjoint_adaptive.cli.pictures import check_picture
 from flexjoint_adaptive.demo import experiment
@@ -26,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cycles", type=int, default=experiment.CYCLES, help="of 13 s (default: 5)"
     )
-    add_range(parser)
+    add_robot(parser)
     parser.add_argument(
         "-o", "--output", type=Path, default=Path("out/experiment.png"), help="default: %(default)s"
     )
@@ -45,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     if not 1 <= args.cycles <= 100:
         raise ValueError(f"--cycles takes a whole number from 1 to 100, not {args.cycles}")
     laws = args.laws or _USUAL_LAWS
-    task = read_task(find_config(args.params or "paper"), laws[0], reach(args))
+    task = task_of(find_config(args.params or "paper"), args, laws[0])
     gains, own = _gains(args, task.twin.told["joints"]), bool(args.params or args.laws)
     runs = experiment.runs_of(task, laws, gains) if own else experiment.papers_runs(task, gains)
     check_picture(args.output)

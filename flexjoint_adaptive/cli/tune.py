@@ -14,10 +14,9 @@ from functools import partial
 from tqdm import tqdm
 
 from flexjoint_adaptive._tune import outcome, scores
-from flexjoint_adaptive._tune.task import read_task
 from flexjoint_adaptive._tune.tuner import CASES, tune, usual_rounds
 from flexjoint_adaptive._workers import workers
-from flexjoint_adaptive.cli._simulated import add_range, reach
+from flexjoint_adaptive.cli._simulated import add_robot, task_of
 from flexjoint_adaptive.cli.log_options import add_output, check_outputs
 from flexjoint_adaptive.resources import find_config
 from flexjoint_adaptive.settings.files import read_sections
@@ -26,7 +25,7 @@ from flexjoint_adaptive.settings.files import read_sections
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("params", help="the robot's parameter file, or the name of a shipped one")
     add_output(parser, "that file with the paper's law and its gains")
-    add_range(parser)
+    add_robot(parser)
     parser.add_argument(
         "--adapt-all", action="store_true", help="freeze no estimate, even if that tracks better"
     )
@@ -40,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     if args.seed < 0:
         raise ValueError(f"--seed takes no negative number, not {args.seed}")
     source = find_config(args.params)
-    task = replace(read_task(source, reach=reach(args)), adapt_all=args.adapt_all)
+    task = replace(task_of(source, args), adapt_all=args.adapt_all)
     check_outputs([args.output], args.force)
     rounds, twin = args.rounds or usual_rounds(task), task.twin
     subject = f"{twin.title}, with servos that answer in {1e3 * max(twin.lags):.0f} ms"

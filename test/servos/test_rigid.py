@@ -1,5 +1,8 @@
 """A servo with no spring, of which only the names are told; its record and its calibration."""
 
+import re
+from itertools import count
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -110,12 +113,15 @@ def calibrate(calibrator, rig):
         time += 0.02
 
 
-def test_a_calibration_in_a_plain_loop_makes_the_first_picks_better(tmp_path):
-    calibrator, path = Calibrator(parameters=NAMES), tmp_path / "robot.yaml"
+def test_the_manuals_calibration_makes_the_first_picks_better(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="not done"):
-        calibrator.save(path)
-    calibrate(calibrator, SLOW())
-    calibrator.save(path)
+        Calibrator(parameters=NAMES).save(path := tmp_path / "robot.yaml")
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    code, rig, ticks = re.findall(r"```python\n(.*?)```", page, re.S)[-1], SLOW(), count(0.0, 0.02)
+    robot = {"read_angles": lambda: {"joint": rig.read()[0][0]}, "sleep": rig.advance}
+    robot |= {"send": lambda sent: rig.command([sent["joint"]]), "monotonic": ticks.__next__}
+    monkeypatch.chdir(tmp_path)
+    exec(code.removeprefix("from time import monotonic, sleep"), {"told": NAMES, **robot})
     told = read_parameters(path, "adaptive_controller")
     assert told["springs.joint.model"] == "rigid"
     assert picks(told, 10.0)[1] < min(0.007, 0.7 * picks(NAMES, 10.0)[1])
