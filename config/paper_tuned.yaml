@@ -3,9 +3,9 @@
 /**/adaptive_controller:
   ros__parameters:
     law: paper
-    velocity_filter: 60.0
+    velocity_filter: 102.0
     gains:
       qbmove1_shaft_joint:
-        kp: 17.0
-        ks: 0.0463
-        adaptation: [191.0, 0.114]
+        kp: 15.1
+        ks: 0.0537
+        adaptation: [258.0, 0.132]

@@ -73,7 +73,7 @@ class Task:
 
 
 def read_task(path: Path, law: str = "paper", reach: float | None = None, urdf: str = "") -> Task:
-    """The file must suit this `law`. A `urdf` stands in for the topic that its controller awaits."""
+    """The file must suit this `law`. A `urdf` stands in for the topic of that name."""
     given = read_parameters(path, CONTROLLER) | ({"robot_description": urdf} if urdf else {})
     told = controller.complete(under(law, given), execution.TABLE)
     presets = [0.0]

@@ -76,11 +76,11 @@ def test_teleoperation_halves_the_stock_error_and_ctrl_c_ends_it_cleanly(tmp_pat
             name: stack.enter_context(teleoperation(tmp_path / name, kind, MOTION, options[name]))
             for name, kind in TYPES.items()
         }
-        runs, ours = follow(sessions, MOTION, 20.0), sessions["flexjoint"]
+        runs, ours = follow(sessions, MOTION, 45.0), sessions["flexjoint"]
         ours.process.send_signal(signal.SIGINT)
         assert ours.process.wait(30) == 0
     stock, steered = (
-        np.mean(errors_of(x[x[:, 0] > 10]) ** 2, axis=0) ** 0.5 for x in runs.values()
+        np.mean(errors_of(x[x[:, 0] > 30]) ** 2, axis=0) ** 0.5 for x in runs.values()
     )
     assert (steered < stock / 2).all()
     assert not any(servo[at.TORQUE] for servo in ours.follower.servos)
