@@ -32,6 +32,7 @@ def test_a_plants_own_tuning_beats_the_default_gains():
     tuned = tune_for(trial, robot, rounds=3)
     direct, pid, _ = tune([trial], robot, rounds=3)
     assert (direct.tolist(), pid.tolist()) == ([list(tuned.direct)], [list(tuned.pid)])
+    assert tuned.paper[0, 5:].tolist() == [28.0, 1.5]
     error, chatter = cases.paper(tuned.paper[0], trial)
     assert error < trial.run(shipped_controller("paper")).between(SETTLING).rms_error()
     assert chatter < MOST_CHATTER

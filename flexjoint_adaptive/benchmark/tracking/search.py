@@ -36,7 +36,7 @@ class Tuned(NamedTuple):
 
     direct: tuple[float, float]
     pid: tuple[float, float]
-    paper: Matrix  # One row: Kp, Ks, A⁻¹ for k3 and k1, and q̇'s filter.
+    paper: Matrix  # One row: Kp, Ks, A⁻¹ for k3 and k1, q̇'s filter, and the starting k3 and k1.
 
 
 class _TrialTwin(JointTwins):
@@ -63,10 +63,11 @@ def tune_for(trial: Trial, robot: Robot, rounds: int, seed: int = 0) -> Tuned:
     task = replace(task, twin=_TrialTwin(task, trial), presets=trial.presets)
     gains = tuner.tune(task, rounds, seed).gains
     kp, ks, adaptation = (gains[f"gains.{JOINT}.{name}"] for name in ("kp", "ks", "adaptation"))
+    guess = task.values("paper")[f"springs.{JOINT}.initial"]
     return Tuned(
         (float(direct[0][0]), float(direct[1][0])),
         (float(pids[0][winner]), float(pids[1][winner])),
-        np.array([[kp, ks, *adaptation, gains["velocity_filter"]]]),
+        np.array([[kp, ks, *adaptation, gains["velocity_filter"], *guess]]),
     )
 
 
