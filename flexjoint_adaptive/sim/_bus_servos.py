@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 import mujoco
 import numpy as np
 
-from flexjoint_adaptive.sim.arm import ArmFigures, build_model, table_force
+from flexjoint_adaptive.sim._arm_model import ArmFigures, build_model
+from flexjoint_adaptive.sim._table import table_force
 from flexjoint_adaptive.sim.signals import ENCODER_STEP, DelayLine
 
 _STEP = 0.002  # [s] of physics. The servos ring at under 60 rad/s.

@@ -9,7 +9,6 @@ from flexjoint_adaptive._core.controller import Controller
 from flexjoint_adaptive.resources import config_path
 from flexjoint_adaptive.settings import controller
 from flexjoint_adaptive.settings.files import read_parameters
-from flexjoint_adaptive.settings.parameter import resolve
 from flexjoint_adaptive.sim import _settings as simulator
 
 JOINT = "qbmove1_shaft_joint"
@@ -23,7 +22,7 @@ def shipped_controller(*files: str, changes: Mapping[str, Any] | None = None) ->
 
 def shipped_simulator(*files: str, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """The simulator's values, for `build_rig`."""
-    return resolve(simulator.TABLE, _read(files, "simulator", changes))
+    return simulator.complete(_read(files, "simulator", changes))
 
 
 def _read(files: tuple[str, ...], node: str, changes: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from flexjoint_adaptive.sim.maths import SCALAR, Maths
@@ -47,6 +48,33 @@ class PlantFigures:
     cable: float = 0.0
     top_torque: float = 0.0
     load_friction: float = 0.0
+
+    def spring_torques(
+        self, first: float, second: float, maths: Maths = SCALAR
+    ) -> tuple[float, float]:
+        """Each spring's torque at its own deflection θi − q."""
+        if curve := self.curve:
+            bend = maths.clip(first, _FURTHEST)
+            torque = sum(k * bend ** (2 * n + 1) for n, k in enumerate(curve))
+            top = self.top_torque
+            return torque / (1.0 + (torque / top) ** 2) ** 0.5 if top else torque, 0.0
+        (k1, k2), (a1, a2) = self.springs, self.exponents
+        sinh, clip, most = maths.sinh, maths.clip, _LARGEST_EXPONENT
+        return k1 * sinh(clip(a1 * first, most)), k2 * sinh(clip(a2 * second, most))
+
+
+def carrying_deflection(
+    torques: Callable[[float, float], tuple[float, float]], load: float, preset: float
+) -> float:
+    """[rad] at which a pair of springs with these `torques` carries `load` [Nm]."""
+    from scipy.optimize import brentq  # Slow to import.
+
+    def excess(bend: float) -> float:
+        return sum(torques(bend + preset, bend - preset)) - load
+
+    if excess(-_FURTHEST) * excess(_FURTHEST) > 0.0:
+        raise ValueError(f"the spring cannot carry {load:g} Nm within {_FURTHEST:g} rad")
+    return float(brentq(excess, -_FURTHEST, _FURTHEST))
 
 
 @dataclass(frozen=True)
@@ -136,14 +164,7 @@ class Plant:
 
     def spring_torques(self, first: float, second: float) -> tuple[float, float]:
         """Each spring's torque at its own deflection θi − q."""
-        if curve := self.figures.curve:
-            bend = self._maths.clip(first, _FURTHEST)
-            torque = sum(k * bend ** (2 * n + 1) for n, k in enumerate(curve))
-            top = self.figures.top_torque
-            return torque / (1.0 + (torque / top) ** 2) ** 0.5 if top else torque, 0.0
-        (k1, k2), (a1, a2) = self.figures.springs, self.figures.exponents
-        sinh, clip, most = self._maths.sinh, self._maths.clip, _LARGEST_EXPONENT
-        return k1 * sinh(clip(a1 * first, most)), k2 * sinh(clip(a2 * second, most))
+        return self.figures.spring_torques(first, second, self._maths)
 
     def advance(self, dt: float) -> None:
         """Run for `dt` seconds. Everything moves half a step before and after the forces act."""
@@ -173,16 +194,7 @@ class Plant:
         """The deflection at which the spring carries the load; none without one."""
         if not (load := self.load):
             return 0.0
-        from scipy.optimize import brentq  # Slow to import.
-
-        preset = 0.0 if self.figures.curve else preset
-
-        def excess(bend: float) -> float:
-            return sum(self.spring_torques(bend + preset, bend - preset)) - load
-
-        if excess(-_FURTHEST) * excess(_FURTHEST) > 0.0:
-            raise ValueError(f"the spring cannot carry {load:g} Nm within {_FURTHEST:g} rad")
-        sag = float(brentq(excess, -_FURTHEST, _FURTHEST))
+        sag = carrying_deflection(self.spring_torques, load, 0.0 if self.figures.curve else preset)
         return sag + math.copysign(self.figures.backlash / 2, sag)
 
     def _springs(self, first: float, second: float) -> tuple[float, float]:

@@ -77,7 +77,7 @@ def test_a_calibration_keeps_what_other_nodes_need(tmp_path):
     [
         ({"arm.payload": 1.0}, "arm.payload: no effect without"),
         ({"robot_description": "x", "plant.gravity": 1.0}, "plant.gravity: no effect on an arm"),
-        ({"robot_description": "x", "per_joint.a.servo.lag": 0.1}, "per_joint.a.servo.lag"),
+        ({"robot_description": "x", "per_joint.a.plant.cable": 0.1}, "per_joint.a.plant.cable"),
         ({"robot_description": "x", "plant.blocked": True, "per_joint.a.servo.zero": 1.0}, ""),
     ],
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
@@ -16,6 +16,7 @@ from std_srvs.srv import Trigger
 
 from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters, live_changes
 from flexjoint_adaptive.nodes.common.runtime import run
+from flexjoint_adaptive.nodes.simulator._tool_truth import ToolTruth
 from flexjoint_adaptive.nodes.simulator.lockstep import Lockstep
 from flexjoint_adaptive.settings.parameter import ParameterError
 from flexjoint_adaptive.sim._settings import (
@@ -23,6 +24,7 @@ from flexjoint_adaptive.sim._settings import (
     TABLE,
     build_rig,
     complete,
+    load_tool,
     of_joint,
     sensor_figures,
     wiring,
@@ -30,6 +32,9 @@ from flexjoint_adaptive.sim._settings import (
 )
 from flexjoint_adaptive.sim.rig import QbmoveRig
 from flexjoint_adaptive.sim.sensors import Sensors
+
+if TYPE_CHECKING:
+    from flexjoint_adaptive.sim.arm import ArmRig
 
 _LONGEST_CATCH_UP = 0.5  # [s] Physics skips the rest of a longer stall, or of a clock's jump.
 
@@ -41,6 +46,8 @@ class Simulator(Node):
         super().__init__("simulator", **options)
         self._values = values = complete(given_parameters(self, "simulator"))
         self._rig = build_rig(values)
+        self._arm = cast("ArmRig", self._rig) if values["robot_description"] else None
+        self._truth = ToolTruth(self, self._arm) if self._arm and values["tool.frame"] else None
         if idle := without_effect(values):
             self.get_logger().warning(idle)
         self._sensors = Sensors(sensor_figures(values))
@@ -75,6 +82,8 @@ class Simulator(Node):
         self._state.header.stamp = taken.to_msg()
         self._state.position = [float(position) for position in positions]
         self._states.publish(self._state)
+        if self._truth:
+            self._truth.publish(now)
 
     def _advance(self) -> Time:
         now = self._now()
@@ -129,6 +138,8 @@ class Simulator(Node):
             robot = {name: self._values[name] for name in ("joints", "robot_description")}
             if idle := without_effect(complete(robot) | changed):
                 raise ParameterError(idle)
+            if self._arm:
+                load_tool(self._arm, self._values | changed)
             self._values.update(changed)
         except ParameterError as error:
             return SetParametersResult(successful=False, reason=str(error))
@@ -143,12 +154,12 @@ class Simulator(Node):
                 plant.weight = self._values["plant.weight"]
                 plant.push = push
                 plant.blocked = self._values["plant.blocked"]
-            return
-        self._rig.push(push)  # type: ignore[attr-defined]
-        self._rig.block(self._values["plant.blocked"])  # type: ignore[attr-defined]
-        if change := self._values["arm.payload"] - self._carried:
-            self._rig.add_payload(change)  # type: ignore[attr-defined]
-            self._carried += change
+        elif self._arm:
+            self._arm.push(push)
+            self._arm.block(self._values["plant.blocked"])
+            if change := self._values["arm.payload"] - self._carried:
+                self._arm.add_payload(change)
+                self._carried += change
 
 
 def main() -> None:
