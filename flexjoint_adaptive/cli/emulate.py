@@ -1,4 +1,4 @@
-"""Emulate qbmoves or an SO-101 on a pseudo-terminal until interrupted.
+"""Emulate qbmoves, an arm of them or an SO-101 on a pseudo-terminal until interrupted.
 
 The first line printed is the port.
 """
@@ -10,6 +10,8 @@ import signal
 import sys
 from pathlib import Path
 
+from flexjoint_adaptive.resources import find_config
+from flexjoint_adaptive.sim.emulator._qbarm import arm_devices
 from flexjoint_adaptive.sim.emulator.memory import FIRMWARES, Memory
 from flexjoint_adaptive.sim.emulator.qbmove import EmulatedQbmove
 from flexjoint_adaptive.sim.emulator.terminal import Device, Emulator
@@ -23,10 +25,17 @@ _FIGURES = {
     "inertia": (PlantFigures().inertia, 0.001, 10.0, "the link's inertia [kg m²]"),
     "reply_time": (0.0, 0.0, 1.0, "the time that each reply takes [s]"),
 }
+_OF_ONE_LINK = ("position", "preset", "inertia")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    robots = parser.add_mutually_exclusive_group()
+    robots.add_argument(
+        "--robot",
+        metavar="PARAMS",
+        help="the arm of qbmoves in this parameter file, or in a shipped one such as qbarm",
+    )
+    robots.add_argument(
         "--so101",
         type=Path,
         metavar="FILE",
@@ -84,6 +93,11 @@ def _devices(args: argparse.Namespace) -> list[Device]:
             )
     if len(set(args.ids)) < len(args.ids) or not all(1 <= number <= 255 for number in args.ids):
         raise ValueError(f"--ids takes distinct numbers from 1 to 255, not {args.ids}")
+    if robot := vars(args).get("robot"):
+        usual = {"ids": [1]} | {name: _FIGURES[name][0] for name in _OF_ONE_LINK}
+        if given := [_option(name) for name in usual if getattr(args, name) != usual[name]]:
+            raise ValueError(f"with --robot, the file sets what {' and '.join(given)} would")
+        return [*arm_devices(find_config(robot), FIRMWARES[args.firmware])]
     figures = PlantFigures(inertia=args.inertia)
     return [
         EmulatedQbmove(

@@ -51,6 +51,9 @@ def test_scan_says_when_nothing_answers(bench, capsys):
         ("--inertia nan", "--inertia takes 0.001 to 10"),
         ("--fault noisy=0.1", "the kinds are corrupt"),
         ("--fault late=nan", "KIND=SHARE"),
+        ("--robot qbmove", "no `robot_description`"),
+        ("--robot arm3", "'yaw' is no qbmove"),
+        ("--robot qbarm --ids 4 5 6", "the file sets what --ids would"),
     ],
 )
 def test_emulate_refuses_bad_options(capsys, words, cause):

@@ -2,7 +2,9 @@
 
 import math
 import signal
+import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -15,6 +17,8 @@ from std_srvs.srv import SetBool
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from flexjoint_adaptive.resources import config_path
+from flexjoint_adaptive.settings.files import read_parameters
+from flexjoint_adaptive.sim._settings import build_rig, complete
 
 JOINT = "qbmove1_shaft_joint"
 
@@ -146,3 +150,28 @@ def test_controller_driver_and_emulator_track_as_three_processes(probe, bench):
     probe.wait_for(lambda: states[-1].feedback.positions[0] == pytest.approx(0.6, abs=0.003))
     moving = [state.error.positions[0] for state in states if state.reference.velocities[0]]
     assert np.median(np.abs(moving)) < 0.03
+
+
+def test_it_runs_the_emulated_arm_whose_joints_load_each_other(probe, tmp_path):
+    pytest.importorskip("mujoco")
+    port, file = tmp_path / "port", tmp_path / "damped.yaml"
+    file.write_text(config_path("qbarm").read_text().replace("viscous: 0.02", "viscous: 0.3"))
+    states = probe.record(JointState, "joint_states")
+    emulate = ["emulate", "--robot", file, "--link", port]
+    probe.run([sys.executable, "-m", "flexjoint_adaptive.cli", *emulate]).wait_for_log("Try:")
+    probe.start("qbmove_driver", [file], {"port": port, "reply_timeout": 0.02})
+    setpoints = probe.connect(Float64MultiArray, "motor_commands")
+
+    def rests_at(links, command):
+        setpoints.publish(Float64MultiArray(data=command))
+        found = [dict(zip(state.name, state.position, strict=True)) for state in states[-20:]]
+        angles = [[one.get(joint) for joint in ("yaw", "shoulder", "elbow")] for one in found]
+        return angles == [pytest.approx(links, abs=0.006)] * 20
+
+    rig, shoulders = build_rig(complete(read_parameters(file, "simulator"))), []
+    for command in ([0.3, -0.8, 0.7], [0.3, -0.8, 2.0]):
+        rig.command(command)
+        rig.advance(3.0)
+        probe.wait_for(partial(rests_at, rig.position, command))
+        shoulders.append(rig.position[1])
+    assert shoulders[0] - shoulders[1] > 0.015

@@ -4,6 +4,7 @@ import math
 import sys
 
 import pytest
+from geometry_msgs.msg import PointStamped, WrenchStamped
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
@@ -61,3 +62,16 @@ def test_the_composite_law_tracks_a_benchmark_plant_over_dds(probe):
     error, chatter = map(float, run.log.splitlines()[-1].split())
     assert error < 0.005
     assert chatter < 0.02
+
+
+def test_an_arms_tool_takes_live_loads_and_its_truth_is_published(probe):
+    pytest.importorskip("mujoco")
+    places = probe.record(PointStamped, "simulator/tool_position")
+    forces = probe.record(WrenchStamped, "simulator/table_force")
+    probe.start("simulator", [config_path("qbarm")])
+    probe.wait_for(lambda: places and forces)
+    assert (places[-1].point.z, forces[-1].wrench.force.z) == pytest.approx((0.131, 0), abs=0.001)
+    loads = {"arm.table": 0.13, "arm.tool_mass": 0.2, "arm.tool_force": [0.0, 0.0, -3.0]}
+    assert probe.set_remote("simulator", loads).successful
+    probe.wait_for(lambda: len(forces) > 50 and all(4 < f.wrench.force.z < 5 for f in forces[-50:]))
+    assert "takes 3 numbers" in probe.set_remote("simulator", {"arm.tool_force": [1.0]}).reason

@@ -53,13 +53,19 @@ class EmulatedQbmove:
             self._step(dt / count)
 
     def _step(self, dt: float) -> None:
-        self.time += dt
+        self._drive(dt)
+        self.plant.advance(dt)
+        self._keep_time(self.time + dt)
+
+    def _drive(self, dt: float) -> None:
         plant, pairs = self.plant, zip(self._drives, self.references, strict=True)
         plant.powered = self.active and self.supplied
         plant.command_motors(
             *(drive.advance(goal, plant, self.memory, dt) for drive, goal in pairs)
         )
-        plant.advance(dt)
+
+    def _keep_time(self, time: float) -> None:
+        self.time = time
         self._activate_if_due()
         if self._watchdog and self.time - self._heard > self._watchdog:
             self.reports_active = False  # The firmware clears the flag but leaves the motors on.
