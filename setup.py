@@ -11,7 +11,7 @@ from setuptools.command.build_ext import build_ext
 
 PACKAGE = "flexjoint_adaptive"
 NODES = ["adaptive_controller", "qbmove_driver", "simulator", "trajectory_player", "visualizer"]
-MESSAGES = ["diagnostic", "sensor", "std", "trajectory", "visualization"]
+MESSAGES = ["diagnostic", "geometry", "sensor", "std", "trajectory", "visualization"]
 ROS = [
     "ros-rclpy[fastrtps]==7.1.6",
     "ros-std-srvs==5.3.6",
@@ -84,7 +84,7 @@ setup(
         (f"share/{PACKAGE}/launch", glob("launch/*.py")),
         (f"share/{PACKAGE}/views", glob("views/*.*")),
     ],
-    install_requires=[*FLOORS, "jinja2>=3.0.3", "pin"],
+    install_requires=[*FLOORS, "jinja2>=3.0.3", "pin", "pin-pink>=3.1", "daqp"],
     extras_require={
         "ros": [*ROS, *REPORT],
         "benchmark": ARMS,

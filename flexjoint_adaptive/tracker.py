@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from flexjoint_adaptive._core.reference.goal import Goal, Outcome, Reading
+from flexjoint_adaptive._core.reference.preset_columns import stiffness_name
 from flexjoint_adaptive.control._event import Event, coded
 from flexjoint_adaptive.execution import _arguments as arguments
 from flexjoint_adaptive.execution import estimates
@@ -22,6 +24,8 @@ from flexjoint_adaptive.settings import controller, execution, foreign
 from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.settings.parameter import ParameterError, expand
 from flexjoint_adaptive.slices import share
+
+Reader = Callable[[], Reading]  # A goal that waits, or is taken back, is read anew.
 
 _STOOD = 2.5  # Periods between two steps that show a loop which has stood still.
 _RESERVE = 1.0  # [s] If less is left of a plan's instalment, the next cannot wait for spare time.
@@ -47,8 +51,8 @@ class Tracker:
         self.supervisor = Supervisor(self.controller, values["state_timeout"], _log, "`step`")
         self._values, self._tolerances = values, execution.tolerances(values)
         self._clock = LoopClock()
-        self._early: tuple[Goal, Request] | None = None
-        self._unstarted: list[tuple[Goal, Request]] = []  # taken in since the last step
+        self._early: tuple[Goal, Reader] | None = None
+        self._unstarted: list[tuple[Goal, Reader]] = []  # taken in since the last step
         self._rest: list[float] = []  # where the reference rested before those, if it did
         execution.apply(values, self.supervisor.goals)
         if (saved := values["estimates_file"]) and Path(saved).expanduser().exists():
@@ -96,6 +100,25 @@ class Tracker:
         """The torque on each link that the model does not explain [Nm]."""
         return dict(zip(self.joints, self.controller.law.external_torque, strict=True))
 
+    @property
+    def external_wrench(self) -> list[float]:
+        """The force [N] and torque [Nm] on the tool, in the axes of the URDF's root."""
+        return self.supervisor.external_wrench
+
+    @property
+    def tool_pose(self) -> tuple[list[float], list[float]]:
+        """The tool's position [m] and its quaternion (x, y, z, w), by the last step's angles."""
+        tool = self.controller.tool()
+        if not len(angles := self.supervisor.goals.position):
+            raise ValueError(f"the tool's pose is not known yet: {self.cause}")
+        pose = tool.pose(angles)
+        return pose.position.tolist(), pose.quaternion()
+
+    @property
+    def presets(self) -> dict[str, float]:
+        """The stiffness presets that a goal now asks for [rad]; empty if it asks for none."""
+        return dict(zip(self.joints, self.supervisor.goals.presets.values, strict=False))
+
     def set(self, changes: Mapping[str, Any]) -> None:
         """Change live parameters: all of them, or with a ValueError none."""
         changes = arguments.named("changes", changes)
@@ -111,6 +134,21 @@ class Tracker:
     def take_load(self) -> None:
         """Carry the external torque from now on, as a payload's."""
         self.controller.take_load()
+
+    def carry(
+        self,
+        mass: float,
+        centre: Sequence[float] = (0.0, 0.0, 0.0),
+        delay: float = 0.0,
+        duration: float = 0.2,
+    ) -> None:
+        """The tool takes up `mass` [kg], `delay` from now and over `duration` [s]; 0 puts it down.
+
+        `centre` [m] is in the tool's frame.
+        """
+        mass, place = arguments.number("`mass`", mass), arguments.array("centre", centre).ravel()
+        timing = arguments.number("`delay`", delay), arguments.number("`duration`", duration)
+        self.controller.carry(mass, place.tolist(), *timing)
 
     def step(self, time: float, angles: Mapping[str, float]) -> dict[str, float]:
         """Each joint's motor setpoint, for the links' and motors' `angles` by name at `time` [s].
@@ -129,8 +167,8 @@ class Tracker:
         if self._early:
             waiting, self._early = [self._early], None
         self._unstarted.clear()
-        for goal, request in waiting:
-            self._submit(goal, request)
+        for goal, read in waiting:
+            self._submit(goal, read)
         self._work(share(clock.elapsed / 2))
         return dict(zip(supervisor.output.names, setpoints or (), strict=False))
 
@@ -140,10 +178,13 @@ class Tracker:
         positions: Rows,
         velocities: Rows | None = None,
         accelerations: Rows | None = None,
+        *,
+        stiffness: Mapping[str, Sequence[float]] | None = None,
     ) -> Goal:
         """Pass through a row of `positions`, in the order of `joints`, at each of `times` from now.
 
         The goal's `outcome` is None until it has ended. Before control has started, it waits.
+        `stiffness` gives a joint with two motors its own [Nm/rad] at each time.
         """
         when = arguments.times(times)
         request = Request(
@@ -153,6 +194,8 @@ class Tracker:
             arguments.rows("velocities", velocities, len(when), self.joints, optional=True),
             arguments.rows("accelerations", accelerations, len(when), self.joints, optional=True),
         )
+        for joint, values in arguments.named("stiffness", stiffness or {}).items():
+            request = arguments.with_column(request, stiffness_name(joint), values)
         return self._start(request, awaited=True)
 
     def move_to(self, target: Mapping[str, float], duration: float = 0.0) -> Goal:
@@ -160,6 +203,26 @@ class Tracker:
         target, time = arguments.angles("target", target), arguments.number("`duration`", duration)
         request = Request(list(target), [time], [list(target.values())], unhurried=not time)
         return self._start(request, awaited=bool(time))
+
+    def move_tool(
+        self,
+        position: Sequence[float],
+        orientation: Sequence[float] | None = None,
+        duration: float = 0.0,
+    ) -> Goal:
+        """Move the tool in a straight line to `position` [m] in the frame of the URDF's root.
+
+        `orientation` is a quaternion (x, y, z, w) or a rotation matrix; without one, it is kept as
+        far as the joints allow. With no `duration` [s], go within the limits, as for a stream.
+        """
+        targets, time = self.supervisor.tool_targets(), arguments.number("`duration`", duration)
+        turn = None if orientation is None else arguments.array("orientation", orientation)
+        read = partial(
+            targets.read, targets.checked(arguments.array("position", position), turn, time)
+        )
+        goal = Goal(read(), self._tolerances, awaited=bool(time))
+        self._submit(goal, read)
+        return goal
 
     def stop(self) -> None:
         """Brake and hold."""
@@ -202,26 +265,26 @@ class Tracker:
     def _start(self, request: Request, awaited: bool) -> Goal:
         first, *sequels = instalments(request, self.supervisor.reference.limits)
         goal = Goal(_at_once(first), self._tolerances, awaited=awaited, sequels=sequels)
-        self._submit(goal, first)
+        self._submit(goal, partial(_at_once, first))
         return goal
 
-    def _submit(self, goal: Goal, request: Request) -> None:
+    def _submit(self, goal: Goal, read: Reader) -> None:
         goals, reference = self.supervisor.goals, self.supervisor.reference
         if self.state == "waiting":
             if self._early and self._early[0] is not goal:
                 self._early[0].end(Outcome.INTERRUPTED, "pre-empted before control had started")
-            self._early = goal, request
+            self._early = goal, read
             return
         if not self._unstarted:
             self._rest = reference.sample(reference.end_time)[0] * reference.rests(goals.time)
-        goal.reading, goal.received, started = _at_once(request), self._clock.now, goals.started
+        goal.reading, goal.received, started = read(), self._clock.now, goals.started
         self.supervisor.submit(goal)
         while goals.started == started and goals.work() and goal.outcome is not Outcome.REFUSED:
             pass
         if goals.started > started:
-            self._unstarted.append((goal, request))
+            self._unstarted.append((goal, read))
 
-    def _take_back(self) -> list[tuple[Goal, Request]]:
+    def _take_back(self) -> list[tuple[Goal, Reader]]:
         """The goals from rest whose times are to count from this step, as the loop has stood."""
         if not (self._unstarted and self._rest):
             return []

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from itertools import repeat
+from typing import TYPE_CHECKING
 
 from flexjoint_adaptive._core.safety import modes
 from flexjoint_adaptive._core.safety.guard import FREE, LOOK_AHEAD, Guard
@@ -22,9 +23,13 @@ from flexjoint_adaptive.control.law import (
 )
 from flexjoint_adaptive.control.tuning import Tuning
 
+if TYPE_CHECKING:
+    from flexjoint_adaptive.control._tool import Tool
+
 __all__ = ["Controller", "Measurement", "Reference"]
 
 _SAME_TIME = 1e-7  # [s]
+_LARGEST = 1e6  # [kg, m or s] More is a mistake, and would overflow.
 _LONGEST_STEP = 0.15  # [s] Filters start anew after a longer gap.
 
 
@@ -130,7 +135,7 @@ class Controller:
             law.learn(self.setpoint, reference, law.tuning.adapt and allowed and not self.paused)
             if any(in_force := self._in_force()) or self._costs.pending:
                 pairs = zip(law.held, law.tuning.feels, strict=True)
-                excused = [held or feel.soft for held, feel in pairs]
+                excused = [held or feel.soft or bool(law.yielded) for held, feel in pairs]
                 self._costs.update(in_force, excused, self.setpoint, *self._latest, reference)
             # A reference is slow to sample a stretch for the first time, so not in the next step.
             reference.sample(self.present + LOOK_AHEAD + 1.5 / self.rate)
@@ -168,6 +173,26 @@ class Controller:
         """Carry the external torque from now on, as a payload's."""
         self.law.take_load()
         self._blend()
+
+    def carry(self, mass: float, centre: Vector, delay: float, duration: float) -> None:
+        """The tool takes up `mass` [kg] at `centre` [m], after `delay` and over `duration` [s]."""
+        self.tool()
+        if not (0.0 <= mass < _LARGEST and 0.0 <= delay < _LARGEST and 0.0 <= duration < _LARGEST):
+            raise ValueError(
+                "a payload takes a mass, a delay and a duration that are finite and not negative, "
+                f"not {mass} kg, {delay} s and {duration} s"
+            )
+        if len(centre) != 3 or not all(abs(x) < _LARGEST for x in centre):
+            raise ValueError(f"a payload's centre takes three finite numbers, not {list(centre)}")
+        start = self.present + delay if self.setpoint else -_LARGEST  # It is there from the start.
+        self.law.carry(mass, centre, start, duration)
+        for limiter in self._limiters:
+            limiter.blend()
+
+    def tool(self) -> Tool:
+        if not (tool := self.law.robot.tool):
+            raise ValueError("set the parameter 'tool.frame' to the URDF's link that is the tool")
+        return tool
 
     def touch(self) -> str:
         """An external torque beyond its threshold, in words; empty if there is none."""

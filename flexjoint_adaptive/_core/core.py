@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import inf
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from flexjoint_adaptive._core import recovery
 from flexjoint_adaptive._core.controller import Controller, Measurement, Reference
 from flexjoint_adaptive._core.journal import Journal
 from flexjoint_adaptive._core.output import Output
+from flexjoint_adaptive._core.reference import guide
 from flexjoint_adaptive._core.reference.goal import Goal, Outcome
 from flexjoint_adaptive._core.reference.goals import Goals
 from flexjoint_adaptive._core.safety.modes import FAULT, WAITING
@@ -19,6 +20,9 @@ from flexjoint_adaptive._core.sensing.pause import PauseWatch
 from flexjoint_adaptive._core.sensing.timebase import Thinner
 from flexjoint_adaptive._core.wiring.monitor import Monitor
 from flexjoint_adaptive.control._event import Event, coded
+
+if TYPE_CHECKING:
+    from flexjoint_adaptive._core.reference.tool_targets import ToolTargets
 
 WATCH_PERIOD = 0.05  # s
 FAULT_SHOWN = 2.0  # s of holding, without learning, after a fault that left the states sound
@@ -63,7 +67,7 @@ class Core:
         self.output = Output(controller.law.robot)
         self.reference = recovery.make_reference(controller)
         self.script: Reference | None = None  # a motion in closed form, to follow in its place
-        self.goals = Goals(self.reference, self.log, controller.law.robot)
+        self.goals = Goals(self.reference, self.log, controller.law)
         self.active = False
         self.running = False  # whether the law is stepping
         self.measurement: Measurement | None = None  # the latest that the law used
@@ -84,6 +88,7 @@ class Core:
         self._coast_due, self._unfollowed = inf, False
         self._pause = PauseWatch(timeout)
         self._repeats = Thinner(controller.rate)
+        self._tool_targets = _tool_targets(controller, self.goals, self.log)
 
     @property
     def state(self) -> str:
@@ -128,6 +133,18 @@ class Core:
     def next_due(self) -> float:
         """When `step` has work though no reading comes, on its steady clock [s]."""
         return min(self._buffer.next_due, self._coast_due)
+
+    @property
+    def external_wrench(self) -> list[float]:
+        """The force [N] and torque [Nm] on the tool, in the axes of the URDF's root."""
+        tool, law = self.controller.tool(), self.controller.law
+        return tool.wrench(self.goals.position, law.external_torque) if self.running else [0.0] * 6
+
+    def tool_targets(self) -> ToolTargets:
+        """It reads a target of the tool for a `Goal`. Without a tool, this is a ValueError."""
+        self.controller.tool()
+        assert self._tool_targets
+        return self._tool_targets
 
     def activate(self) -> None:
         """Start with the next sound states, from wherever the robot then is."""
@@ -197,7 +214,10 @@ class Core:
         if (not self.running or gap > self._timeout) and not self._resume(measurement):
             return None
         self.measurement, self._unfollowed = measurement, True
+        elapsed = measurement.time - self.goals.time
         self.goals.time, self.goals.position = measurement.time, measurement.position
+        if self.controller.law.tuning.guiding:
+            self._guide(measurement, elapsed)
         age = 0.0 if self.intake.simulated else self.intake.latency.age
         setpoint = self.controller.step(measurement, self.script or self.reference, age)
         self._await_state(arrival, _OVERDUE)
@@ -223,6 +243,7 @@ class Core:
         if goals.presets.advance(self.measurement, self.reference.scaling):
             self.output.ask(goals.presets.values)
         held = [k for k, mode in enumerate(controller.modes) if mode in _HELD]
+        goals.yielded = controller.law.yielded
         if violation := goals.judge(controller.velocity, controller.touch(), held):
             controller.give_way()
             self._report(violation)
@@ -236,6 +257,9 @@ class Core:
         """Begin to take a goal in, or refuse it if there is no motion to continue from."""
         if not self.running or self.output.winding_up:
             self.goals.refuse(goal, f"the controller is not ready: {self.cause}")
+            return
+        if self.controller.law.tuning.guiding:
+            self.goals.refuse(goal, "the arm is being guided; set 'guiding' to false first")
             return
         clock = self.intake.clock
         start = clock.from_clock(goal.stamp, goal.received) if goal.stamp else None
@@ -277,6 +301,18 @@ class Core:
         if self.running:
             self._fail(Event("clock_jump", f"the clock jumped by {jump:+.3f} s", jump=jump))
         self.fault, self._jumped = self.fault if self._miswired else "", False
+
+    def _guide(self, measurement: Measurement, elapsed: float) -> None:
+        """Any motion brakes first."""
+        goals, controller = self.goals, self.controller
+        if goals.active or goals.pending:
+            goals.stop("the arm is being guided")
+        if controller.safety and goals.time >= self.reference.end_time:
+            holding = [joint.now.feedforward for joint in controller.safety.joints]
+            elapsed = min(elapsed, WATCH_PERIOD)
+            guide.drag(
+                self.reference, measurement.position, holding, controller.law.trained, elapsed
+            )
 
     def _await_state(self, now: float, periods: float) -> None:
         """Coast if none has come within so many `periods`. At rest there is nothing to send."""
@@ -375,3 +411,15 @@ class Core:
         self.controller.paused = True
         self.goals.refuse_waiting(reason)
         self.goals.end(Outcome.INTERRUPTED, reason)
+
+
+def _tool_targets(controller: Controller, goals: Goals, log: Journal) -> ToolTargets | None:
+    """pink is slow to import, so that is done at the start, and only for an arm with a tool."""
+    if not (tool := controller.law.robot.tool):
+        return None
+    try:
+        from flexjoint_adaptive._core.reference.tool_targets import ToolTargets
+    except ModuleNotFoundError as error:
+        advice = "run pip install pin-pink daqp"
+        raise ValueError(f"parameter 'tool.frame' needs {error.name}; {advice}") from None
+    return ToolTargets(tool, goals, log)

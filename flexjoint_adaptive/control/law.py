@@ -34,6 +34,7 @@ class Traits(NamedTuple):
     setpoint's travel, and the servo gives way by up to `give` times its spring's deflection. An
     error within `resolution` [rad] is noise. A `trained` model has seen enough motion.
     `learned` [rad] adds up the steps that changes of the model have made in the feedforward.
+    What a soft tool presses can take up `drag` [rad] more by its friction.
     """
 
     frequency: float = 10.0
@@ -42,6 +43,7 @@ class Traits(NamedTuple):
     resolution: float = 0.002
     trained: bool = False
     learned: float = 0.0
+    drag: float = 0.0
 
 
 class Law:
@@ -85,6 +87,8 @@ class Law:
         """Whether the law asks for less than it wants, to keep the deflection limit."""
         self.external_torque = [0.0] * len(robot.joints)
         """The torque on each link that the model does not explain [Nm]."""
+        self.yielded: Vector = ()
+        """How far a soft tool has rightly let each link go from its reference [rad], if at all."""
         self.trained = False
         """Whether the model is good enough for that torque to be a touch."""
 
@@ -135,6 +139,18 @@ class Law:
 
     def take_load(self) -> None:
         """The external torque is a new payload: carry it from now on."""
+
+    def carry(self, mass: float, centre: Vector, start: float, duration: float) -> None:
+        """The tool takes up a payload, from the time `start` and over `duration` [s]."""
+        raise ValueError("only `law: composite` takes a payload")
+
+    def carries(self) -> bool:
+        """Whether a payload is announced."""
+        return False
+
+    def holding_torque(self, pose: Vector) -> Vector:
+        """What it takes to hold the links still at `pose` [Nm]."""
+        return self.robot.dynamics.torque(pose, [0.0] * len(pose), [0.0] * len(pose))
 
     def retune(self, tuning: Tuning) -> None:
         self.tuning = tuning

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from flexjoint_adaptive.control.dynamics import Dynamics
 from flexjoint_adaptive.control.springs import Spring
 from flexjoint_adaptive.control.transmissions import Gear, Transmission
+
+if TYPE_CHECKING:
+    from flexjoint_adaptive.control._tool import Tool
 
 TYPICAL_ACCELERATION = 25.0  # [rad/s²] The peak of the paper's motion.
 TYPICAL_PRESET = 0.45  # [rad] Between the paper's two. It stands in for one that is not measured.
@@ -80,6 +84,7 @@ class Robot:
     dynamics: Dynamics
     rate: float = 200.0
     commands_each_motor: bool = False
+    tool: Tool | None = None
 
     def home_inertia(self) -> list[float]:
         """The diagonal of M with every joint at zero [kg m²]."""

@@ -36,6 +36,8 @@ class Tuning:
     adapt: False freezes all learning.
     velocity_filter: the corner [rad/s] at which the paper's law smooths its velocity estimate.
     feels: one for each joint; none holds every link as firmly as the law can.
+    tool_stiffness: along and about the root's three axes [N/m, Nm/rad]; zero is firm.
+    guiding: the links follow a hand. Each then feels as its own spring does, and no touch counts.
     """
 
     def __init__(
@@ -46,8 +48,14 @@ class Tuning:
         adapt: bool = True,
         velocity_filter: float = 100.0,
         feels: Sequence[Feel] = (),
+        tool_stiffness: Sequence[float] = (0.0,) * 6,
+        guiding: bool = False,
     ) -> None:
         self.feels = list(feels) or [Feel()] * len(adaptation)
+        self.tool_stiffness, self.guiding = np.array(tool_stiffness, dtype=float), guiding
+        if guiding:
+            self.feels = [Feel(follow_spring=True)] * len(adaptation)
+            self.tool_stiffness[:] = 0.0
         self.adaptation = [[float(value) for value in row] for row in adaptation]
         self.kp = _gain_matrix("kp", kp, len(adaptation))
         self.ks = _gain_matrix("ks", ks, len(adaptation))

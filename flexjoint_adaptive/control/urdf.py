@@ -23,12 +23,16 @@ class UrdfLinks:
     those joints' positions, velocities and accelerations. The owner fills it.
     A mimic joint follows its leader, which carries its load. `rotors` [kg m²] adds to each joint's
     own inertia.
+
+    Pinocchio's `model` has all of these joints, and its `rigid` one only ours. `order` holds our
+    joints' places among the model's coordinates, and `coordinates` how each of ours moves those.
     """
 
     def __init__(self, urdf: str, joints: Sequence[str]) -> None:
         self._whole = urdf_model.parse(urdf, joints)
         tags, whole = JointTags(urdf), self._whole
         movable = {name for name, one in zip(whole.names, whole.joints, strict=True) if one.nv == 1}
+        self.root = next(f.name[5:] for f in whole.frames if f.type == pinocchio.FrameType.BODY)
         self._mimics, self._soft = tags.mimics(joints, movable - {"universe"}), tags.soft_limits
         self.others, followers = self._moving_with(joints)
         urdf_model.check_size(joints, [*self.others, *followers])
@@ -58,12 +62,12 @@ class UrdfLinks:
 
     def _reduce(self, joints: Sequence[str]) -> None:
         others, mimics = self._moving_with(joints)
-        model = self._model = urdf_model.reduced(self._whole, [*joints, *others, *mimics])
-        self._rigid = urdf_model.reduced(self._whole, joints)  # With the others locked at zero.
-        self._data, self._joints = model.createData(), list(joints)
+        model = self.model = urdf_model.reduced(self._whole, [*joints, *others, *mimics])
+        self.rigid = urdf_model.reduced(self._whole, joints)  # With the others locked at zero.
+        self._data, self.joints = model.createData(), list(joints)
         self._ids = [model.getJointId(name) for name in joints]
         found = [model.joints[index] for index in self._ids]
-        self._order = np.array([joint.idx_v for joint in found])
+        self.order = np.array([joint.idx_v for joint in found])
         self._columns = np.array([self.others.index(name) for name in others], dtype=int)
         # The model's coordinates are `_spread` times ours and the others', plus `_offsets`.
         free = [*joints, *others]
@@ -72,7 +76,7 @@ class UrdfLinks:
             leader, multiplier, offset = mimics.get(name, (name, 1.0, 0.0))
             row = model.joints[model.getJointId(name)].idx_v
             self._spread[row, free.index(leader)], self._offsets[row] = multiplier, offset
-        self._ours = self._spread[:, : len(joints)].copy()
+        self.coordinates = self._spread[:, : len(joints)].copy()
         self._neutral = pinocchio.neutral(model)
         self._limits = [
             _limits(model, joint, self._soft.get(name))
@@ -87,32 +91,32 @@ class UrdfLinks:
 
     def torque(self, position: Vector, velocity: Vector, acceleration: Vector) -> list[float]:
         q, v, a = self._state(position, velocity, acceleration)
-        links = pinocchio.rnea(self._model, self._data, q, v, a).dot(self._ours)
+        links = pinocchio.rnea(self.model, self._data, q, v, a).dot(self.coordinates)
         return (links + self.rotors * acceleration).tolist()
 
     def inertia(self, position: Vector) -> Matrix:
-        matrix = pinocchio.crba(self._model, self._data, self._configuration(position))
-        return self._ours.T @ np.atleast_2d(matrix) @ self._ours + np.diag(self.rotors)
+        matrix = pinocchio.crba(self.model, self._data, self.configuration(position))
+        return self.coordinates.T @ np.atleast_2d(matrix) @ self.coordinates + np.diag(self.rotors)
 
     def coriolis(self, position: Vector, velocity: Vector) -> Matrix:
-        q, v = self._configuration(position), self._sorted(velocity, 1)
-        matrix = pinocchio.computeCoriolisMatrix(self._model, self._data, q, v)
-        return self._ours.T @ np.atleast_2d(matrix) @ self._ours
+        q, v = self.configuration(position), self._sorted(velocity, 1)
+        matrix = pinocchio.computeCoriolisMatrix(self.model, self._data, q, v)
+        return self.coordinates.T @ np.atleast_2d(matrix) @ self.coordinates
 
     def chains(self) -> list[UrdfLinks]:
         """Copies for the shortest runs of joints, equally long, that do not act on each other."""
         size = self._chain_size()
-        runs = [slice(start, start + size) for start in range(0, len(self._joints), size)]
+        runs = [slice(start, start + size) for start in range(0, len(self.joints), size)]
         chains = [copy.copy(self) for _ in runs]
         for chain, run in zip(chains, runs, strict=True):
-            chain._reduce(self._joints[run])
+            chain._reduce(self.joints[run])
             chain.rotors = self.rotors[run]
         return chains
 
     def _chain_size(self) -> int:
         """A mimic may join two branches, so with one of ours all joints count as one chain."""
-        roots = [self._rigid.supports[self._rigid.getJointId(name)][1] for name in self._joints]
-        joined = any(mimic.leader in self._joints for mimic in self._mimics.values())
+        roots = [self.rigid.supports[self.rigid.getJointId(name)][1] for name in self.joints]
+        joined = any(mimic.leader in self.joints for mimic in self._mimics.values())
         for size in range(1, len(roots) * (not joined)):
             runs = [roots[start : start + size] for start in range(0, len(roots), size)]
             if not len(roots) % size and sum(len(set(run)) for run in runs) == len(set(roots)):
@@ -122,42 +126,46 @@ class UrdfLinks:
     def torques(self, positions: Matrix, velocities: Matrix, accelerations: Matrix) -> Matrix:
         """`torque` for a row of each at a time."""
         model, data, rows = (
-            self._model,
+            self.model,
             self._data,
             map(self._state, positions, velocities, accelerations),
         )
-        links = np.array([pinocchio.rnea(model, data, *row).copy() for row in rows]) @ self._ours
+        links = (
+            np.array([pinocchio.rnea(model, data, *row).copy() for row in rows]) @ self.coordinates
+        )
         return links + self.rotors * accelerations
 
     def bodies(self) -> Matrix:
         """Each joint's link as mass, first moment and inertia about the joint: ten numbers."""
-        inertias, index = self._rigid.inertias, self._rigid.getJointId
-        return np.array([inertias[index(name)].toDynamicParameters() for name in self._joints])
+        inertias, index = self.rigid.inertias, self.rigid.getJointId
+        return np.array([inertias[index(name)].toDynamicParameters() for name in self.joints])
 
     def rebuild(self, bodies: Matrix, gravity: Matrix) -> None:
         """Take other `bodies`, and another `gravity` [m/s²] in the base's frame."""
         for index, body in zip(self._ids, bodies - self._riding, strict=True):
             body[0] = body[0] if abs(body[0]) > _LEAST_MASS else _LEAST_MASS
-            self._model.inertias[index] = pinocchio.Inertia.FromDynamicParameters(body)
-        self._model.gravity.linear = gravity
+            self.model.inertias[index] = pinocchio.Inertia.FromDynamicParameters(body)
+        self.model.gravity.linear = gravity
 
     def regressor(self, position: Matrix, velocity: Matrix, acceleration: Matrix) -> Matrix:
         """∂`torque`/∂`bodies`, by joint, link and parameter."""
         q, v, a = self._state(position, velocity, acceleration)
-        columns = pinocchio.computeJointTorqueRegressor(self._model, self._data, q, v, a)
-        own = columns.reshape(len(v), len(v), -1)[:, self._order]
-        return (self._ours.T @ own.reshape(len(v), -1)).reshape(len(self._order), *own.shape[1:])
+        columns = pinocchio.computeJointTorqueRegressor(self.model, self._data, q, v, a)
+        own = columns.reshape(len(v), len(v), -1)[:, self.order]
+        return (self.coordinates.T @ own.reshape(len(v), -1)).reshape(
+            len(self.order), *own.shape[1:]
+        )
 
     def gravity_regressor(self, position: Matrix) -> Matrix:
         """∂`torque`/∂gravity, by joint and axis."""
-        model, data = self._model, self._data
-        jacobian = pinocchio.jacobianCenterOfMass(model, data, self._configuration(position))
-        return -data.mass[0] * (jacobian.reshape(3, -1) @ self._ours).T
+        model, data = self.model, self._data
+        jacobian = pinocchio.jacobianCenterOfMass(model, data, self.configuration(position))
+        return -data.mass[0] * (jacobian.reshape(3, -1) @ self.coordinates).T
 
     def levers(self) -> Matrix:
         """By joint and link: how far out a link that ends a chain can be [m]; else zero."""
-        model, levers = self._rigid, np.zeros((len(self._ids), len(self._ids)))
-        ids = list(map(model.getJointId, self._joints))
+        model, levers = self.rigid, np.zeros((len(self._ids), len(self._ids)))
+        ids = list(map(model.getJointId, self.joints))
         for end, index in enumerate(ids):
             if index not in list(model.parents):
                 length = float(np.linalg.norm(model.inertias[index].lever)) + 1e-9
@@ -167,19 +175,20 @@ class UrdfLinks:
         return levers
 
     def _state(self, *rows: Vector | Matrix) -> tuple[Matrix, Matrix, Matrix]:
-        return self._configuration(rows[0]), self._sorted(rows[1], 1), self._sorted(rows[2], 2)
+        return self.configuration(rows[0]), self._sorted(rows[1], 1), self._sorted(rows[2], 2)
 
     def _sorted(self, values: Vector | Matrix, derivative: int = 0) -> Matrix:
         if len(self._columns):
             values = np.concatenate([values, self.surroundings[derivative, self._columns]])
         return self._spread.dot(values)
 
-    def _configuration(self, position: Vector | Matrix) -> Matrix:
+    def configuration(self, position: Vector | Matrix) -> Matrix:
+        """The `model`'s, with the other joints where they now are."""
         angles = self._sorted(position) + self._offsets
         if len(angles) == len(self._neutral):
             return angles
         # Pinocchio holds a continuous joint as a cosine and a sine.
-        return pinocchio.integrate(self._model, self._neutral, angles)
+        return pinocchio.integrate(self.model, self._neutral, angles)
 
 
 def _check_inertia(inertia: Matrix, joints: Sequence[str]) -> None:

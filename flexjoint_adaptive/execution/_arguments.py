@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from flexjoint_adaptive.motion.curve import Array
+from flexjoint_adaptive.motion.request import Request, Rows
 
 
 def number(name: str, value: Any) -> float:
@@ -33,6 +35,12 @@ def angles(name: str, given: Any) -> dict[str, float]:
     }
 
 
+def array(name: str, given: Any) -> Array:
+    if (numbers := _numbers(given)) is None:
+        raise ValueError(f"`{name}` must be a list of numbers, not {_shown(given)}")
+    return numbers
+
+
 def times(given: Any) -> Array:
     array = _numbers(given)
     if array is None or array.ndim != 1:
@@ -55,6 +63,25 @@ def rows(name: str, given: Any, count: int, joints: Sequence[str], optional: boo
     raise ValueError(
         f"`{name}` must have a row for each of the {count} times, with a number for each of "
         f"{list(joints)}: the shape ({count}, {len(joints)}), not {found}"
+    )
+
+
+def with_column(request: Request, name: str, given: Any) -> Request:
+    """With one more joint, which has a position at each time."""
+    values = array(name, given)
+    if values.shape != (len(request.times),):
+        raise ValueError(f"{name} needs a number for each of the {len(request.times)} times")
+
+    def wider(rows: Rows | None, column: Array) -> Any:
+        pairs = zip(() if rows is None else rows, column.tolist(), strict=False)
+        return [[*row, value] if len(row) else [] for row, value in pairs] or None
+
+    return replace(
+        request,
+        joint_names=[*request.joint_names, name],
+        positions=wider(request.positions, values) or [],
+        velocities=wider(request.velocities, 0.0 * values),
+        accelerations=wider(request.accelerations, 0.0 * values),
     )
 
 

@@ -44,6 +44,8 @@ def _is_sound(request: Request, limits: MotionLimits) -> bool:
     others = [rows for rows in (request.velocities, request.accelerations) if rows is not None]
     if len(times) > MAX_POINTS or times[-1] / STEP * positions.shape[1] > MOST_CELLS:
         return False
+    if positions.shape[1] != len(limits.lower):  # It has virtual joints.
+        return False
     if not all(isinstance(rows, np.ndarray) and np.isfinite(rows).all() for rows in others):
         return False
     intervals = np.diff(times)[:, None]

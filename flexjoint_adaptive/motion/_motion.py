@@ -105,6 +105,10 @@ class Motion:
         there = abs(self._outline.final - position).max() < ROUNDING > max(map(abs, speed))
         return now >= min(self.arrival, self.end_time) or bool(there and not self._course)
 
+    def streams_at(self, now: float) -> bool:
+        """Whether a target that came `now` could continue a stream."""
+        return self._streams.is_open(now)
+
     def brake(self, now: float) -> float:
         """Come to rest; returns when."""
         if not self._braking:

@@ -47,6 +47,8 @@ class Plan:
     """From which the course starts."""
     behind: float | None = None
     """By how much the present plan's clock was, if this one is to follow it on that clock [s]."""
+    opens: bool = False
+    """Whether a stream may go on from its end, however long it is."""
 
 
 class Reference(Motion):
@@ -76,11 +78,16 @@ class Reference(Motion):
         now = max(self.end_time, 0.0) if now is None else now
         origin = now if start is None else start
         # Of a jog tool's window, which the next one soon replaces, only the last point counts.
-        window = streamed and len(request.times) > 1 and origin + request.times[-1] < now + TIMEOUT
+        brief = origin + request.times[-1] < now + TIMEOUT
+        window = streamed and len(request.times) > 1 and brief and not request.unhurried
         request = replace(request, accelerations=None) if window else request
         points = yield from self._points(request, origin, now)
         points = points.without_copies() if streamed else points
-        if request.unhurried and not self._streams.find(now, points, 0.0):
+        if (
+            request.unhurried
+            and len(points.times) == 1
+            and not self._streams.find(now, points, 0.0)
+        ):
             way = last_target(points, self._outline.final) - self._outline.final
             points.times[-1] += _UNHURRIED * self.limits.move_time(way) * (abs(way).max() > GAP)
         ends = origin + float(points.times[-1])
@@ -103,7 +110,7 @@ class Reference(Motion):
             if streamed:
                 self._streams.note_refusal(at, points, ends - at, self._outline.final)
             raise
-        return Plan(start, streamed, points, route, state, behind)
+        return Plan(start, streamed, points, route, state, behind, request.unhurried)
 
     def extend(self, request: Request, now: Callable[[], float]) -> Work[None]:
         """Go on along a longer `request` that begins as the present one does, on the same clock."""
@@ -194,7 +201,7 @@ class Reference(Motion):
         self._play(now, course, pieces if clock.is_plain else None)
         self.delay = max(course.arrival - origin - float(points.times[-1]), 0.0)
         at, single = max(now, origin), len(points.times) == 1
-        if plan.streamed and (single or origin + points.times[-1] - at < TIMEOUT):
+        if plan.streamed and (single or plan.opens or origin + points.times[-1] - at < TIMEOUT):
             target = last_target(points, self._outline.final)
             self._streams.open(at, target, self._outline, seam.first)
 

@@ -37,7 +37,10 @@ class Request:
     streamed: bool = True
     """Whether a single point may belong to a stream. False for a goal that awaits a result."""
     unhurried: bool = False
-    """Whether a far target that continues no stream is given the time that it needs."""
+    """Whether a far target that continues no stream is given the time that it needs.
+
+    Several points are the way to such a target.
+    """
 
 
 def check_size(count: int) -> None:

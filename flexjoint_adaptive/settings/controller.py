@@ -130,6 +130,13 @@ TABLE = (
               "With 0, a released link settles without ringing.", "Nm s/rad", 0.0, 1e9, live=True),
     Parameter("impedance.<joint>.follow_spring", "flag", False,
               "The link feels as its own spring does, whatever `stiffness` says.", live=True),
+    Parameter("tool.frame", "text", "", "The URDF's link that is the tool."),
+    Parameter("tool.stiffness", "numbers", [0.0] * 6,
+              "What the tool feels like along the root frame's x, y and z, and about them. "
+              "0 is firm.", "N/m, Nm/rad", 0.0, 1e9, live=True),
+    Parameter("guiding", "flag", False,
+              "The arm goes where a hand leads it, and stays where it is left. Goals are refused.",
+              live=True),
     Parameter("constraints.<joint>.external_torque", "number", 0.0,
               "A larger torque on the link stops the motion; 0 turns that off.",
               "Nm", 0.0, 1e9, live=True),
@@ -191,7 +198,8 @@ def awaits_description(given: Mapping[str, Any], extra: Sequence[Parameter] = ()
     lacking = [f"inertia.{j}" for j in elastic if given.get(f"inertia.{j}") is None]
     if given.get("robot_description") or not lacking:
         return []
-    complete({**given, **dict.fromkeys(lacking, 1.0)}, extra)
+    later = {name: None for name in given if name in ("tool.frame", "tool.stiffness")}
+    complete({**given, **dict.fromkeys(lacking, 1.0), **later}, extra)
     return lacking
 
 
@@ -203,6 +211,8 @@ def tuning(values: Mapping[str, Any]) -> Tuning:
         values["adapt"],
         values["velocity_filter"],
         [_feel(values, j) for j in values["joints"]],
+        _tool_stiffness(values),
+        _sensed(values, "guiding", False),
     )
     return named("gains", Tuning, *gains, adaptation, *others)
 
@@ -215,10 +225,24 @@ def build_controller(values: Mapping[str, Any]) -> Controller:
 def _feel(values: Mapping[str, Any], joint: str) -> Feel:
     names = [f"impedance.{joint}.{field}" for field in Feel._fields[:-1]]
     names.append(f"constraints.{joint}.external_torque")
-    for name in filter(values.get, names):
-        if not find_law(values["law"]).senses_torque:
-            raise ParameterError(f"parameter '{name}' needs `law: composite`")
-    return Feel(*(values.get(name, off) for name, off in zip(names, Feel(), strict=True)))
+    return Feel(*(_sensed(values, name, off) for name, off in zip(names, Feel(), strict=True)))
+
+
+def _tool_stiffness(values: Mapping[str, Any]) -> list[float]:
+    stiffness = _sensed(values, "tool.stiffness", [0.0] * 6)
+    if len(stiffness) != 6:
+        raise ParameterError(f"parameter 'tool.stiffness' takes 6 numbers, not {stiffness}")
+    if any(stiffness) and not values["tool.frame"]:
+        raise ParameterError("parameter 'tool.stiffness' needs a 'tool.frame'")
+    return stiffness
+
+
+def _sensed(values: Mapping[str, Any], name: str, off: Any) -> Any:
+    """A value that has to stay `off`, unless the law senses torques."""
+    value = values.get(name, off)
+    if value != off and not find_law(values["law"]).senses_torque:
+        raise ParameterError(f"parameter '{name}' needs `law: composite`")
+    return value
 
 
 def _with_defaults(given: dict[str, Any], extra: Sequence[Parameter]) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from flexjoint_adaptive.settings import _rigid
 from flexjoint_adaptive.settings.parameter import Faults, ParameterError
 
 if TYPE_CHECKING:
+    from flexjoint_adaptive.control._tool import Tool
     from flexjoint_adaptive.control.urdf import UrdfLinks
 
 T = TypeVar("T")
@@ -37,11 +38,14 @@ def build_robot(values: Values, faults: Faults | None = None) -> Robot:
     names, faults = values["joints"], faults or Faults()
     dynamics: Dynamics
     known: list[Mapping[str, float]] = [{} for _ in names]
-    inertias, joints = [], []
+    inertias, joints, tool, frame = [], [], None, values.get("tool.frame")
     with faults.noted():
         if values["robot_description"]:
             dynamics = links = named("robot_description", _urdf_links, values)
             known = [links.limits(index) for index in range(len(names))]
+            tool = named("tool.frame", _tool, links, frame) if frame else None
+        elif frame:
+            raise ParameterError("parameter 'tool.frame' needs a URDF in 'robot_description'")
     for name, limits in zip(names, known, strict=True):
         with faults.noted():
             inertias += [] if values["robot_description"] else [_inertia(values, name)]
@@ -51,7 +55,7 @@ def build_robot(values: Values, faults: Faults | None = None) -> Robot:
     faults.raise_any()
     if inertias:
         dynamics = LoneLinks(inertias)
-    return Robot(tuple(joints), dynamics, values["rate"], values.get("output") == "motors")
+    return Robot(tuple(joints), dynamics, values["rate"], values.get("output") == "motors", tool)
 
 
 def named(parameter: str, make: Callable[..., T], *arguments: Any) -> T:
@@ -74,6 +78,12 @@ def _urdf_links(values: Values) -> UrdfLinks:
     links = _parsed(values["robot_description"], tuple(values["joints"])).copy()
     links.rotors = _rigid.rotors(values, links.inertia([0.0] * len(values["joints"])).diagonal())
     return links
+
+
+def _tool(links: UrdfLinks, frame: str) -> Tool:
+    from flexjoint_adaptive.control._tool import Tool
+
+    return Tool(links, frame)
 
 
 def rigid_defaults(given: Values, joints: list[str]) -> dict[str, Any]:

@@ -63,6 +63,7 @@ class CompositeLaw(Law):
 
     def take_over(self, setpoint: Vector, measurement: Measurement, reference: Reference) -> None:
         model, gains = self._learner.model, self._gains()
+        self._layout.links.payload.advance(measurement.time)
         loop = self._loop = Loop(model, gains, self.period, setpoint, measurement, reference)
         for joint, traits in zip(loop.joints, self.traits, strict=True):
             joint.learned = traits.learned
@@ -74,9 +75,10 @@ class CompositeLaw(Law):
     def command(self, measurement: Measurement, dt: float, reference: Reference) -> list[float]:
         loop, self._dt = self._loop, dt
         assert loop, "`start` comes first"
-        if loop.soft and not (self._tared or self._learner.trained):
+        if loop.softness.active and not (self._tared or self._learner.trained):
             self.take_load()  # What bends the spring of an unknown link must not be let go.
-        self._tared = loop.soft
+        self._tared = loop.softness.active
+        self._layout.links.payload.advance(measurement.time)
         if self._outdated:
             self._outdated = False
             finish(self._replan(loop, reference))
@@ -86,6 +88,8 @@ class CompositeLaw(Law):
             loop.readings(self._kps),
         )
         self.velocity, self.sliding_error, self.strained = readings
+        if tool := loop.softness.tool:
+            self.yielded = tool.yielded.tolist() if tool.active else ()
         return commands
 
     def feedforward(self, time: float, reference: Reference) -> Vector:
@@ -149,6 +153,19 @@ class CompositeLaw(Law):
             loop.external = 0.0 * loop.external
             self._outdate()
 
+    def carry(self, mass: float, centre: Vector, start: float, duration: float) -> None:
+        assert self.robot.tool, "the controller checks that"
+        self._layout.links.payload.announce(self.robot.tool.body(mass, centre), start, duration)
+        self._outdate()
+
+    def carries(self) -> bool:
+        payload = self._layout.links.payload
+        return payload.pending or bool(payload.body[0])
+
+    def holding_torque(self, pose: Vector) -> Vector:
+        rows = np.array([pose, [0.0] * len(pose), [0.0] * len(pose)])[:, None]
+        return self._layout.links.torque(self._learner.model.load, *rows)[0].tolist()
+
     def retune(self, tuning: Tuning) -> None:
         self.tuning, self._kps = tuning, tuning.kp.diagonal().tolist()
         self._kp, self._ks = tuning.kp.diagonal(), tuning.ks.diagonal() / self._layout.inertia
@@ -184,7 +201,7 @@ class CompositeLaw(Law):
     def warnings(self) -> list[str]:
         if not self._loop:
             return []
-        found = reports.warnings(self._loop, self._learner, self.tuning.feels, self.held)
+        found = reports.warnings(self._loop, self._learner, self.tuning, self.held)
         for index, one in self._wear.items():
             found += one.warnings(self.robot.joints[index].name)
         return list(found)
@@ -220,9 +237,11 @@ class CompositeLaw(Law):
     def _fit(self, loop: Loop, adapt: bool) -> Work[None]:
         if any(self.held):
             self._learner.leave_out(self.held)
-        if loop.soft and self._learner.trained:
+        if self._layout.links.payload.changing:
+            self._learner.leave_out([True] * len(self.held))
+        if loop.softness.active and self._learner.trained:
             usual = _TOUCH * self._learner.misfit * self._layout.reach + _LIGHTEST
-            touched = loop.impedance.share * abs(loop.external) > usual * loop.model.secant
+            touched = loop.softness.shares * abs(loop.external) > usual * loop.model.secant
             if touched.any():
                 self._learner.leave_out(touched.tolist())
         rows = [(joint.sensors.noise(), joint.belief.planned[LINK_RATE]) for joint in loop.joints]
@@ -251,8 +270,9 @@ class CompositeLaw(Law):
 
     def _gains(self) -> Gains:
         trust = bandwidth.trust(self._learner.doubt, self._learner.misfit)
-        allowed = np.array(self.bandwidths)
-        return Gains(self._kp, self._ks, trust * allowed, allowed, self.tuning.feels)
+        allowed, tuning = np.array(self.bandwidths), self.tuning
+        feels = tuning.feels, tuning.tool_stiffness, tuning.guiding, any(self.held)
+        return Gains(self._kp, self._ks, trust * allowed, allowed, *feels)
 
 
 def _motion(loop: Loop) -> Motion:
@@ -271,5 +291,5 @@ def _links(robot: Robot) -> Links:
     from flexjoint_adaptive.control.urdf import UrdfLinks
 
     if isinstance(robot.dynamics, UrdfLinks):
-        return ArmLinks(robot.dynamics, len(robot.joints))
+        return ArmLinks(robot.dynamics, len(robot.joints), robot.tool.carrier if robot.tool else -1)
     return Links(robot.dynamics, len(robot.joints))

@@ -9,7 +9,7 @@ from flexjoint_adaptive._core.law.feedback.loop import Loop
 from flexjoint_adaptive._core.law.learning.learner import Learner
 from flexjoint_adaptive.control._event import Event, about
 from flexjoint_adaptive.control.law import Traits
-from flexjoint_adaptive.control.tuning import Feel
+from flexjoint_adaptive.control.tuning import Tuning
 
 _FINEST = 0.001  # [rad] A finer encoder shows no error that is worth a change of mode.
 _MOST_PLAY = 0.2  # [rad] Friction that takes more is likelier a contact that was learned.
@@ -23,27 +23,30 @@ def traits(loop: Loop, learner: Learner) -> list[Traits]:
     # A servo's gear may stick so hard that it would count as a contact, and never be learned.
     friction = model.coulomb + learner.friction_doubt * model.layout.rigid
     columns = model.inertia, friction, model.dead_band, model.give
-    for joint, inertia, friction, band, give in zip(
-        loop.joints, *(column.tolist() for column in columns), strict=True
+    tool = loop.softness.tool
+    drags = tool.drag(loop.external) if tool else 0.0 * friction
+    for joint, inertia, friction, band, give, drag in zip(
+        loop.joints, *(column.tolist() for column in (*columns, drags)), strict=True
     ):
         stiffness = joint.stiffness
         play = 2.0 * (friction * (1.0 / stiffness + give) + band)  # From one side to the other.
         yields = give * stiffness + (_GIVE_MARGIN if learner.trained else Traits().give)
         frequency, resolution = math.sqrt(stiffness / inertia), max(joint.resolution, _FINEST)
-        found.append(
-            Traits(
-                frequency, min(play, _MOST_PLAY), yields, resolution, learner.trained, joint.learned
-            )
-        )
+        play, drag = min(play, _MOST_PLAY), min(drag / stiffness, _MOST_PLAY)
+        learning = learner.trained, joint.learned
+        found.append(Traits(frequency, play, yields, resolution, *learning, drag))
     return found
 
 
-def warnings(
-    loop: Loop, learner: Learner, feels: Sequence[Feel], held: Sequence[bool]
-) -> list[Event]:
-    found = []
+def warnings(loop: Loop, learner: Learner, tuning: Tuning, held: Sequence[bool]) -> list[Event]:
+    found, feels, tool = [], tuning.feels, loop.softness.tool
+    if tool and tool.axes:
+        found += tool.warnings(tuning.tool_stiffness)
+    if (tuning.guiding or tuning.tool_stiffness.any()) and not learner.trained:
+        text = "the arm's weight is not known yet: calibrate it, or move it for some seconds"
+        found.append(Event("untrained", text))
     misfits, caps, skews = (
-        x.tolist() for x in (learner.misfit, loop.impedance.cap, loop.model.skew)
+        x.tolist() for x in (learner.misfit, loop.softness.links.cap, loop.model.skew)
     )
     for k, (joint, feel) in enumerate(zip(loop.model.layout.joints, feels, strict=True)):
         if loop.joints[k].sensors.spiky():

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 from math import inf
+from operator import sub
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from flexjoint_adaptive._core.reference.notices import Notices
 from flexjoint_adaptive._core.reference.presets import Presets
 from flexjoint_adaptive._core.throttle import ThrottledLog
 from flexjoint_adaptive.control._event import Event, coded
-from flexjoint_adaptive.control.robot import Robot
+from flexjoint_adaptive.control.law import Law
 from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal, Request
 from flexjoint_adaptive.slices import Scheduler
@@ -35,11 +36,12 @@ class Goals:
     `position` is where the links were then. `explain` gives a missed tolerance's likely cause.
     """
 
-    def __init__(self, reference: Reference, log: ThrottledLog, robot: Robot | None = None) -> None:
-        self.presets = Presets(robot)
+    def __init__(self, reference: Reference, log: ThrottledLog, law: Law | None = None) -> None:
+        self.presets = Presets(law, log)
         self.reference = reference
         self.time = 0.0
         self.position: Sequence[float] = ()
+        self.yielded: Sequence[float] = ()  # by a soft tool. That is no error.
         self.active: Goal | None = None
         self.started = 0  # how many goals have
         self.stops = 0
@@ -93,27 +95,31 @@ class Goals:
                 self._waiting.popleft()
             except Refusal as refusal:
                 self._waiting.popleft()
-                self.refuse(goal, str(refusal))
+                self.refuse(goal, refusal.args[0])
         else:
             self._sequels.run(self.arriving.run(1))
         return self.pending
 
     def refuse(self, goal: Goal, reason: str) -> None:
         """Turn a goal away; the present motion goes on."""
-        self.last_refusal = reason = Event("refusal", reason)
-        self._log("warning", "refusal", f"trajectory refused: {reason}")
-        goal.end(Outcome.REFUSED, reason)
+        goal.end(Outcome.REFUSED, self.note_refusal(reason, "trajectory"))
+
+    def note_refusal(self, reason: str, what: str) -> Event:
+        event = self.last_refusal = coded(reason, "refusal")
+        told = Event(event.code, f"{what} refused: {event}", event.joint, **event.figures)
+        self._log("warning", event.code, told)
+        return event
 
     def refuse_waiting(self, reason: str) -> None:
         """Turn away every goal that has not started."""
         while self._waiting:
             self.refuse(self._waiting.popleft()[0], reason)
 
-    def stop(self) -> None:
+    def stop(self, cause: str = "") -> None:
         """Brake, and drop whatever was sent before."""
         self.stops += 1
-        self.refuse_waiting(OVERTAKEN)
-        self.end(Outcome.INTERRUPTED, "stopped by an empty trajectory")
+        self.refuse_waiting(cause or OVERTAKEN)
+        self.end(Outcome.INTERRUPTED, cause or "stopped by an empty trajectory")
         self.reference.brake(self.time)
 
     def cancel(self, goal: Goal) -> None:
@@ -175,6 +181,8 @@ class Goals:
 
     def _judge_arrival(self, goal: Goal, velocity: Sequence[float], held: Sequence[int]) -> str:
         violation = goal.tolerances.goal.violation(*self._errors(velocity))
+        violation = violation or self.presets.violation()
+        self._overtime *= not self.presets.nearer  # A preset ramps at its own pace.
         overdue = 0.0 < goal.tolerances.goal_time <= self._overtime
         self._swung |= {k: self.time for k, speed in enumerate(velocity) if abs(speed) > SWINGING}
         if violation:
@@ -192,9 +200,12 @@ class Goals:
     def _errors(self, velocity: Sequence[float]) -> tuple[list[float], list[float]]:
         desired, speed, _ = self.reference.sample(self.time)
         return (
-            [a - b for a, b in zip(desired, self.position, strict=True)],
+            [a - b for a, b in zip(desired, self._firm_position(), strict=True)],
             [a - b for a, b in zip(speed, velocity, strict=True)],
         )
+
+    def _firm_position(self) -> Sequence[float]:
+        return list(map(sub, self.position, self.yielded)) if self.yielded else self.position
 
     def _abort(self, outcome: Outcome, violation: str, free: Sequence[int] = ()) -> str:
         """Give way, so as not to press what holds a link back. The `free` links keep their aim.
@@ -202,7 +213,7 @@ class Goals:
         No link is held where its goal has not been: a hand or a wrong reading took it there.
         """
         reason, aim = self._reason(outcome, violation), self.reference.sample(self.time)[0]
-        places = np.clip(self.position, self._lowest, self._highest)
+        places = np.clip(self._firm_position(), self._lowest, self._highest)
         self.reference.move_to(
             [aim[k] if k in free else q for k, q in enumerate(places)], self.time
         )

@@ -1,116 +1,133 @@
-"""Stiffness presets that come with a trajectory, under the qbmove vendor's names and scale."""
+"""Lead the two-motor joints' presets along a trajectory, and see them arrive."""
 
 from __future__ import annotations
 
 from collections.abc import Generator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from flexjoint_adaptive._core.reference import preset_columns
+from flexjoint_adaptive._core.reference.preset_columns import Column, stiffness_name, virtual_name
+from flexjoint_adaptive._core.reference.stiffness import LoadedSpring
+from flexjoint_adaptive._core.throttle import ThrottledLog
+from flexjoint_adaptive.control._event import about
 from flexjoint_adaptive.control.dynamics import Vector
-from flexjoint_adaptive.control.law import Measurement, split_motors
-from flexjoint_adaptive.control.robot import Robot
+from flexjoint_adaptive.control.law import Law, Measurement, split_motors
 from flexjoint_adaptive.motion.curve import Array
-from flexjoint_adaptive.motion.request import Refusal, Request, Rows
+from flexjoint_adaptive.motion.request import Refusal, Request
 
-_SLICE = 500  # Points between two pauses.
-_ROUNDING = 0.01  # Of the scale from 0 to 1.
-Columns = dict[int, Array]  # A joint's index, and its preset at each point [rad].
-
-
-def virtual_name(joint: str) -> str:
-    return f"{joint.removesuffix('_shaft_joint')}_stiffness_preset_virtual_joint"
+_ARRIVED = (
+    0.01  # [rad] A qbmove's stiffness is then within a tenth, and a servo's dead band is less.
+)
+_NEARER = 0.004  # [rad] A smaller gain on the preset may be an encoder's step.
+_CAPPED = 0.05  # A stiffness that is missed by a larger share earns an event.
 
 
 class Presets:
-    """Runs in straight lines through the points. `values` is empty unless they are under way."""
+    """Runs in straight lines through the points. `values` is empty unless they are under way.
 
-    def __init__(self, robot: Robot | None) -> None:
-        self._joints = joints = robot.joints if robot else ()
+    A preset that was awaited has come `nearer` if the last sample has shown it so.
+    """
+
+    def __init__(self, law: Law | None, log: ThrottledLog) -> None:
+        self._law, self._log = law, log
+        self._joints = joints = law.robot.joints if law else ()
         # A driver takes every joint's preset at once, so one that is not measured must be given.
-        own = robot and robot.commands_each_motor
+        own = law and law.robot.commands_each_motor
         self._unknown = {k for k, joint in enumerate(joints) if len(joint.motors) < 2 and not own}
-        self._indices = {virtual_name(joint.name): index for index, joint in enumerate(joints)}
-        self._paths: dict[int, tuple[Array, Array]] = {}
-        self._motors: Sequence[Vector] = [()] * len(joints)
+        namings = virtual_name, stiffness_name
+        self._indices = {name(joint.name): k for k, joint in enumerate(joints) for name in namings}
+        self._paths: dict[int, tuple[Array, Column]] = {}
+        self._awaited: dict[int, tuple[float, float]] = {}  # The preset, and its least gap so far.
+        self._sample = Measurement(0.0, [0.0] * len(joints))
         self.values: list[float] = []
+        self.nearer = False
         self._time = self._clock = 0.0  # The last sample's, and that on the plan's own clock.
 
-    def split(self, request: Request) -> Generator[None, None, tuple[Request, Columns]]:
-        """The request for the links alone, and the presets."""
-        names = list(request.joint_names)
-        places = {self._indices[name]: k for k, name in enumerate(names) if name in self._indices}
+    def split(self, request: Request) -> Generator[None, None, tuple[Request, dict[int, Column]]]:
+        """The request for the links alone, and the presets by joint."""
+        found = [(self._indices.get(name), k) for k, name in enumerate(request.joint_names)]
+        places: dict[int, int] = {}
+        for index, place in found:
+            if index is not None and places.setdefault(index, place) != place:
+                name = self._joints[index].name
+                raise Refusal(f"the stiffness of {name} is given twice", "joints")
         if not places:
             return request, {}
         for index in sorted(self._unknown - set(places))[:1]:
             name = virtual_name(self._joints[index].name)
             raise Refusal(f"{name} is not measured, so it must be given with the others", "joints")
-        kept = [k for k in range(len(names)) if k not in places.values()]
-        fields: list[Rows | None] = []
-        for rows in (request.positions, request.velocities, request.accelerations):
-            fields.append(rows and (yield from _chosen(rows, kept, len(names))))
-        given = yield from _chosen(request.positions, [*places.values()], len(names))
-        if not (len(given) == len(request.times) > 0 and all(given)):
-            raise Refusal(f"every point needs {len(names)} position values")
-        shares = np.array(given, dtype=float)
-        for point, column in np.argwhere(~(abs(shares - 0.5) <= 0.5 + _ROUNDING))[:1]:
-            name = names[[*places.values()][column]]
-            raise Refusal(f"point {point} gives {name} {shares[point, column]:g}, not 0 to 1")
-        columns = {
-            index: self._joints[index].limits.preset * column.clip(0.0, 1.0)
-            for index, column in zip(places, shares.T, strict=True)
-        }
-        links = [names[k] for k in kept]
-        return replace(
-            request,
-            joint_names=links,
-            positions=fields[0] or [],
-            velocities=fields[1],
-            accelerations=fields[2],
-        ), columns
+        return (yield from preset_columns.split(request, self._joints, places))
 
-    def follow(self, now: float, times: Array, columns: Columns) -> None:
+    def follow(self, now: float, times: Array, columns: dict[int, Column]) -> None:
         """In place of the paths so far. Without `columns`, each preset stays where it is."""
         later, self._time, self._clock = times > now, now, now
         later[-1:] = True
-        start = list(self.values or self._measured())
-        for index in self._unknown.intersection(columns) if not self.values else ():
-            start[index] = float(columns[index][0])
-        self._paths = {
-            index: (
-                np.append(now, np.maximum(times[later], now)),
-                np.append(start[index], column[later]),
-            )
-            for index, column in columns.items()
-        }
+        self.hold()
+        for index, (values, in_torque) in columns.items():
+            start = (self.values or self._measured())[index]
+            if in_torque:
+                start = self._springs()[index].stiffness(start)
+            elif index in self._unknown and not self.values:
+                start = values[0]
+            column = Column(np.append(start, values[later]), in_torque)
+            self._paths[index] = np.append(now, np.maximum(times[later], now)), column
 
     def hold(self) -> None:
-        self._paths = {}
+        self._paths, self._awaited, self.nearer = {}, {}, False
 
     def advance(self, measurement: Measurement, rate: float = 1.0) -> bool:
         """Bring `values` up to a sample, on a clock of this `rate`; whether they are under way."""
+        self._sample = measurement if measurement.motors else self._sample
+        if self._awaited:
+            self._watch()
         if not self._paths:
-            self.values, self._motors = [], measurement.motors or self._motors
+            self.values = []
             return False
         self.values = self.values or self._measured()
         self._clock += rate * (measurement.time - self._time)
         self._time = measurement.time
-        for index, (times, presets) in list(self._paths.items()):
-            self.values[index] = float(np.interp(self._clock, times, presets))
+        springs = self._springs() if any(path[1].in_torque for path in self._paths.values()) else []
+        for index, (times, (values, in_torque)) in list(self._paths.items()):
+            value = float(np.interp(self._clock, times, values))
+            self.values[index] = springs[index].preset(value) if in_torque else value
             if self._clock >= times[-1]:
                 del self._paths[index]
+                if len(self._joints[index].motors) == 2:
+                    self._awaited[index] = self.values[index], np.inf
+                if in_torque:
+                    self._tell(index, value, springs[index].stiffness(self.values[index]))
         return True
 
+    def violation(self) -> str:
+        """A preset that has yet to arrive, in words; empty if there is none."""
+        for index in (*self._paths, *self._awaited):
+            gap = self._awaited[index][0] - self._measured()[index] if index in self._awaited else 0
+            text = f"its preset has not arrived, and is off by {gap:.3f} rad"
+            return about(self._joints[index].name, "preset_tolerance", text, error=gap)
+        return ""
+
+    def _watch(self) -> None:
+        self.nearer, measured = False, self._measured()
+        for index, (preset, least) in list(self._awaited.items()):
+            if (gap := abs(preset - measured[index])) < _ARRIVED:
+                del self._awaited[index]
+            elif gap < least - _NEARER:
+                self._awaited[index], self.nearer = (preset, gap), True
+
+    def _tell(self, index: int, wanted: float, given: float) -> None:
+        if abs(given - wanted) > _CAPPED * wanted:
+            text = (
+                f"under its load, its presets come no nearer to {wanted:g} than {given:.3g} Nm/rad"
+            )
+            event = about(self._joints[index].name, "stiffness_capped", text, stiffness=given)
+            self._log("warning", event.code, event)
+
+    def _springs(self) -> list[LoadedSpring]:
+        assert self._law, "without one there are no joints"
+        torques = self._law.holding_torque(self._sample.position)
+        return list(map(LoadedSpring, self._joints, self._law.estimates, torques, self._measured()))
+
     def _measured(self) -> list[float]:
-        return [split_motors(motors)[1] if motors else 0.0 for motors in self._motors]
-
-
-def _chosen(rows: Rows, columns: list[int], width: int) -> Generator[None, None, Rows]:
-    chosen = []
-    for number, row in enumerate(rows):
-        if len(row) not in (0, width):
-            raise Refusal(f"point {number} has {len(row)} values for {width} joints")
-        chosen.append([row[k] for k in columns] if len(row) else [])
-        if not (number + 1) % _SLICE:
-            yield
-    return chosen
+        motors: Sequence[Vector] = self._sample.motors or [()] * len(self._joints)
+        return [split_motors(pair)[1] if pair else 0.0 for pair in motors]

@@ -52,7 +52,9 @@ def _pressing(joint: JointModes, reference: float, feedforward: float, command: 
         return _with_feedback(joint, reference, feedforward, command)
     held, error = feedforward + joint.trim.value, joint.now.error
     spare = max(abs(error) - tuning.PROBE, 0.0)
-    lifted = clip(held - reference, -spare * (error > 0.0), spare * (error < 0.0))
+    lifted = clip(
+        held - reference - joint.now.yielded, -spare * (error > 0.0), spare * (error < 0.0)
+    )
     return held - lifted + math.copysign(joint.trim.ease, error)
 
 

@@ -44,7 +44,9 @@ class Safety(Copyable):
         for k, joint in enumerate(self.joints):
             now, firm = joint.now, self._has_model and not feels[k].soft
             now.dt, now.age, now.link, now.speed = dt, age, links[k], velocity[k]
-            now.error, now.wanted_speed = now.link - wanted[k], speeds[k]
+            before, now.yielded = now.yielded, law.yielded[k] if law.yielded else 0.0
+            now.error = now.link - wanted[k] - now.yielded
+            now.wanted_speed = speeds[k] + (now.yielded - before) / dt
             now.motor = split_motors(motors[k])[0] if motors and len(motors[k]) else math.nan
             now.surplus = surplus[k]
             if firm and not now.firm:

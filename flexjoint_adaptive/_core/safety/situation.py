@@ -20,6 +20,8 @@ class Situation(Copyable):
         """The most that the spring may be bent."""
         self.dt = self.age = 0.0
         self.link = self.speed = self.error = self.wanted_speed = 0.0
+        self.yielded = 0.0
+        """How far a soft tool has rightly let the link go. That is no part of its `error`."""
         self.pace = 0.0
         """The reference's highest speed lately [rad/s]."""
         self.motor = self.surplus = math.nan
@@ -39,6 +41,7 @@ class Situation(Copyable):
         self.resolution: float = traits.resolution
         self.trained: bool = traits.trained
         self.learned: float = traits.learned
+        self.drag: float = traits.drag
         self.lag: float = lag
 
     @property

@@ -102,7 +102,7 @@ class Trim(Copyable):
             self._best, self._mark = self._best - retreat, self._mark - retreat
         # Feedback that the budget has weakened must not get round it by way of the trim.
         self._credit(size, winding * (1.0 if now.gain == 1.0 else now.dt / tuning.TRIM_TIME))
-        allowance = self._play + tuning.LAG_DOUBT * speed
+        allowance = self._play + now.drag + tuning.LAG_DOUBT * speed
         self.room = self._room(now, allowance)
         least = tuning.ANSWER * tuning.PROBE
         wound = winding >= least + allowance or (now.strained and not goes_along)

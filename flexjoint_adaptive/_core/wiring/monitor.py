@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from flexjoint_adaptive._core.controller import Controller, Measurement
-from flexjoint_adaptive._core.safety.guard import LOOK_AHEAD
+from flexjoint_adaptive._core.safety.guard import FREE, LOOK_AHEAD
 from flexjoint_adaptive._core.wiring.check import JointCheck
 from flexjoint_adaptive.control.law import Reference
 from flexjoint_adaptive.copyable import Copyable
@@ -37,6 +37,9 @@ class Monitor(Copyable):
                 verdicts -= 1
                 check.judge()
         controller.leashes = [check.room for check in self._checks]
+        for k, check in enumerate(self._checks):
+            if not check.verified and self._needs_room(k):
+                controller.leashes[k] = FREE
         for check in self._checks:
             if check.cause and not check.verified:
                 controller.set_estimates(self._known[0])
@@ -53,3 +56,10 @@ class Monitor(Copyable):
         if mode and mode.code == "motor_lost":
             return mode
         return self._checks[index].explain() or mode or ""
+
+    def _needs_room(self, index: int) -> bool:
+        """A joint cannot give way or take a payload up on a leash. Its calibration must do then."""
+        law = self._controller.law
+        if not law.robot.joints[index].identified:
+            return False
+        return law.tuning.feels[index].soft or len(law.yielded) > 0 or law.carries()

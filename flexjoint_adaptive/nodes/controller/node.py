@@ -10,6 +10,7 @@ from itertools import filterfalse
 from time import monotonic
 from typing import Any
 
+from geometry_msgs.msg import PoseStamped, WrenchStamped
 from lifecycle_msgs.srv import ChangeState
 from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
@@ -27,6 +28,7 @@ from flexjoint_adaptive.native import is_compiled
 from flexjoint_adaptive.nodes.common.parameters import declare, given_parameters
 from flexjoint_adaptive.nodes.common.runtime import run
 from flexjoint_adaptive.nodes.controller import _plan_services
+from flexjoint_adaptive.nodes.controller._tool_topics import ToolTopics
 from flexjoint_adaptive.nodes.controller.description import DescriptionWait
 from flexjoint_adaptive.nodes.controller.estimate_services import EstimateServices
 from flexjoint_adaptive.nodes.controller.live_parameters import LiveParameters
@@ -90,6 +92,8 @@ class AdaptiveController(LifecycleNode):
         self.create_service(Trigger, "~/reset", self._reset)
         self._action, state_type = self._offer_action(values["action_monitor_rate"])
         self._telemetry = Telemetry(self, self.supervisor, state_type)
+        if values["tool.frame"]:
+            self._offer_tool()
         overload = Overload(self.supervisor)
         self._status = Status(self, self.supervisor, values["law"], overload)
         self._loop = StateLoop(self, self.supervisor, overload, self._after_step)
@@ -153,6 +157,12 @@ class AdaptiveController(LifecycleNode):
 
         action = TrajectoryAction(self, self.supervisor, lambda: self._tolerances, rate)
         return action, JointTrajectoryControllerState
+
+    def _offer_tool(self) -> None:
+        topics = ToolTopics(self, self.supervisor, lambda: self._tolerances)
+        self._telemetry.offer("tool_pose", PoseStamped, topics.pose)
+        if self.supervisor.controller.law.senses_torque:
+            self._telemetry.offer("external_wrench", WrenchStamped, topics.wrench)
 
     def _connect(self) -> None:
         TrajectoryTopic(self, self._on_trajectory)

@@ -52,8 +52,7 @@ class Telemetry:
         if state_type:
             self._state = state_type(joint_names=joints)
             for topic in ("controller_state", "state")[: 1 + hasattr(self._state, "desired")]:
-                publisher = node.create_publisher(state_type, f"~/{topic}", 10)
-                self._topics.append((publisher, lambda _: self._controller_state()))
+                self.offer(topic, state_type, self._controller_state)
         self._offer("tracking_error", joints, lambda _: self._tracking_error())
         self._offer("sliding_error", joints, lambda _: controller.sliding_error)
         labels = [f"{j.name}/{label}" for j in controller.joints for label in j.spring.labels]
@@ -64,6 +63,11 @@ class Telemetry:
         for topic, parts in _LEARNED.items():
             if parts.keys() <= learned.keys():
                 self._offer_learned(topic, joints, parts)
+
+    def offer(self, topic: str, kind: type, message: Callable[[], Any]) -> None:
+        """One more topic, with a function that fills its message."""
+        publisher = self._node.create_publisher(kind, f"~/{topic}", 10)
+        self._topics.append((publisher, lambda _: message()))
 
     def publish(self, deadline: float = inf) -> None:
         """Publish the latest step, if that is due.

@@ -6,18 +6,18 @@ motor gets there. No torque is fed back, so a link that rests on a wall closes n
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from flexjoint_adaptive._core.law.feedback.bandwidth import Gains
 from flexjoint_adaptive._core.law.feedback.lqg import Linearised
 from flexjoint_adaptive._core.law.model.state import LINK, LINK_RATE
 from flexjoint_adaptive._core.law.model.table import Model, clip
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
-from flexjoint_adaptive.control.tuning import Feel
 
-_RATIO = 0.8  # The default damping ratio: quick, and the overshoot is lost in friction.
+RATIO = 0.8  # The default damping ratio: quick, and the overshoot is lost in friction.
+_GUIDED_RATIO = 0.25  # A hand that leads would feel more as a drag, and it damps the arm itself.
 # At a wall the predictor errs, and feeds back about the square of the first and all of the second.
 _STIFFENING = 0.7  # [rad] The added stiffness's own frequency, times the delay.
 _DAMPING = 0.55  # [rad] The damping over the inertia, times the delay.
@@ -52,21 +52,59 @@ class Impedance(NamedTuple):
         return Impedance(*np.zeros((len(Impedance._fields), joints)))
 
 
-def wanted(
-    feels: Sequence[Feel], model: Model, point: Linearised, period: float, trust: Matrix
-) -> Impedance:
-    """The `feels`, as far as the delay allows. Less `trust` leaves more to the spring alone."""
-    stiffness, damping, own, _ = np.array(feels, dtype=float).T
+class Outlook:
+    """The links as they will be when a setpoint of now has acted, and what their springs then give.
+
+    `planned` is the link and its motor a dead time from now, and `ahead` holds e, φ, ė and ë then.
+    A pull is a torque beyond the planned one [Nm].
+    """
+
+    def __init__(self, model: Model, presets: Vector, planned: Matrix, ahead: Matrix) -> None:
+        self.model, self._presets = model, presets
+        self.link, self._bend = planned[0], planned[1] - planned[0]
+        self.error = ahead[LINK] + model.lag * ahead[LINK_RATE]
+        self.speed = ahead[LINK_RATE] + _LAG_SHARE * model.lag * ahead[-1]
+        self._carried = model.spring_torque(self._bend, presets)
+
+    def heavier(self, error: Matrix) -> Matrix:
+        """The pull that carries the links when they are off by this `error`."""
+        poses, still = np.array([self.link + error, self.link]), np.zeros((2, len(error)))
+        return np.subtract(*self.model.layout.links.torque(self.model.load, poses, still, still))
+
+    def input(self, error: Matrix, pull: Matrix) -> Matrix:
+        """The v that gives this `pull` on links that are off by this `error`."""
+        model, most = self.model, self.model.layout.most
+        needed = model.deflections((self._carried + pull)[:, None], self._presets)[:, 0]
+        return error + clip(needed, -most, most) - self._bend + model.give * pull
+
+    def pull(self, v: Matrix) -> Matrix:
+        """What this `v` gives."""
+        return self.spring_pull((v - self.error) / (1.0 + self.model.give * self.model.secant))
+
+    def spring_pull(self, bend: Matrix) -> Matrix:
+        """What the springs give when they are bent by this much more than planned."""
+        return self.model.spring_torque(self._bend + bend, self._presets) - self._carried
+
+
+def bounds(model: Model, point: Linearised, period: float, trust: Matrix) -> tuple[Matrix, Matrix]:
+    """Each joint's most stiffness and added damping. Less `trust` leaves more to the spring."""
+    spring, least, delay = point.stiffness.ravel(), _least_inertia(point), _delay(model, period)
+    added = np.minimum(least * (_STIFFENING / delay) ** 2, _MOST_GAIN * spring)
+    damping = np.minimum(least * _DAMPING / delay, _MOST_DAMPING * np.sqrt(spring * least))
+    return spring + trust * added, trust * damping
+
+
+def wanted(gains: Gains, model: Model, point: Linearised, period: float) -> Impedance:
+    """The feels, as far as the delay allows."""
+    stiffness, damping, own, _ = np.array(gains.feels, dtype=float).T
     spring, inertia = point.stiffness.ravel(), point.inertia.diagonal(axis1=1, axis2=2).ravel()
-    least = 1.0 / np.linalg.inv(point.inertia).diagonal(axis1=1, axis2=2).ravel()
-    delay = model.dead_time + period + _LAG_SHARE * model.lag
-    cap = spring + trust * np.minimum(least * (_STIFFENING / delay) ** 2, _MOST_GAIN * spring)
+    cap, most = bounds(model, point, period, gains.allowed)
     stiffness = np.where(own, spring, np.minimum(stiffness, cap))
-    usual = 2.0 * _RATIO * np.sqrt(stiffness * inertia)
-    most = np.minimum(least * _DAMPING / delay, _MOST_DAMPING * np.sqrt(spring * least))
-    added = np.minimum(np.where(damping, damping, usual) - model.viscous, trust * most)
-    smoothing = _SMOOTHING * np.maximum(delay * np.sqrt(spring / least) - _QUICK, 0.0)
-    soft = np.array([feel.soft for feel in feels], dtype=float)
+    usual = 2.0 * (_GUIDED_RATIO if gains.guided else RATIO) * np.sqrt(stiffness * inertia)
+    added = np.minimum(np.where(damping, damping, usual) - model.viscous, most)
+    phase = _delay(model, period) * np.sqrt(spring / _least_inertia(point))
+    smoothing = _SMOOTHING * np.maximum(phase - _QUICK, 0.0)
+    soft = np.array([feel.soft for feel in gains.feels], dtype=float)
     return Impedance(soft, own, stiffness, np.maximum(added, 0.0), cap, smoothing)
 
 
@@ -84,28 +122,21 @@ def approach(present: Impedance, goal: Impedance, dt: float) -> Impedance:
     return nearer._replace(stiffness=stiffness)
 
 
-def command(
-    impedance: Impedance,
-    model: Model,
-    presets: Vector,
-    planned: Matrix,
-    ahead: Matrix,
-    external: Matrix,
-) -> Matrix:
-    """v without the servo's offset. `planned` is the link and its motor, a dead time from now.
-
-    `ahead` holds e, φ, ė and ë then.
-    """
-    link, bend, lag = planned[0], planned[1] - planned[0], model.lag
-    error = ahead[LINK] + lag * ahead[LINK_RATE]
-    speed = ahead[LINK_RATE] + _LAG_SHARE * lag * ahead[-1]
-    poses, still = np.array([link + error, link]), np.zeros((2, len(link)))
-    heavier = np.subtract(*model.layout.links.torque(model.load, poses, still, still))
-    carried = model.spring_torque(bend, presets)
-    pull = heavier - impedance.stiffness * error
+def command(impedance: Impedance, outlook: Outlook, external: Matrix) -> Matrix:
+    """v without the servo's offset."""
+    error, friction = outlook.error, outlook.model.coulomb
+    pull = outlook.heavier(error) - impedance.stiffness * error
     if impedance.own.any():
-        pull += impedance.own * (model.spring_torque(bend - error, presets) - carried - pull)
-    free = abs(external) < _RELEASED * model.coulomb
-    pull -= impedance.damping * speed + free * _HELP * model.coulomb * np.tanh(error / _NEAR)
-    needed = model.deflections((carried + pull)[:, None], presets)[:, 0]
-    return error + clip(needed, -model.layout.most, model.layout.most) - bend + model.give * pull
+        pull += impedance.own * (outlook.spring_pull(-error) - pull)
+    free = abs(external) < _RELEASED * friction
+    pull -= impedance.damping * outlook.speed + free * _HELP * friction * np.tanh(error / _NEAR)
+    return outlook.input(error, pull)
+
+
+def _least_inertia(point: Linearised) -> Matrix:
+    """Each joint's, when the others are free."""
+    return 1.0 / np.linalg.inv(point.inertia).diagonal(axis1=1, axis2=2).ravel()
+
+
+def _delay(model: Model, period: float) -> Matrix:
+    return model.dead_time + period + _LAG_SHARE * model.lag

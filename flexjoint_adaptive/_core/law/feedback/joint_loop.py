@@ -99,10 +99,13 @@ class JointLoop(Copyable):
         sample = self.sensors.read(link, motors, at_link, at_motor, dt)
         return [sample.link - at_link, sample.motor - at_motor]
 
-    def goal(self, time: float, dt: float) -> Row:
-        """The e to aim for, and by how much the planned bend must change to hold it there."""
+    def goal(self, time: float, dt: float, target: float) -> Row:
+        """The e to aim for, and by how much the planned bend must change to hold it there.
+
+        That is the `target`, unless the link is soft.
+        """
         model, error, acts = self.model, self.belief.error, time + self.model.dead_time
-        target = error[LINK] if self.soft else 0.0
+        target = error[LINK] if self.soft else target
         lagging = abs(error[OFFSET] - self._offset) > _SUDDEN  # Then a prompt answer comes late.
         rate = min(self.compensation, SLOW_COMPENSATION) if lagging else self.compensation
         self._compensated += min(rate * dt, 1.0) * (error[TORQUE] - self._compensated)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexjoint_adaptive._core.law.feedback import bandwidth, design, impedance
+from flexjoint_adaptive._core.law.feedback import bandwidth, design
 from flexjoint_adaptive._core.law.feedback.bandwidth import Gains
 from flexjoint_adaptive._core.law.feedback.design import Design
-from flexjoint_adaptive._core.law.feedback.impedance import Impedance
+from flexjoint_adaptive._core.law.feedback.impedance import Outlook
 from flexjoint_adaptive._core.law.feedback.joint_loop import JointLoop, corrected
+from flexjoint_adaptive._core.law.feedback.softness import Softness
 from flexjoint_adaptive._core.law.feedforward.plan import Plan, make_plan
 from flexjoint_adaptive._core.law.model.joint_model import within
 from flexjoint_adaptive._core.law.model.state import LINK, LINK_RATE, MOTOR, TORQUE, Row
@@ -55,9 +56,7 @@ class Loop(Copyable):
         self.external: Matrix = np.array([joint.belief.error[TORQUE] for joint in self.joints])
         self._seen = [joint.sensors.sample.seen for joint in self.joints]
         self._offsets = [joint.belief.deflection_offset for joint in self.joints]
-        self.impedance = self._wanted = Impedance.firm(count)
-        self._yielded: Matrix = np.zeros(count)
-        self._firm, self.soft = [0.0] * count, False
+        self.softness, self._firm = Softness(model), [0.0] * count
         self._share = gains.share
         finish(self._new_design(gains, None))
 
@@ -87,24 +86,27 @@ class Loop(Copyable):
         states = [
             [*errors[k], torques[k], *joint.on_their_way(time)] for k, joint in enumerate(joints)
         ]
-        goals = [joint.goal(time, dt) for joint in joints]
+        outlook, targets, shares = None, self._firm, self._firm
+        if self.softness.active:
+            outlook = self._outlook(states, time)
+            targets = self.softness.targets(outlook, float(self.plan.speed.max()), dt)
+        goals = [joint.goal(time, dt, targets[k]) for k, joint in enumerate(joints)]
         efforts = self._design.regulator.apply([row + goals[k] for k, row in enumerate(states)])
         inputs = [joint.firm_input(goals[k], efforts[k][0]) for k, joint in enumerate(joints)]
-        softness = self._firm
-        if self.soft:
-            inputs, softness = (
-                self._softened(inputs, states, time, dt),
-                self.impedance.share.tolist(),
-            )
+        if outlook:
+            inputs = self.softness.inputs(inputs, outlook, self.external, dt)
+            shares = self.softness.links.share.tolist()
         return [
-            joint.command(time, dt, self.hold, inputs[k], softness[k])
+            joint.command(time, dt, self.hold, inputs[k], shares[k])
             for k, joint in enumerate(joints)
         ]
 
     def feedforward(self, time: float, reference: Reference) -> Row:
         if time != self.present:
             self._plan_for(time, reference)
-        return [joint.feedforward(time, self.hold) for joint in self.joints]
+        tool = self.softness.tool
+        yielded = tool.setpoints.tolist() if tool and self.softness.active else self._firm
+        return [one.feedforward(time, self.hold) + yielded[k] for k, one in enumerate(self.joints)]
 
     def readings(self, kp: Row) -> tuple[Row, Row, list[bool]]:
         """Each link's speed, its sliding error, and whether it is strained."""
@@ -175,15 +177,10 @@ class Loop(Copyable):
             joints[k].belief = corrected(planned[k], errors[k], correction)
         self.time = time
 
-    def _softened(self, firm: Row, states: list[Row], time: float, dt: float) -> Row:
-        """v, with each link's share of softness."""
-        feel = self.impedance = impedance.approach(self.impedance, self._wanted, dt)
+    def _outlook(self, states: list[Row], time: float) -> Outlook:
         planned = [joint.plan.state(time + joint.model.dead_time) for joint in self.joints]
         presets = [joint.preset_ahead() for joint in self.joints]
-        later = np.array(planned).T, design.ahead(self._design, states)
-        wanted = impedance.command(feel, self.model, presets, *later, self.external)
-        self._yielded += (wanted - self._yielded) * (dt / (dt + feel.smoothing + 1e-9))
-        return (firm + feel.share * (self._yielded - firm)).tolist()
+        return Outlook(self.model, presets, np.array(planned).T, design.ahead(self._design, states))
 
     def _new_plan(
         self, model: Model, presets: Vector, reference: Reference, time: float
@@ -195,7 +192,7 @@ class Loop(Copyable):
     def _new_design(self, gains: Gains, before: Design | None) -> Work[None]:
         model, presets, period = self.model, self.presets, self._period
         planned = [joint.belief.planned for joint in self.joints]
-        pose = np.array([row[LINK] for row in planned])
+        pose = self.pose if self.softness.active else np.array([row[LINK] for row in planned])
         bends = [
             within(row[MOTOR] - row[LINK] + self._offsets[k], model.joints[k].most)
             for k, row in enumerate(planned)
@@ -204,10 +201,7 @@ class Loop(Copyable):
         noise = np.array([joint.sensors.noise() for joint in self.joints])
         rates = bandwidth.rates(model, point, gains, period, noise)
         yield
-        self.soft = any(feel.soft for feel in gains.feels) or bool(self.impedance.share.any())
-        if self.soft:
-            resting = bandwidth.operating_point(model, presets, pose, 0.0 * pose)
-            self._wanted = impedance.wanted(gains.feels, model, resting, period, gains.allowed)
+        self.softness.redesign(model, point, presets, pose, gains, period)
         seen = np.array(self._seen)
         self._design: Design = yield from design.design(model, point, rates, seen, period, before)
         figures = point.stiffness.ravel().tolist(), rates.compensation.tolist()

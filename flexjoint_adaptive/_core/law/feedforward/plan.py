@@ -45,15 +45,17 @@ def make_plan(
 ) -> Work[Plan]:
     # Knots lie on one fixed grid, so a new plan for the same motion repeats the old one.
     first, last = math.floor(start / _SPACING), math.floor(end / _SPACING) + 1
-    samples = [reference.sample(knot * _SPACING) for knot in range(first - 1, last + 2)]
+    times = _SPACING * np.arange(first - 1, last + 2, dtype=float)
+    samples = list(map(reference.sample, times.tolist()))
     q, v, a = np.array(samples).swapaxes(0, 1)
-    torque = (model.layout.links.torque(model.load, q, v, a) + model.friction(v)).T
+    torque = (model.layout.links.foreseen(times, model.load, q, v, a) + model.friction(v)).T
     yield
     link = (q - _SPACING**2 / 6 * a).T  # A B-spline cuts corners by this much.
     most, speed = model.layout.most[:, None], abs(v).max(axis=0)
     motor = link + clip(model.deflections(torque, presets), -most, most)
     polynomials = _polynomials(model, link, motor, torque, v.T).tolist()
-    rows = zip(polynomials, presets, (speed == 0.0).tolist(), strict=True)
+    stands = (speed == 0.0) & (not model.layout.links.payload.changing)
+    rows = zip(polynomials, presets, stands.tolist(), strict=True)
     joints = [JointPlan(first * _SPACING, _SPACING, *row) for row in rows]
     return Plan(
         joints, speed, last * _SPACING, ((last + 1) * _SPACING, list(map(list, samples[-1])))

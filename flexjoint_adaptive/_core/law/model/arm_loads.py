@@ -27,7 +27,8 @@ _G = 9.81  # [m/s²]
 class ArmLinks(Links):
     """Each joint's row adds ten parameters of its link. A chain's first row adds its gravity.
 
-    If any rotor was guessed, a last column adds to each rotor's inertia.
+    If any rotor was guessed, a last column adds to each rotor's inertia. The payload rides on the
+    link of the joint number `carrier`.
     """
 
     names: tuple[str, ...] = (
@@ -36,8 +37,8 @@ class ArmLinks(Links):
         *(f"load_gravity_{axis}" for axis in "xyz"),
     )
 
-    def __init__(self, dynamics: UrdfLinks, joints: int) -> None:
-        self._rotors = dynamics.rotors
+    def __init__(self, dynamics: UrdfLinks, joints: int, carrier: int = -1) -> None:
+        self._rotors, self._carrier = dynamics.rotors, carrier % joints
         self.names = (*ArmLinks.names, *["load_rotor"] * bool(self._rotors.any()))
         super().__init__(dynamics, joints)
         self.torques[_GRAVITY] = False
@@ -46,6 +47,7 @@ class ArmLinks(Links):
         self._bodies = np.array([chain.bodies() for chain in self._stated])
         self.least[:, _BODY.start] = (_LEAST_MASS - 1.0) * self._bodies[..., 0].ravel()
         self._adopted: Matrix | None = None
+        self._carried = self.payload.body
 
     def spreads(self, stiffness: Matrix) -> tuple[Matrix, Matrix]:
         bodies = self._bodies.reshape(-1, len(_INERTIAL))
@@ -79,6 +81,15 @@ class ArmLinks(Links):
             columns[index, :, 0, _GRAVITY] = chain.gravity_regressor(states[0, index])
         return columns
 
+    def foreseen(self, times: Matrix, load: Matrix, q: Matrix, v: Matrix, a: Matrix) -> Matrix:
+        torque, (chain, link) = self.torque(load, q, v, a), divmod(self._carrier, self.shape[1])
+        if self.payload.pending:
+            own = slice(chain * self.shape[1], (chain + 1) * self.shape[1])
+            for k, more in enumerate(self.payload.at(times) - self.payload.body):
+                slopes = self._stated[chain].regressor(q[k, own], v[k, own], a[k, own])
+                torque[k, own] += slopes[:, link] @ more
+        return torque
+
     def inertia(self, load: Matrix, q: Matrix) -> Matrix:
         poses = q.reshape(self.shape).tolist()
         least = LEAST_INERTIA * np.array(list(map(UrdfLinks.inertia, self._stated, poses)))
@@ -92,10 +103,12 @@ class ArmLinks(Links):
         return np.hstack([chain.torques(*states[:, :, index]) for index, chain in chains])
 
     def _chains(self, load: Matrix) -> list[UrdfLinks]:
-        """The chains with `load` built in."""
-        if load is not self._adopted:
-            self._adopted, rows = load, load.reshape(*self.shape, -1)
+        """The chains with `load` and the payload built in."""
+        if load is not self._adopted or self.payload.body is not self._carried:
+            self._adopted, self._carried = load, self.payload.body
+            rows = load.reshape(*self.shape, -1)
             bodies = self._bodies + rows[..., _BODY]
+            bodies[divmod(self._carrier, self.shape[1])] += self._carried
             for chain, stated, body, row in zip(
                 self._learned, self._stated, bodies, rows, strict=True
             ):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from flexjoint_adaptive._core.law.model.payload import Payload
 from flexjoint_adaptive.control.dynamics import Dynamics, Matrix
 
 # How far each of the four loads may bend a spring, one standard deviation [rad, or rad/rad].
@@ -27,6 +28,8 @@ class Links:
         self.torques = np.ones(len(self.names), dtype=bool)
         self.least = np.full((joints, len(self.names)), -np.inf)
         """The lowest `load` that is possible."""
+        self.payload = Payload()
+        """It counts in every torque, and stays apart from what is learned."""
 
     def spreads(self, stiffness: Matrix) -> tuple[Matrix, Matrix]:
         """The standard deviations of the load at the start, and of a payload."""
@@ -37,6 +40,10 @@ class Links:
         cosine, sine, cable, constant = load.T[: len(Links.names)]
         added = cosine * np.cos(q) + sine * np.sin(q) + cable * q + constant
         return self._rigid(load, q, v, a) + added
+
+    def foreseen(self, times: Matrix, load: Matrix, q: Matrix, v: Matrix, a: Matrix) -> Matrix:
+        """`torque`, with the payload as it will be at each row's time."""
+        return self.torque(load, q, v, a)
 
     def holding(self, load: Matrix, q: Matrix) -> Matrix:
         """What it takes to hold the links at `q`, beyond the stated torque [Nm]."""

@@ -34,7 +34,7 @@ class Layout:
     """
 
     def __init__(self, robot: Robot, links: Links) -> None:
-        self.joints, self.links = robot.joints, links
+        self.joints, self.links, self.tool = robot.joints, links, robot.tool
         longest = max(len(joint.initial) for joint in robot.joints)
         self.spring = slice(FRICTION.stop, FRICTION.stop + longest)
         self.load = slice(self.spring.stop, self.spring.stop + len(links.names))
