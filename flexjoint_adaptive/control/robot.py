@@ -38,7 +38,10 @@ class Limits:
 
 @dataclass(frozen=True)
 class Identified:
-    """What a calibration found beside the spring, in SI units; `load` is on cos q, sin q and q."""
+    """What a calibration found beside the spring, in SI units; `load` is on cos q, sin q and q.
+
+    On an arm, `body`, `gravity` and `rotor` add to what the URDF's model has.
+    """
 
     dead_time: float
     lag: float
@@ -48,6 +51,9 @@ class Identified:
     viscous_friction: float
     coulomb_friction: float
     load: Sequence[float]
+    body: Sequence[float] = (0.0,) * 10
+    gravity: Sequence[float] = (0.0,) * 3
+    rotor: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -103,6 +103,13 @@ TABLE = (
     ),
     Parameter("identified.<joint>.load", "numbers", [0.0] * 3,
               "Its load's factors on cos q, sin q and q.", "Nm", -1e9, 1e9),
+    Parameter("identified.<joint>.body", "numbers", [0.0] * 10,
+              "Added to the URDF's link: its mass, first moments along x, y and z, and inertias "
+              "xx, xy, yy, xz, yz and zz about the joint.", "kg, kg m, kg m²", -1e9, 1e9),
+    Parameter("identified.<joint>.gravity", "numbers", [0.0] * 3,
+              "At an arm's first joint: what a tilted base adds to gravity.", "m/s²", -20.0, 20.0),
+    Parameter("identified.<joint>.rotor", "number", 0.0,
+              "Added to the guessed inertia of a `rigid` joint's rotor.", "kg m²", -1e9, 1e9),
     Parameter("adapt", "flag", True, "False freezes all learning.", live=True),
     Parameter("velocity_filter", "number", 100.0,
               "The corner of the paper's law's velocity estimate, for states without a velocity.",

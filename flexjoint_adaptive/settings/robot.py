@@ -149,8 +149,9 @@ def _identified(values: Values, name: str) -> Identified | None:
     prefix = f"identified.{name}"
     if not values.get(f"{prefix}.lag"):
         return None
-    if len(load := values[f"{prefix}.load"]) != 3:
-        raise ParameterError(f"parameter '{prefix}.load' takes 3 numbers, not {load}")
+    for key, count in (("load", 3), ("body", 10), ("gravity", 3)):
+        if len(given := values[f"{prefix}.{key}"]) != count:
+            raise ParameterError(f"parameter '{prefix}.{key}' takes {count} numbers, not {given}")
     return Identified(*(values[f"{prefix}.{field.name}"] for field in fields(Identified)))
 
 

@@ -113,7 +113,9 @@ class Prior:
                 servo = found.dead_time, found.lag, found.curvature, found.dead_band
                 row[: columns.OFFSET] = *servo, found.give * stiffness
                 row[columns.FRICTION] = found.viscous_friction, found.coulomb_friction
-                row[layout.load][: len(found.load)] = found.load
+                # In the order of `ArmLinks.names`, of which other links have only the first.
+                load = [*found.load, 0.0, *found.body, *found.gravity, found.rotor]
+                row[layout.load] = load[: len(layout.links.names)]
         self.start = clip(self.start, *self.bounds(self.start))
         known = np.reshape([bool(joint.identified) for joint in joints], layout.links.shape)
         self.doubt = np.where(known.all(axis=1), _CALIBRATED, 1.0)
