@@ -308,11 +308,7 @@ class Core:
         if goals.active or goals.pending:
             goals.stop("the arm is being guided")
         if controller.safety and goals.time >= self.reference.end_time:
-            holding = [joint.now.feedforward for joint in controller.safety.joints]
-            elapsed = min(elapsed, WATCH_PERIOD)
-            guide.drag(
-                self.reference, measurement.position, holding, controller.law.trained, elapsed
-            )
+            guide.drag(self.reference, controller, measurement.position, min(elapsed, WATCH_PERIOD))
 
     def _await_state(self, now: float, periods: float) -> None:
         """Coast if none has come within so many `periods`. At rest there is nothing to send."""

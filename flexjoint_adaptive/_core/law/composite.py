@@ -30,6 +30,8 @@ _TURNS = 3  # In an update: fitting, planning and designing.
 _OFF_BEAT = 0.1  # Keeps the turns from falling on the very times of regular samples.
 _TOUCH = 3.0  # Times its usual misfit: a soft link that is pushed this hard teaches nothing,
 _LIGHTEST = 0.005  # given this much deflection [rad] on top.
+_RETURN = 1.5  # [s] A load that is taken at a sagged pose is weighed on while the link returns,
+_WEIGHING = 0.25  # with this time constant [s], since one pose does not show where its centre is.
 _PERIOD_SAMPLES = 50  # The states' period is the mean of about this many steps,
 _LONGEST_STEP = 4.0  # each counted as at most this many periods.
 
@@ -49,6 +51,7 @@ class CompositeLaw(Law):
         self._calibrated = self._learner.model
         self._wear = {k: Wear() for k, joint in enumerate(robot.joints) if joint.identified}
         self._loop: Loop | None = None
+        self._returning = 0.0
         self._steps, self._dt, self._sent, self._adapting = 0, 0.0, 0, True
         self._outdated, self._ticks, self._scheduler = False, Scheduler(), Scheduler()
         self.retune(tuning)
@@ -76,7 +79,7 @@ class CompositeLaw(Law):
         loop, self._dt = self._loop, dt
         assert loop, "`start` comes first"
         if loop.softness.active and not (self._tared or self._learner.trained):
-            self.take_load()  # What bends the spring of an unknown link must not be let go.
+            self._tare(loop)  # What bends the spring of an unknown link must not be let go.
         self._tared = loop.softness.active
         self._layout.links.payload.advance(measurement.time)
         if self._outdated:
@@ -149,9 +152,8 @@ class CompositeLaw(Law):
 
     def take_load(self) -> None:
         if loop := self._loop:
-            self._learner.take_load(loop.pose, loop.external)
-            loop.external = 0.0 * loop.external
-            self._outdate()
+            self._tare(loop)
+            self._returning = _RETURN if loop.softness.active else 0.0
 
     def carry(self, mass: float, centre: Vector, start: float, duration: float) -> None:
         assert self.robot.tool, "the controller checks that"
@@ -206,6 +208,11 @@ class CompositeLaw(Law):
             found += one.warnings(self.robot.joints[index].name)
         return list(found)
 
+    def _tare(self, loop: Loop) -> None:
+        self._learner.take_load(loop.pose, loop.external)
+        loop.external = 0.0 * loop.external
+        self._outdate()
+
     def _adopt(self, model: Model) -> None:
         self._learner.adopt(model)
         self.estimates = model.springs
@@ -237,6 +244,9 @@ class CompositeLaw(Law):
     def _fit(self, loop: Loop, adapt: bool) -> Work[None]:
         if any(self.held):
             self._learner.leave_out(self.held)
+        if self._returning > 0.0:
+            self._returning -= UPDATE
+            self._learner.refine_load(loop.pose, loop.external * UPDATE / _WEIGHING)
         if self._layout.links.payload.changing:
             self._learner.leave_out([True] * len(self.held))
         if loop.softness.active and self._learner.trained:
@@ -271,7 +281,7 @@ class CompositeLaw(Law):
     def _gains(self) -> Gains:
         trust = bandwidth.trust(self._learner.doubt, self._learner.misfit)
         allowed, tuning = np.array(self.bandwidths), self.tuning
-        feels = tuning.feels, tuning.tool_stiffness, tuning.guiding, any(self.held)
+        feels = tuning.feels, tuning.tool_stiffness, tuning.guiding
         return Gains(self._kp, self._ks, trust * allowed, allowed, *feels)
 
 

@@ -27,8 +27,8 @@ _PROMPT = 20.0  # Times the bandwidth and share⁴: what comes on top, and at fu
 class Gains(NamedTuple):
     """Kp and Ks/M [1/s], and the `share` of both that the model has earned, by joint.
 
-    `allowed` is the part of that share which the budget leaves. A link that is `guided` has
-    little damping, and the tool's stiffness counts on no feedback while a joint is `held`.
+    `allowed` is the part of that share which the budget leaves. A link that is `guided` is
+    light to lead. `tool` is the tool's stiffness.
     """
 
     kp: Matrix
@@ -38,7 +38,6 @@ class Gains(NamedTuple):
     feels: Sequence[Feel]
     tool: Matrix = np.zeros(6)
     guided: bool = False
-    held: bool = False
 
 
 def trust(doubt: Matrix, misfit: Matrix) -> Matrix:

@@ -32,7 +32,8 @@ _GONE = 1e-5  # [rad] A tool that is firm again has returned.
 class Axes(NamedTuple):
     """The soft axes at one pose.
 
-    `stiffness` is K, as far as the delay allows, and zero where the arm cannot give way.
+    `stiffness` is K, as far as the delay allows, and zero where the arm cannot give way. It
+    is `passive` as far as the springs alone would give it.
     `projector` is M·B·Bᵀ. `firm` turns the tool's offset into the joints' error on the firm axes,
     and `spare` keeps that part of their error which the tool does not show. `bent` leaves of an
     error what a force along the firm axes would do to the springs.
@@ -40,6 +41,7 @@ class Axes(NamedTuple):
 
     jacobian: Matrix
     stiffness: Matrix
+    passive: Matrix
     damping: Matrix
     projector: Matrix
     firm: Matrix
@@ -56,27 +58,28 @@ def soft_axes(
     values, vectors = np.linalg.eigh(motions.T @ inertia @ motions)
     kept = values > 1e-9 * max(values[-1], inertia.max())
     if not kept.any():
-        return Axes(jacobian, 0.0 * wanted, 0.0 * unit, 0.0 * unit, 0.0 * every, unit, unit)
+        return Axes(jacobian, 0 * wanted, 0 * wanted, 0 * unit, 0 * unit, 0 * every, unit, unit)
     basis = motions @ vectors[:, kept] / np.sqrt(values[kept])
     cap, most = (basis.T * x @ basis for x in impedance.bounds(model, point, period, trust))
-    travel = jacobian @ basis
-    yields = (travel @ np.linalg.inv(cap) * travel).sum(axis=1)  # Each axis's, under the cap.
+    travel, springs = jacobian @ basis, basis.T * point.stiffness.ravel()
     available = (jacobian @ motions).diagonal() > _AVAILABLE
-    stiffness = np.minimum(wanted, 1.0 / np.maximum(yields, 1e-30)) * available
+    stiffness = _capped(wanted * available, travel, cap)
+    passive = _capped(stiffness, travel, springs @ basis)
     values, vectors = np.linalg.eigh(travel.T * stiffness @ travel)
     usual = 2.0 * impedance.RATIO * vectors * np.sqrt(abs(values)) @ vectors.T
     added = _between_zero_and(most, usual - basis.T * model.viscous @ basis)
-    pulls, springs = inertia @ basis, basis.T * point.stiffness.ravel()
+    pulls = inertia @ basis
     bent = unit - basis @ np.linalg.solve(springs @ basis, springs)
     errors = every - motions, unit - every @ jacobian, bent
-    return Axes(jacobian, stiffness, pulls @ added @ pulls.T, pulls @ basis.T, *errors)
+    return Axes(jacobian, stiffness, passive, pulls @ added @ pulls.T, pulls @ basis.T, *errors)
 
 
 class Compliance:
     """The modes watch only the firm axes, so they are told what the soft ones account for.
 
     That is how far each link has `yielded`, and the `setpoints` that go with it [rad]. Both are
-    smoothed, so that a swing still shows, and return gently when the tool is firm again.
+    smoothed, so that a swing still shows, and return gently when the tool is firm again. What
+    is stiffer than the springs counts as feedback, since a delay would make it feed a swing.
     """
 
     def __init__(self, tool: Tool) -> None:
@@ -94,8 +97,8 @@ class Compliance:
     ) -> None:
         self.axes = None
         if gains.tool.any():
-            jacobian, trust = self.tool.jacobian(pose), gains.allowed * (not gains.held)
-            self.axes = soft_axes(jacobian, gains.tool, model, point, period, trust)
+            jacobian = self.tool.jacobian(pose)
+            self.axes = soft_axes(jacobian, gains.tool, model, point, period, gains.allowed)
 
     def targets(self, outlook: Outlook, pace: float, dt: float) -> Matrix:
         """The errors at which the regulator is to aim. `pace` is the reference's [rad/s]."""
@@ -105,7 +108,8 @@ class Compliance:
             offset = pose(link + error).minus(pose(link))
             self._pull = -(axes.stiffness * offset) @ axes.jacobian
             latest[0] = error - axes.bent @ (axes.firm @ offset + axes.spare @ error)
-            latest[1] = outlook.input(latest[0], outlook.heavier(latest[0]) + self._pull)
+            pull = outlook.heavier(latest[0]) - (axes.passive * offset) @ axes.jacobian
+            latest[1] = outlook.input(latest[0], pull)
         step = (latest - self._smoothed) * dt / (dt + tuning.TRIM_TIME)
         self._smoothed += step * min(
             (tuning.RETURN_SPEED + pace) * dt / (abs(step).max() + 1e-30), 1
@@ -148,6 +152,13 @@ class Compliance:
             code = "stiffness_capped" if cap else "axis_firm"
             found.append(Event(code, f"the tool's stiffness {AXES[k]} is {text}", stiffness=cap))
         return found
+
+
+def _capped(stiffness: Matrix, travel: Matrix, most: Matrix) -> Matrix:
+    """Each axis by itself, and then all together, within the `most` of the soft motions."""
+    compliance = travel @ np.linalg.solve(most, travel.T)
+    each = np.minimum(stiffness, 1.0 / np.maximum(compliance.diagonal(), 1e-30))
+    return each / max(np.linalg.eigvalsh(np.sqrt(np.outer(each, each)) * compliance)[-1], 1.0)
 
 
 def _between_zero_and(most: Matrix, matrix: Matrix) -> Matrix:

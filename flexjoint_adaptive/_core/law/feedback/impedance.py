@@ -17,7 +17,8 @@ from flexjoint_adaptive._core.law.model.table import Model, clip
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 
 RATIO = 0.8  # The default damping ratio: quick, and the overshoot is lost in friction.
-_GUIDED_RATIO = 0.25  # A hand that leads would feel more as a drag, and it damps the arm itself.
+_GUIDED_SHARE = 0.4  # Of its spring, a guided link feels this. The servo's lag drags through it.
+_GUIDED_RATIO = 0.4  # A hand that leads would feel more as a drag, and it damps the arm itself.
 # At a wall the predictor errs, and feeds back about the square of the first and all of the second.
 _STIFFENING = 0.7  # [rad] The added stiffness's own frequency, times the delay.
 _DAMPING = 0.55  # [rad] The damping over the inertia, times the delay.
@@ -100,6 +101,8 @@ def wanted(gains: Gains, model: Model, point: Linearised, period: float) -> Impe
     spring, inertia = point.stiffness.ravel(), point.inertia.diagonal(axis1=1, axis2=2).ravel()
     cap, most = bounds(model, point, period, gains.allowed)
     stiffness = np.where(own, spring, np.minimum(stiffness, cap))
+    if gains.guided:
+        own, stiffness = _GUIDED_SHARE * own, _GUIDED_SHARE**2 * spring
     usual = 2.0 * (_GUIDED_RATIO if gains.guided else RATIO) * np.sqrt(stiffness * inertia)
     added = np.minimum(np.where(damping, damping, usual) - model.viscous, most)
     phase = _delay(model, period) * np.sqrt(spring / _least_inertia(point))

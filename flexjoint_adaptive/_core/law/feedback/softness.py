@@ -11,10 +11,9 @@ from flexjoint_adaptive._core.law.feedback.lqg import Linearised
 from flexjoint_adaptive._core.law.model.state import Row
 from flexjoint_adaptive._core.law.model.table import Model
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
-from flexjoint_adaptive.copyable import Copyable
 
 
-class Softness(Copyable):
+class Softness:
     """Nothing else need be called unless it is `active`, but for `redesign`."""
 
     def __init__(self, model: Model) -> None:

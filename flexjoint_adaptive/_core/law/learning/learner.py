@@ -105,6 +105,12 @@ class Learner:
         self._taught = min(self._taught, _TRAINING - _RETRAINING)
         self._checkpoints.clear()
 
+    def refine_load(self, pose: Matrix, torque: Matrix) -> None:
+        """That payload needs this `torque` more at this `pose`."""
+        covariance = self._estimate.covariance
+        self.take_load(pose, torque)
+        self._estimate = self._estimate._replace(covariance=covariance)
+
     def adopt(self, model: Model) -> None:
         """Start from this model, in as much doubt as ever."""
         self._estimate, self._untried = Estimate.untaught(model, self.prior), 1.0
