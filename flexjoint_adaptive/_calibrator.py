@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,8 @@ class Calibrator:
     """Call `step` with each reading until `done`, send what it returns, and then `save`.
 
     It shakes each of `joints` in turn, by up to `reach` [rad] either way, and asks nobody first.
-    `file` and `parameters` are as for `Tracker`, but need no spring and no inertia.
+    An arm's joints then move together. `file` and `parameters` are as for `Tracker`, but need no
+    spring and no inertia. After `save`, `warnings` says what is wrong with an arm's calibration.
     """
 
     def __init__(
@@ -40,6 +42,7 @@ class Calibrator:
         self._calibration = Calibration(given, joints, reach, lambda _: False)
         self._clock, self._failure = LoopClock(), ""
         self._first: float | None = None
+        self.warnings: list[str] = []
 
     @property
     def done(self) -> bool:
@@ -75,11 +78,17 @@ class Calibrator:
         return dict(zip(calibration.outputs, commands or (), strict=False))
 
     def save(self, path: str | Path) -> None:
-        """Fit each joint, which takes a while, and write a parameter file for `Tracker`."""
+        """Fit the robot, which takes a while, and write a parameter file for `Tracker`.
+
+        Any `warnings` also go to the `logging` module, and to the head of the file.
+        """
         calibration = self._calibration
         if not calibration.logs or not (self.done or self._failure):
             raise ValueError("the calibration is not done: go on calling `step`")
         found = {joint: calibration.identify(joint) for joint in calibration.logs}
+        self.warnings = [warning for one in found.values() for warning in one.warnings]
+        for warning in self.warnings:
+            logging.getLogger(__package__).warning(warning)
         Path(path).expanduser().write_text(
             calibration.file(found, self._sections), encoding="utf-8"
         )

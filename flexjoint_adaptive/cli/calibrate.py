@@ -10,8 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from flexjoint_adaptive.cli.identify import tell
 from flexjoint_adaptive.cli.log_options import add_output, check_outputs
 from flexjoint_adaptive.identify import verdict
+from flexjoint_adaptive.identify._arm.records import write_record
 from flexjoint_adaptive.identify.calibration import Calibration
 from flexjoint_adaptive.logs.log import Log
 from flexjoint_adaptive.nodes import calibrator
@@ -26,7 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--range", type=float, default=0.5, help="the most travel either way (default: 0.5 rad)"
     )
     parser.add_argument("--joints", nargs="+", default=[], help="default: all")
-    parser.add_argument("--urdf", type=Path, help="an arm's URDF or xacro, for inertia and gravity")
+    parser.add_argument(
+        "--urdf", type=Path, help="an arm's URDF or xacro, to fit its joints as one"
+    )
     parser.add_argument("-y", "--yes", action="store_true", help="do not ask")
     parser.add_argument(
         "--ros-args",
@@ -53,17 +57,19 @@ def run(args: argparse.Namespace) -> int:
     calibration, stem = Calibration(given, args.joints, args.range, agree), args.output.stem
     picture = args.output.with_suffix(".png")
     tables = {j: picture.with_name(f"{stem}_{j.replace('/', '_')}.csv") for j in calibration.joints}
-    check_outputs([args.output, picture, *tables.values()], args.force)
+    records = [picture.with_name(f"{stem}_all_joints.csv")] * calibration.coupled
+    check_outputs([args.output, picture, *tables.values(), *records], args.force)
     try:
         calibrator.run(calibration, args.ros_args, agree)
     finally:
         for joint, log in calibration.logs.items():
             _save(log, tables[joint])
+        for record in records * bool(calibration.logs):
+            write_record(record, calibration.robot.joints, calibration.run())
     found = {joint: calibration.identify(joint) for joint in calibration.logs}
     args.output.write_text(calibration.file(found, sections), encoding="utf-8")
     verdict.draw([one.predictions[0] for one in found.values()], picture)
-    print(*(line for one in found.values() for line in one.lines), sep="\n")
-    print(f"wrote {args.output}, {picture} and the logs")
+    tell(found, f"{args.output}, {picture} and the logs")
     return 0
 
 

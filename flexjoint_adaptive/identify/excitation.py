@@ -16,6 +16,8 @@ _SHAKE = 0.04  # [rad] A sharp resonance makes seven times as much of it.
 _SPEED, _ACCELERATION = 3.0, 20.0  # [rad/s], [rad/s²] The most that any joint is asked for.
 _FIRST_MOVE, _WIDEST_MOVE = 0.15, 0.6  # Of the size. They grow, as a link may overshoot them twice.
 _FADE = 1.0  # [s]
+# Shares of the size, and their paces [rad/s]: for the poses, the friction and the inertias.
+_WAVES = ((0.7, 0.8, 1.5), (0.25, 2.0, 3.5), (0.05, 5.0, 9.0))
 
 
 def ease(share: float) -> float:
@@ -56,6 +58,23 @@ class Excitation:
         length = max(1.875 * abs(way) / self._speed, math.sqrt(5.8 * abs(way) / self._push), 0.1)
         self._moves.append((start, length, way))
         return length
+
+
+class Wander:
+    """An offset of at most `size` [rad] for `duration` [s], unlike that of any other `seed`."""
+
+    def __init__(self, size: float, limits: Limits, duration: float, seed: int) -> None:
+        random, self.duration = Random(seed), duration
+        self._waves = [
+            (x, random.uniform(*pace), random.uniform(0, math.tau)) for x, *pace in _WAVES
+        ]
+        # Fading in and out adds as much as a pace of this [rad/s].
+        speed, push = (sum(x * (w + 2 / _FADE) ** n for x, w, _ in self._waves) for n in (1, 2))
+        self._size = min(size, limits.velocity / speed, limits.acceleration / push)
+
+    def offset(self, time: float) -> float:
+        waves = sum(share * math.sin(pace * time + phase) for share, pace, phase in self._waves)
+        return self._size * _window(time, self.duration, 2 * _FADE) * waves
 
 
 def _window(time: float, duration: float, fade: float) -> float:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Generator
 
 from flexjoint_adaptive.control.robot import Joint
-from flexjoint_adaptive.identify.excitation import Excitation, ease
+from flexjoint_adaptive.identify.excitation import Excitation, Wander, ease
 
 Script = Generator[float, None, None]  # Setpoints, one for each reading.
 
@@ -22,7 +22,7 @@ _RINGING = 0.3  # So it is, too, when the link is this share away from its setpo
 _STRAIN = 0.6  # Of the deflection limit: the motion is cut down, or a standing link is blocked.
 _SLOWEST_SERVO = 0.1  # [s] by which a link may trail its setpoint without strain.
 _CUT, _RECOVERY = 3.0, 0.15  # [1/s]
-_STANDING = (0.006, 0.4)  # Within this [rad] for this long [s], a link stands.
+STANDING = (0.006, 0.4)  # Within this [rad] for this long [s], a link stands.
 _GLIDE = 0.5  # [rad/s]
 _STOP = 0.5  # [s] in which the motion comes to a stop when asked.
 
@@ -32,7 +32,10 @@ class Abandoned(ValueError):
 
 
 class Experiment:
-    """Call `step` with each reading. `agree` is asked before a large gear is believed."""
+    """Call `step` with each reading. `agree` is asked before a large gear is believed.
+
+    The link is `strained` while its motion is being cut down. A `failure` is why it is giving up.
+    """
 
     def __init__(
         self,
@@ -52,14 +55,15 @@ class Experiment:
             )
         self._gain, self._pace, self._dt = 1.0, 1.0, 0.0
         self._stood = self._rest, 0.0
-        self._stopping = False
+        self._stopping = self._alarm = self.strained = False
+        self.size, self.failure = _PLANNED * self._room, ""
         self._script = self._run()
 
-    def step(self, link: float, dt: float) -> float | None:
-        """The next setpoint, or None at the end. Raises Abandoned."""
-        self._link, self._dt = link, dt
+    def step(self, link: float, dt: float, alarm: bool = False) -> float | None:
+        """The next setpoint, or None at the end. An `alarm` cuts the motion. Raises Abandoned."""
+        self._link, self._dt, self._alarm = link, dt, alarm
         where, since = self._stood
-        self._stood = (where, since + dt) if abs(link - where) < _STANDING[0] else (link, 0.0)
+        self._stood = (where, since + dt) if abs(link - where) < STANDING[0] else (link, 0.0)
         if self._stopping:
             self._pace -= dt / _STOP
             if self._pace <= 0.0:
@@ -72,6 +76,10 @@ class Experiment:
 
     def stop(self) -> None:
         self._stopping = True
+
+    def go_on(self, motion: Wander) -> None:
+        """After the end, with the gear that has shown. The `motion` keeps within `size`."""
+        self._script = self._excite(motion)
 
     def _times(self, duration: float) -> Generator[float, None, None]:
         time = 0.0
@@ -93,7 +101,7 @@ class Experiment:
         ):
             raise Abandoned("not confirmed")
         self._gain = math.copysign(1.0, gain) if _UNITY[0] < abs(gain) < _UNITY[1] else gain
-        yield from self._excite()
+        yield from self._excite(Excitation(self.size, self._joint.limits, self._rate))
 
     def _probe(self) -> Generator[float, None, float]:
         """Swing ever wider. Returns the link's travel over the setpoint's."""
@@ -116,21 +124,21 @@ class Experiment:
             )
         return answer / travel
 
-    def _excite(self) -> Script:
+    def _excite(self, motion: Excitation | Wander) -> Script:
         limits, share, last = self._joint.limits, 1.0, 0.0
         strained = _STRAIN * limits.deflection
-        motion = Excitation(_PLANNED * self._room, limits, self._rate)
         for time in self._times(motion.duration):
             offset, away = share * motion.offset(time), self._link - self._rest
             lead = _SLOWEST_SERVO * abs(offset - last) / max(self._dt, 1e-4)
             bend, last = abs(offset - away), offset
-            if bend > strained and self._stood[1] > _STANDING[1]:
+            if bend > strained and self._stood[1] > STANDING[1]:
                 yield from self._give_up(away, "is blocked")
             yield from self._keep_within_room()
-            if (
+            self.strained = (
                 bend > min(strained, _RINGING * self._room) + lead
                 or abs(away) > _GOVERNED * self._room
-            ):
+            )
+            if self.strained or self._alarm:
                 share *= 1.0 - _CUT * self._dt
             share = min(share + _RECOVERY * self._dt, 1.0)
             offset = min(max(offset, away - limits.deflection), away + limits.deflection)
@@ -141,8 +149,8 @@ class Experiment:
             yield from self._give_up(0.0, f"has gone over {self._room:.2f} rad from its start")
 
     def _give_up(self, offset: float, what: str) -> Script:
-        goal = self._home + offset / self._gain
+        goal, self.failure = self._home + offset / self._gain, f"{self._joint.name} {what}"
         yield from self._move(
             goal, max(2 * abs((goal - self.setpoint) * self._gain) / _GLIDE, _STOP)
         )
-        raise Abandoned(f"{self._joint.name} {what}")
+        raise Abandoned(self.failure)

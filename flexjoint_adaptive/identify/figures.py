@@ -13,7 +13,7 @@ from flexjoint_adaptive.identify.problem import SIZE
 from flexjoint_adaptive.identify.twin import INDEX, REACH
 
 _NUDGE = 1e-5  # Of a figure's size.
-_UNITS = {
+UNITS = {
     "dead time": "s",
     "lag": "s",
     "servo curvature": "s²",
@@ -66,7 +66,7 @@ def summary(figures: Figures, inertia_given: bool) -> Iterator[str]:
     vague = []
     for name, doubt in figures.doubts.items():
         value = figures.values[name]
-        yield f"{name:18}{value:11.5g} ± {doubt:<8.2g} {_UNITS[name]}".rstrip()
+        yield f"{name:18}{value:11.5g} ± {doubt:<8.2g} {UNITS[name]}".rstrip()
         vague += [name] * (doubt > abs(value) / 2)
     gearing = figures.fit.gearing
     vague += ["the servo's give, without a motor angle"] * (gearing.motor is None)
@@ -117,4 +117,4 @@ def _values(fit: Fit, inertia: float) -> dict[str, float]:
         reduction,
         offset,
     )
-    return dict(zip(_UNITS, values, strict=True))
+    return dict(zip(UNITS, values, strict=True))

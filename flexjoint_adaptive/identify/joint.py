@@ -19,13 +19,14 @@ USUAL_INERTIA = 0.01  # [kg m²] Tracking does not depend on it; torques are in 
 
 @dataclass(frozen=True)
 class Identified:
-    """`motors` counts those that the fit could use. `lines` are for a person."""
+    """`motors` counts those that the fit could use. `lines` and `warnings` are for a person."""
 
     controller: Values
     twin: Values
     motors: int
     lines: list[str]
     predictions: list[verdict.Prediction]
+    warnings: Sequence[str] = ()
 
 
 def identify(

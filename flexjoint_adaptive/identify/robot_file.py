@@ -20,41 +20,31 @@ _SIMULATOR_STEP = 0.001  # [s] Its second-order servo trails by half of this les
 _FASTEST = 1000.0  # [rad/s] The simulator's servo without a top speed.
 _LEAST_CURVATURE = 0.01  # Of the lag's square.
 _WIRING = ("deflection_sensor.", "output")
+_OF_A_JOINT = ("servo.", "plant.")  # The rest of a twin is of the whole arm.
 _RATES = (20.0, 200.0)  # [Hz]
 
 
 def controller_values(joint: str, figures: Figures, logs: Sequence[Log]) -> Values:
     x, known = figures.values, figures.fit.known
-    spring: Values = {"model": "linear", "initial": _curve(x)[::-1]}
+    spring: Values = {"model": "linear", "initial": curve(x)[::-1]}
     if known.preset is not None:
         pair = [x["spring 1"], x["spring 2"]]
         spring = {"model": "antagonistic", "initial": pair, "exponent": x["exponent"]}
     elif x["top torque"] and x["k3"] < x["stiffness"] ** 3 / x["top torque"] ** 2 / 2:
-        bent = sum(k * _USUAL_BEND ** (2 * n + 1) for n, k in enumerate(_curve(x)))
+        bent = sum(k * _USUAL_BEND ** (2 * n + 1) for n, k in enumerate(curve(x)))
         spring["initial"] = [bent / math.hypot(1.0, bent / x["top torque"]) / _USUAL_BEND]
     elif len(spring["initial"]) > 1:
         spring["model"] = "polynomial" if x["k5"] else "cubic"
-    identified = {
-        "dead_time": x["dead time"],
-        "lag": x["lag"],
-        "curvature": x["servo curvature"],
-        "dead_band": x["dead band"],
-        "give": x["give"],
-        "viscous_friction": x["viscous friction"],
-        "coulomb_friction": x["dry friction"],
-        "load": [x["gravity, cosine"], x["gravity, sine"], x["cable"]],
-    }
     gear = {"mechanical_reduction": x["reduction"], "offset": x["offset"]}
     groups = {
         "springs": spring,
         "transmission": gear | ({} if known.shared_units else {"geared_commands": False}),
-        "identified": identified,
+        "identified": identified_values(x),
         "limits": {"velocity": x["top speed"]} if x["top speed"] else {},
     }
     return {
-        "rate": _rate(logs),
         f"inertia.{joint}": figures.inertia,
-        f"encoder_step.{joint}": _encoder_step(logs),
+        **sampling(joint, logs),
         **{
             f"{group}.{joint}.{key}": v for group, part in groups.items() for key, v in part.items()
         },
@@ -67,14 +57,7 @@ def twin_values(figures: Figures, logs: Sequence[Log]) -> Values:
         x[name] + figures.inertia * stated
         for name, stated in zip(("gravity, cosine", "gravity, sine"), known.gravity, strict=True)
     )
-    servo = {
-        "lag": x["lag"],
-        "delay": x["dead time"],
-        "speed": min(x["top speed"] or _FASTEST, _FASTEST),
-    }
-    servo |= {"stiction": x["dead band"], "give": x["give"] * (1 if known.preset is None else 2)}
-    servo |= {"reduction": x["reduction"], "zero": -x["offset"] * x["reduction"]}
-    plant: Values = {"inertia": figures.inertia, "curve": _curve(x), "top_torque": x["top torque"]}
+    plant: Values = {"inertia": figures.inertia, "curve": curve(x), "top_torque": x["top torque"]}
     if known.preset is not None:
         first, second = np.nanmedian(logs[0].motors[:15], axis=0)
         preset = (first - second) / (2 * x["reduction"])
@@ -84,14 +67,44 @@ def twin_values(figures: Figures, logs: Sequence[Log]) -> Values:
     plant |= {"backlash": x["backlash"], "gravity": math.hypot(cosine, sine)}
     plant |= {"load_friction": x["load friction"]}
     plant |= {"level": math.atan2(sine, cosine), "position": float(logs[0].link[0])}
+    values = servo_values(x, known.preset is not None, known.shared_units)
+    return values | {f"plant.{key}": value for key, value in plant.items()}
+
+
+def identified_values(x: Mapping[str, float]) -> Values:
+    return {
+        "dead_time": x["dead time"],
+        "lag": x["lag"],
+        "curvature": x["servo curvature"],
+        "dead_band": x["dead band"],
+        "give": x["give"],
+        "viscous_friction": x["viscous friction"],
+        "coulomb_friction": x["dry friction"],
+        "load": [x["gravity, cosine"], x["gravity, sine"], x["cable"]],
+    }
+
+
+def servo_values(x: Mapping[str, float], paired: bool, geared_commands: bool) -> Values:
+    """The twin's. Of `paired` motors, each bears half the load."""
+    servo = {
+        "lag": x["lag"],
+        "delay": x["dead time"],
+        "speed": min(x["top speed"] or _FASTEST, _FASTEST),
+    }
+    servo |= {"stiction": x["dead band"], "give": x["give"] * (1 + paired)}
+    servo |= {"reduction": x["reduction"], "zero": -x["offset"] * x["reduction"]}
     values: Values = {f"servo.{key}": value for key, value in servo.items()}
     if x["servo curvature"] > _LEAST_CURVATURE * x["lag"] ** 2:
         lag = values["servo.lag"] = x["lag"] + _SIMULATOR_STEP / 2
         values["servo.kind"] = "second_order"
         values["servo.damping_ratio"] = min(lag / (2 * math.sqrt(x["servo curvature"])), 5.0)
-    if not known.shared_units:
+    if not geared_commands:
         values["servo.geared_commands"] = False
-    return values | {f"plant.{key}": value for key, value in plant.items()}
+    return values
+
+
+def sampling(joint: str, logs: Sequence[Log]) -> Values:
+    return {"rate": _rate(logs), f"encoder_step.{joint}": _encoder_step(logs)}
 
 
 def text(
@@ -113,7 +126,7 @@ def text(
     simulator |= {name: v for name, v in controller.items() if name.startswith(_WIRING)}
     for joint, twin in twins.items():
         prefix = f"{PER_JOINT}{joint}." * (len(shared["joints"]) > 1)
-        simulator |= {prefix + name: value for name, value in twin.items()}
+        simulator |= {prefix * name.startswith(_OF_A_JOINT) + name: v for name, v in twin.items()}
     ours = {"/**/adaptive_controller": controller, "/**/simulator": simulator}
     sections = {node: {k: _rounded(v) for k, v in values.items()} for node, values in ours.items()}
     return sections_text(comments, sections | {**(others or {}), "/**": shared})
@@ -145,7 +158,7 @@ def _rounded(value: Any) -> Any:
     return float(f"{value:.7g}") + 0.0 if isinstance(value, float) else value
 
 
-def _curve(x: Mapping[str, float]) -> list[float]:
+def curve(x: Mapping[str, float]) -> list[float]:
     return [x["stiffness"], x["k3"], x["k5"]][: 3 if x["k5"] else 2 if x["k3"] else 1]
 
 

@@ -129,12 +129,12 @@ def _run(
             miss = (segments.guide[n] - q) * (h * _GUIDANCE)
             q, v = q + 2.0 * miss, v + _GUIDANCE * miss
         bend = theta + w * (h / 2) - q
-        bend = _clip(bend - _clip(bend, play), FURTHEST)
-        torque = _clip(_spring(x, bend, segments.presets[n], known), most)
+        bend = clip(bend - clip(bend, play), FURTHEST)
+        torque = clip(_spring(x, bend, segments.presets[n], known), most)
         v = v - drag * v + push * (torque - weight * np.cos(q - level) - x["cable"] * q)
-        v = (v - _clip(v, dry + rubbing * abs(torque))) * slowing
+        v = (v - clip(v, dry + rubbing * abs(torque))) * slowing
         w = inertia * w + h * (target - theta - x["give"] * torque)
-        w = _clip((w - _clip(w, band)) * servo, top)
+        w = clip((w - clip(w, band)) * servo, top)
         links[n] = q = q + h * v
         motors[n] = theta = theta + h * w
     return links, motors
@@ -147,5 +147,5 @@ def _sampled(path: Values, places: Values) -> Values:
     return (first + share[..., None] * (second - first)).transpose(2, 0, 1)
 
 
-def _clip(values: Values, bound: Values | float) -> Values:
+def clip(values: Values, bound: Values | float) -> Values:
     return np.minimum(np.maximum(values, -bound), bound)

@@ -18,7 +18,7 @@ from flexjoint_adaptive.logs.recording import Values
 _LONGEST = 120.0  # [s] of each log that are predicted,
 _SHOWN = 40.0  # and drawn.
 _PANELS = 6
-_POOR = 0.5  # Of the error of taking the command for the link.
+POOR = 0.5  # Of the error of taking the command for the link.
 
 
 class Prediction(NamedTuple):
@@ -45,7 +45,7 @@ def predict(values: Mapping[str, Any], log: Log) -> Prediction:
 def sentence(what: str, predictions: Sequence[Prediction]) -> str:
     command, measured, predicted = np.hstack([one[2:] for one in predictions])
     ours, plain = (1e3 * np.sqrt(np.nanmean((x - measured) ** 2)) for x in (predicted, command))
-    poor = " That is poor: was the link touched, or its load changed?" * bool(ours > _POOR * plain)
+    poor = " That is poor: was the link touched, or its load changed?" * bool(ours > POOR * plain)
     return (
         f"On {what}, the twin misses the link by {ours:.1f} mrad RMS; "
         f"the command misses it by {plain:.1f}.{poor}"

@@ -35,6 +35,12 @@ def _servos(args: argparse.Namespace, mapper: Mapper) -> None:
     report(args, mapper)
 
 
+def _calibrated_arms(args: argparse.Namespace, mapper: Mapper) -> None:
+    from flexjoint_adaptive.benchmark.machines._calibrated_arms import report  # It needs MuJoCo.
+
+    report(args, mapper)
+
+
 def _curves(args: argparse.Namespace, mapper: Mapper) -> None:
     trials = draw_trials(args.seed, args.plants)
     print("\nThe learned torque curve's gap to the true one, at the worst cycle's end")
@@ -83,6 +89,7 @@ PARTS: dict[str, Callable[[argparse.Namespace, Mapper], None]] = {
     "servos": _servos,
     "soft": softness.report,
     "calibrated": calibrated.report,
+    "calibrated_arms": _calibrated_arms,
     "arms": _arms,
     "curves": _curves,
     "rest": _rest,
@@ -92,6 +99,7 @@ PARTS: dict[str, Callable[[argparse.Namespace, Mapper], None]] = {
     "hosts": _hosts,
 }
 ON_REQUEST = {
+    "calibrated_arms": "calibrates twenty drawn arms in MuJoCo",
     "tail": "runs the composite law on the plants of many seeds",
     "demo": "tunes the paper's law for the demo's plant",
     "dds": "runs real nodes beside a busy loop on every core",

@@ -1,0 +1,1 @@
+"""Calibrate coupled joints as one machine."""
