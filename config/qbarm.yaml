@@ -3,6 +3,7 @@
 # The shared section stands last, so that `-p name:=value` overrides every section.
 /**/adaptive_controller:
   ros__parameters:
+    tool: {frame: tool}
     springs:  # Nm: a qbmove Advanced.
       yaw: {model: antagonistic, initial: [0.0019, 0.0019]}
       shoulder: {model: antagonistic, initial: [0.0019, 0.0019]}

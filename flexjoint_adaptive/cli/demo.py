@@ -3,7 +3,8 @@
 The composite law, the paper's law with and without adaptation, and direct (the reference straight
 to the motor) run side by side, each with a simulator and a player. With --robot so101, the
 composite law and direct move that arm instead, with springs, bus servos and a payload that they are
-not told of.
+not told of. With --robot qbarm, they take an arm of three qbmoves through one job, in turn: it
+picks a part, carries it, puts it down and wipes a table.
 Simulation time runs at real speed, but waits whenever the computer falls behind.
 
 --robot lerobot needs no ROS: LeRobot teleoperates an emulated SO-101, stock and through our plugin.
@@ -17,7 +18,7 @@ from pathlib import Path
 from flexjoint_adaptive.cli.pictures import check_picture
 from flexjoint_adaptive.player.paper import PERIOD
 
-ROBOTS = ("qbmove", "so101", "lerobot")
+ROBOTS = ("qbmove", "so101", "qbarm", "lerobot")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +47,10 @@ def run(args: argparse.Namespace) -> int:
         from flexjoint_adaptive.demo import qbmove
 
         qbmove.show(args.cycles, args.output)
+    elif robot == "qbarm":
+        from flexjoint_adaptive.demo import _qbarm
+
+        _qbarm.show(args.output)
     else:
         from flexjoint_adaptive.demo import arm
 

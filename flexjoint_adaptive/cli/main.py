@@ -11,15 +11,17 @@ from importlib import import_module
 from flexjoint_adaptive.nodes.startup import ROS_ADVICE
 
 COMMANDS = {
-    "demo": "compare the laws on a simulated qbmove or SO-101, over real ROS 2 or LeRobot",
+    "demo": "compare the laws on a simulated qbmove, arm or SO-101, over real ROS 2 or LeRobot",
     "experiment": "repeat the paper's experiment offline",
     "tune": "find gains for the paper's law on your robot",
     "calibrate": "move a running robot's joints a little, and write what they are",
+    "move": "send a running controller a target, a payload or parameters, and wait for the end",
+    "record": "record a running robot's motion, or one led by hand, to play it again",
     "identify": "find a joint's figures from its logs",
     "replay": "let an identified twin answer a log's commands",
     "report": "turn a rosbag, a log or a LeRobot dataset into one HTML page",
     "scan": "list the qbmoves on a serial port; moves nothing",
-    "emulate": "emulate qbmoves or an SO-101 on a pseudo-terminal",
+    "emulate": "emulate qbmoves, an arm of them or an SO-101 on a pseudo-terminal",
     "reference": "print every node's parameters",
     "benchmark": "measure tracking, speed or the bus",
 }
@@ -28,7 +30,7 @@ BENCHMARKS = {
     "speed": "round trip through the controller, beside a node that only echoes",
     "bus": "the driver's rate with emulated devices",
 }
-OPTIONAL = ("jinja2", "mujoco", "pyarrow", "rclpy", "rosbags")
+OPTIONAL = ("geometry_msgs", "jinja2", "mujoco", "pyarrow", "rclpy", "rosbags")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -68,5 +70,5 @@ def _choose(program: str, commands: dict[str, str], word: list[str]) -> str:
 
 
 def _missing(module: str) -> str:
-    advice = ROS_ADVICE if module == "rclpy" else f"run pip install {module}"
+    advice = ROS_ADVICE if module in ("geometry_msgs", "rclpy") else f"run pip install {module}"
     return f"{module} is missing; {advice}"

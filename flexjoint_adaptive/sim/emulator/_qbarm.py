@@ -55,6 +55,6 @@ def _ids(file: Path, values: Mapping[str, Any]) -> list[int]:
     fit = [number for number in ids if type(number) is int and 1 <= number <= 255]
     if len(set(fit)) < len(ids):
         raise ParameterError(
-            f"{file}: the driver's {', '.join(names)} take distinct numbers from 1 to 255, not {ids}"
+            f"{file}: {', '.join(names)} take distinct numbers from 1 to 255, not {ids}"
         )
     return fit

@@ -1,0 +1,1 @@
+"""What `flexjoint move` and `flexjoint record` do with a running controller."""
