@@ -9,7 +9,7 @@ PACKAGE := --editable '.[ros,test,lint]'
 LEROBOT := .venv/lerobot
 QUICK := -m "not slow"
 # These tests wait for no clock, so they take whatever time the others leave.
-OFFLINE := test/safety test/control test/execution test/motion test/settings test/sim test/report test/servos test/tune \
+OFFLINE := test/safety test/control test/execution test/motion test/settings test/sim test/report test/servos test/tool test/tune \
 	test/player test/logs test/identify test/test_slices.py test/test_tracker.py $(addprefix test/benchmark/test_,baselines.py machines.py tail.py)
 
 # A sourced ROS installation would mix its libraries with the wheels'.

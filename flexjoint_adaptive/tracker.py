@@ -212,8 +212,8 @@ class Tracker:
     ) -> Goal:
         """Move the tool in a straight line to `position` [m] in the frame of the URDF's root.
 
-        `orientation` is a quaternion (x, y, z, w) or a rotation matrix; without one, it is kept as
-        far as the joints allow. With no `duration` [s], go within the limits, as for a stream.
+        `orientation` is a quaternion (x, y, z, w) or a rotation matrix; without one, the tool
+        may turn. With no `duration` [s], go within the limits, as for a stream.
         """
         targets, time = self.supervisor.tool_targets(), arguments.number("`duration`", duration)
         turn = None if orientation is None else arguments.array("orientation", orientation)

@@ -62,7 +62,7 @@ class Bench:
         )
         self.supervisor.activate()
         self.plants = {joint: Plant(PlantFigures(), position, PRESET) for joint in joints}
-        self.time = 100.0
+        self.time, self.preset = 100.0, PRESET
         self.simulated_time = None
         self.setpoints = []
         self.send = self.deliver
@@ -81,7 +81,7 @@ class Bench:
         self.send = lambda *_: None
 
     def run(self, seconds, period=PERIOD):
-        clock = Schedule(1.0 / period, lambda _: PRESET, Timing())
+        clock = Schedule(1.0 / period, lambda _: self.preset, Timing())
         clock.advance()
         harness = Harness(QbmoveRig(*self.plants.values()), None, clock, self.time)
         harness.run(self._pilot, self.time + round(seconds / period) * period + 1e-8, bool)

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 from math import inf
-from operator import sub
+from operator import add
 
 import numpy as np
 
@@ -199,13 +199,11 @@ class Goals:
 
     def _errors(self, velocity: Sequence[float]) -> tuple[list[float], list[float]]:
         desired, speed, _ = self.reference.sample(self.time)
+        desired = list(map(add, desired, self.yielded)) if self.yielded else desired
         return (
-            [a - b for a, b in zip(desired, self._firm_position(), strict=True)],
+            [a - b for a, b in zip(desired, self.position, strict=True)],
             [a - b for a, b in zip(speed, velocity, strict=True)],
         )
-
-    def _firm_position(self) -> Sequence[float]:
-        return list(map(sub, self.position, self.yielded)) if self.yielded else self.position
 
     def _abort(self, outcome: Outcome, violation: str, free: Sequence[int] = ()) -> str:
         """Give way, so as not to press what holds a link back. The `free` links keep their aim.
@@ -213,7 +211,7 @@ class Goals:
         No link is held where its goal has not been: a hand or a wrong reading took it there.
         """
         reason, aim = self._reason(outcome, violation), self.reference.sample(self.time)[0]
-        places = np.clip(self._firm_position(), self._lowest, self._highest)
+        places = np.clip(self.position, self._lowest, self._highest)
         self.reference.move_to(
             [aim[k] if k in free else q for k, q in enumerate(places)], self.time
         )

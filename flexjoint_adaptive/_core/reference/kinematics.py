@@ -20,8 +20,8 @@ _EXACT = 5e-5  # [m] The solver stops this near,
 _NEAR = 1e-3  # [m] and a pose that it cannot bring nearer than this is out of reach.
 _SETTLED = 1e-3  # [rad] A smaller step shows that it has come as near as it can.
 _ITERATIONS = 8  # It converges within three, unless the pose is singular.
-_HELD, _WISHED = 0.1, 1e-3  # [m/rad] The cost of an orientation that must be met, or only may.
-_DAMPING = 1e-9  # [m²/rad²] Far below both, so that it only keeps spare joints still.
+_HELD, _WISHED = 0.1, 1e-4  # [m/rad] The cost of an orientation that must be met, or only may.
+_DAMPING = 1e-10  # [m²/rad²] Far below the squares of both: it only keeps spare joints still.
 _BEND = 0.04  # [rad] A stretched arm that is bent this much can tell which way is inwards.
 _FINEST = 1e-5  # Of the line. A joint that takes a whole stride for less would have to jump.
 
@@ -36,13 +36,16 @@ class Kinematics:
             setattr(self._model, f"{ends}PositionLimit", np.full(self._model.nq, end))
         self._data = self._model.createData()
 
-    def line(self, angles: Matrix, way: Matrix, oriented: bool) -> Work[tuple[Matrix, Matrix]]:
+    def line(self, angles: Matrix, way: Matrix, turns: bool) -> Work[tuple[Matrix, Matrix]]:
         """Shares of the tool's `way` from these `angles`, and the angles at each; or a Refusal.
 
-        Unless it must be `oriented`, the tool only turns as well as spare joints allow.
+        Unless it `turns`, the orientation is left free, and the joints move as little as they can.
+        With fewer than six joints it turns only as well as the spare ones allow.
         """
         start, shares, rows, step = self._tool.pose(angles), [0.0], [angles], 1.0
-        limits, cost = self._limits.including(angles), _HELD if oriented else _WISHED
+        limits = self._limits.including(angles)
+        cost = turns * (_HELD if self._tool.moved_by.sum() >= 6 else _WISHED)
+        short = _NEAR / (np.linalg.norm([*way[:3], *(cost * way[3:])]) + 1e-12)
         while shares[-1] < 1.0:
             share = 1.0 if shares[-1] + 1.2 * step > 1.0 else shares[-1] + step
             found, miss = yield from self._reach(rows[-1], start.plus(share * way), limits, cost)
@@ -53,6 +56,8 @@ class Kinematics:
                 step *= min(0.8 * _STRIDE / (stride + 1e-9), 2.0)
             elif stride > _STRIDE and step > _FINEST:
                 step /= 2.0
+            elif step > 2.0 * short:  # From a singular pose, only a short step finds the way.
+                step = short
             else:
                 raise self._refusal(start.plus(way), found, limits)
         return np.array(shares), np.array(rows)
@@ -62,12 +67,12 @@ class Kinematics:
     ) -> Work[tuple[Matrix, float]]:
         """The angles, and their miss [m]. From a singular pose the arm bends upwards."""
         best = yield from self._descend(angles, angles, pose, limits, cost)
-        if best[1] <= _EXACT or abs(best[0] - angles).max() > _STRIDE:
+        if best[1] <= _EXACT or _is_far(best[0], angles):
             return best
         bend, found = _BEND * (-1.0) ** np.arange(len(angles)) * self._tool.moved_by, []
         for seed in (angles + bend, angles - bend):
             found.append((yield from self._descend(angles, limits.clip(seed), pose, limits, cost)))
-        better = [one for one in found if one[1] < best[1] - _EXACT]
+        better = [one for one in found if one[1] < best[1] - _EXACT or _is_far(one[0], angles)]
         return max(better, key=lambda one: self._height(one[0]), default=best)
 
     def _descend(
@@ -106,6 +111,11 @@ class Kinematics:
         short = f"{distance:.3g} m" if distance > _NEAR else f"{angle:.3g} rad"
         text = f"the tool's target is out of reach: on the straight line, {cause} {short} before it"
         return Refusal(Event("unreachable", text, joint, distance=distance))
+
+
+def _is_far(angles: Matrix, origin: Matrix) -> bool:
+    """Then the step along the line was too long to tell."""
+    return bool(abs(angles - origin).max() > _STRIDE)
 
 
 class _Range(Limit):

@@ -42,7 +42,7 @@ class Target(NamedTuple):
 
 
 class ToolTargets:
-    """An arm with fewer than six joints puts the position first."""
+    """Reads targets for the `goals`."""
 
     def __init__(self, tool: Tool, goals: Goals, log: ThrottledLog) -> None:
         self._tool, self._goals, self._log = tool, goals, log
@@ -78,9 +78,10 @@ class ToolTargets:
         return replace(request, unhurried=not target.duration)
 
     def _way(self, angles: Matrix, target: Target) -> tuple[Matrix, bool]:
-        start, asked = self._tool.pose(angles), target.rotation is not None
+        """The tool's, and whether it is to turn."""
+        start = self._tool.pose(angles)
         end = Pose(target.position, start.rotation if target.rotation is None else target.rotation)
-        return end.minus(start), asked and self._tool.moved_by.sum() >= 6
+        return end.minus(start), target.rotation is not None
 
     def _tell(self, target: Target, end: Matrix, duration: float) -> None:
         if target.duration and (delay := duration - target.duration) > _TOLD:

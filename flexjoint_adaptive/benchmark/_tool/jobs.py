@@ -117,3 +117,14 @@ def guide(lab: Lab, joint: int = 0, angle: float = LED) -> Figures:
     rig.tool_force = (0.0, 0.0, 0.0)
     drift = abs(lab.run(3.0, lambda _: lab.position - left)).max()
     return {"force": force, "led": abs(left - start)[joint], "drift": drift}
+
+
+def stiffen(lab: Lab, wanted: float = 1.0) -> Figures:
+    """The yaw goes to a stiffness [Nm/rad] as it turns."""
+    tracker, end = lab.tracker, np.add(lab.position, [0.5, 0.0, 0.0]).tolist()
+    goal = tracker.follow([2.0], [end], stiffness={tracker.joints[0]: [wanted]})
+    lab.finish(goal)
+    first, second = np.subtract(lab.rig.read()[1][0], lab.position[0])
+    (k1, k2), (a1, a2) = (own := lab.rig.figures.each_joint()[0].plant).springs, own.exponents
+    true = k1 * a1 * np.cosh(a1 * first) + k2 * a2 * np.cosh(a2 * second)
+    return {"stiffness": true, "failed": goal.outcome is not Outcome.SUCCEEDED}
