@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from flexjoint_adaptive._core.reference.goal import Goal, Outcome, Reading
+from flexjoint_adaptive._core.reference.goal import Goal, Outcome
 from flexjoint_adaptive._core.reference.preset_columns import stiffness_name
 from flexjoint_adaptive.control._event import Event, coded
 from flexjoint_adaptive.execution import _arguments as arguments
 from flexjoint_adaptive.execution import estimates
+from flexjoint_adaptive.execution._dispatcher import Dispatcher, Reader, at_once
 from flexjoint_adaptive.execution._instalments import instalments
 from flexjoint_adaptive.execution._loop_clock import LoopClock
 from flexjoint_adaptive.execution._recorder import Recorder
@@ -25,10 +26,9 @@ from flexjoint_adaptive.settings.files import read_parameters
 from flexjoint_adaptive.settings.parameter import ParameterError, expand
 from flexjoint_adaptive.slices import share
 
-Reader = Callable[[], Reading]  # A goal that waits, or is taken back, is read anew.
+__all__ = ["Goal", "Outcome", "Tracker"]
 
 _STOOD = 2.5  # Periods between two steps that show a loop which has stood still.
-_RESERVE = 1.0  # [s] If less is left of a plan's instalment, the next cannot wait for spare time.
 
 
 class Tracker:
@@ -51,9 +51,7 @@ class Tracker:
         self.supervisor = Supervisor(self.controller, values["state_timeout"], _log, "`step`")
         self._values, self._tolerances = values, execution.tolerances(values)
         self._clock = LoopClock()
-        self._early: tuple[Goal, Reader] | None = None
-        self._unstarted: list[tuple[Goal, Reader]] = []  # taken in since the last step
-        self._rest: list[float] = []  # where the reference rested before those, if it did
+        self._dispatcher = Dispatcher(self.supervisor)
         execution.apply(values, self.supervisor.goals)
         if (saved := values["estimates_file"]) and Path(saved).expanduser().exists():
             self.load_estimates(saved)
@@ -159,17 +157,12 @@ class Tracker:
         clock.advance(arguments.number("the time", time))
         supervisor.log.offset = clock.offset
         period = max(supervisor.intake.clock.period, 1.0 / self.controller.rate)
-        waiting = self._take_back() if clock.elapsed > _STOOD * period else []
+        self._dispatcher.before_step(stood=clock.elapsed > _STOOD * period)
         reading = list(angles), list(angles.values()), (), clock.now
         setpoints = supervisor.cycle(clock.now, [reading]).setpoints
         if self._recorder:
             self._recorder.write(time, angles, setpoints or ())
-        if self._early:
-            waiting, self._early = [self._early], None
-        self._unstarted.clear()
-        for goal, read in waiting:
-            self._submit(goal, read)
-        self._work(share(clock.elapsed / 2))
+        self._dispatcher.after_step(clock.now, share(clock.elapsed / 2))
         return dict(zip(supervisor.output.names, setpoints or (), strict=False))
 
     def follow(
@@ -220,16 +213,11 @@ class Tracker:
         read = partial(
             targets.read, targets.checked(arguments.array("position", position), turn, time)
         )
-        goal = Goal(read(), self._tolerances, awaited=bool(time))
-        self._submit(goal, read)
-        return goal
+        return self._submit(read, awaited=bool(time))
 
     def stop(self) -> None:
         """Brake and hold."""
-        if self._early:
-            goal, _ = self._early
-            self.supervisor.goals.refuse(goal, "it was stopped before control had started")
-        self._early, self._unstarted = None, []
+        self._dispatcher.drop()
         self.supervisor.stop()
 
     def reset(self) -> None:
@@ -264,43 +252,12 @@ class Tracker:
 
     def _start(self, request: Request, awaited: bool) -> Goal:
         first, *sequels = instalments(request, self.supervisor.reference.limits)
-        goal = Goal(_at_once(first), self._tolerances, awaited=awaited, sequels=sequels)
-        self._submit(goal, partial(_at_once, first))
+        return self._submit(partial(at_once, first), awaited, sequels)
+
+    def _submit(self, read: Reader, awaited: bool, sequels: Sequence[Request] = ()) -> Goal:
+        goal = Goal(read(), self._tolerances, awaited=awaited, sequels=sequels)
+        self._dispatcher.submit(goal, read, self._clock.now)
         return goal
-
-    def _submit(self, goal: Goal, read: Reader) -> None:
-        goals, reference = self.supervisor.goals, self.supervisor.reference
-        if self.state == "waiting":
-            if self._early and self._early[0] is not goal:
-                self._early[0].end(Outcome.INTERRUPTED, "pre-empted before control had started")
-            self._early = goal, read
-            return
-        if not self._unstarted:
-            self._rest = reference.sample(reference.end_time)[0] * reference.rests(goals.time)
-        goal.reading, goal.received, started = read(), self._clock.now, goals.started
-        self.supervisor.submit(goal)
-        while goals.started == started and goals.work() and goal.outcome is not Outcome.REFUSED:
-            pass
-        if goals.started > started:
-            self._unstarted.append((goal, read))
-
-    def _take_back(self) -> list[tuple[Goal, Reader]]:
-        """The goals from rest whose times are to count from this step, as the loop has stood."""
-        if not (self._unstarted and self._rest):
-            return []
-        self.supervisor.goals.withdraw(self._rest)
-        return list(self._unstarted)
-
-    def _work(self, slices: int) -> None:
-        """Go on taking a long plan in."""
-        goals = self.supervisor.goals
-        while (slices > 0 or goals.reference.end_time < goals.time + _RESERVE) and goals.work():
-            slices -= 1
-
-
-def _at_once(request: Request) -> Reading:
-    yield from ()
-    return request
 
 
 def _log(level: str, text: str) -> None:

@@ -217,7 +217,7 @@ class Core:
         elapsed = measurement.time - self.goals.time
         self.goals.time, self.goals.position = measurement.time, measurement.position
         if self.controller.law.tuning.guiding:
-            self._guide(measurement, elapsed)
+            guide.follow(self.goals, self.controller, elapsed)
         age = 0.0 if self.intake.simulated else self.intake.latency.age
         setpoint = self.controller.step(measurement, self.script or self.reference, age)
         self._await_state(arrival, _OVERDUE)
@@ -301,14 +301,6 @@ class Core:
         if self.running:
             self._fail(Event("clock_jump", f"the clock jumped by {jump:+.3f} s", jump=jump))
         self.fault, self._jumped = self.fault if self._miswired else "", False
-
-    def _guide(self, measurement: Measurement, elapsed: float) -> None:
-        """Any motion brakes first."""
-        goals, controller = self.goals, self.controller
-        if goals.active or goals.pending:
-            goals.stop("the arm is being guided")
-        if controller.safety and goals.time >= self.reference.end_time:
-            guide.drag(self.reference, controller, measurement.position, min(elapsed, WATCH_PERIOD))
 
     def _await_state(self, now: float, periods: float) -> None:
         """Coast if none has come within so many `periods`. At rest there is nothing to send."""

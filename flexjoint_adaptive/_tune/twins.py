@@ -112,16 +112,30 @@ class ArmTwin(Stated):
         return links
 
     def rig(self, case: Case, start: Vector) -> Rig:
+        if not all(simulator.is_linear(self.simulated, joint) for joint in self.told["joints"]):
+            return super().rig(case, start)
         pairs = zip(self.told["joints"], self._springs(case)[1], strict=True)
         springs = {f"arm.stiffness.{joint}": stiffness for joint, stiffness in pairs}
         return simulator.build_arm(self._later(self.simulated, case) | springs, start)
 
     def _springs(self, case: Case) -> tuple[Any, Vector]:
-        slopes = [self.simulated[f"arm.stiffness.{joint}"] for joint in self.told["joints"]]
-        if case.springs:
-            slopes = [case.springs * slope for _, slope in self.guesses()]
-        curves = list(np.outer(slopes, BENDS))
-        return lambda _: curves, slopes
+        plants, slopes = [], []
+        for joint, own, (bend, guess) in zip(
+            self.told["joints"], self.own, self.guesses(), strict=True
+        ):
+            figures = replace(simulator.plant_figures(own), gravity=0.0, cable=0.0)
+            if simulator.is_linear(self.simulated, joint):
+                figures = replace(figures, curve=(self.simulated[f"arm.stiffness.{joint}"],))
+            if case.springs:
+                figures = _stiffened(figures, bend, case.springs * guess, self.preset)
+            plants.append(Plant(figures))
+            slopes.append(_slope(plants[-1], bend, self.preset))
+
+        @lru_cache
+        def table(steps: int) -> list[Vector]:
+            return [[_torque(plant, x, steps * _PRESET_STEP) for x in BENDS] for plant in plants]
+
+        return lambda preset: table(round(preset / _PRESET_STEP)), slopes
 
 
 class JointTwins(Stated):
@@ -161,7 +175,7 @@ def twin_of(told: Values, given: Values, preset: float) -> Stated:
     stated = Stated(told, simulated, preset)
     families = {name.partition(".")[0] for name in given}
     if simulated["robot_description"]:
-        return ArmTwin(told, simulated, preset) if "arm" in families else stated
+        return ArmTwin(told, simulated, preset) if families & {"arm", "per_joint"} else stated
     qbmoves = all(len(joint.motors) == 2 for joint in stated.robot.joints)
     described = families & {"plant", "per_joint"} or ("servo" in families and qbmoves)
     # Neither of these can answer the law in the links' own angles and with their coupling.
@@ -175,13 +189,19 @@ def twin_of(told: Values, given: Values, preset: float) -> Stated:
 
 def _stiffened(figures: PlantFigures, bend: float, slope: float, preset: float) -> PlantFigures:
     """With springs of the same shape, which have this `slope` up to the deflection `bend`."""
-    plant = Plant(replace(figures, gravity=0.0, cable=0.0))
-    preset = 0.0 if figures.curve else preset
-    above, below = (sum(plant.spring_torques(x + preset, x - preset)) for x in (bend, -bend))
-    factor = 2 * bend * slope / (above - below)
+    factor = slope / _slope(Plant(replace(figures, gravity=0.0, cable=0.0)), bend, preset)
     return replace(
         figures,
         springs=(factor * figures.springs[0], factor * figures.springs[1]),
         curve=tuple(factor * k for k in figures.curve),
         top_torque=factor * figures.top_torque,
     )
+
+
+def _slope(plant: Plant, bend: float, preset: float) -> float:
+    return (_torque(plant, bend, preset) - _torque(plant, -bend, preset)) / (2 * bend)
+
+
+def _torque(plant: Plant, bend: float, preset: float) -> float:
+    preset = 0.0 if plant.figures.curve else preset
+    return sum(plant.spring_torques(bend + preset, bend - preset))

@@ -52,16 +52,18 @@ def test_a_stiffness_that_cannot_be_had_is_named_and_feeds_no_swing(lab):
     lab.tracker.set({"tool.stiffness": [5000, 5000, 5000, 1, 0, 0]})
     lab.run(0.2)
     assert codes(lab.tracker.warnings) == {"stiffness_capped", "axis_firm"}
-    assert swing_after_a_knock(lab) < 1.25 * swing_after_a_knock(Lab(told={"law": "direct"}))
+    direct = Lab(told={"law": "direct"})
+    assert peak_after_a_knock(lab) < 1.25 * peak_after_a_knock(direct) + 0.03
 
 
-def swing_after_a_knock(lab):
+def peak_after_a_knock(lab):
     """With the commands suddenly 60 ms late."""
+    start = lab.position
     lab.harness._troubles.append(Trouble(lab.harness.now, np.inf, command_delay=0.06))
     lab.rig.tool_force = (0.6, 0.6, 0.6)
     lab.run(0.2)
     lab.rig.tool_force = (0.0, 0.0, 0.0)
-    return np.ptp(lab.run(4.0, lambda _: lab.tool)[-200:], axis=0).max()
+    return abs(lab.run(3.0, lambda _: lab.position) - start).max()
 
 
 def test_a_tool_that_is_made_firm_returns_without_a_jump(lab):

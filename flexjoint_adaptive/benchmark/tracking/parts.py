@@ -41,6 +41,12 @@ def _calibrated_arms(args: argparse.Namespace, mapper: Mapper) -> None:
     report(args, mapper)
 
 
+def _tool(args: argparse.Namespace, mapper: Mapper) -> None:
+    from flexjoint_adaptive.benchmark._tool.table import report  # It needs MuJoCo.
+
+    report(args, mapper)
+
+
 def _curves(args: argparse.Namespace, mapper: Mapper) -> None:
     trials = draw_trials(args.seed, args.plants)
     print("\nThe learned torque curve's gap to the true one, at the worst cycle's end")
@@ -90,6 +96,7 @@ PARTS: dict[str, Callable[[argparse.Namespace, Mapper], None]] = {
     "soft": softness.report,
     "calibrated": calibrated.report,
     "calibrated_arms": _calibrated_arms,
+    "tool": _tool,
     "arms": _arms,
     "curves": _curves,
     "rest": _rest,
@@ -100,6 +107,7 @@ PARTS: dict[str, Callable[[argparse.Namespace, Mapper], None]] = {
 }
 ON_REQUEST = {
     "calibrated_arms": "calibrates twenty drawn arms in MuJoCo",
+    "tool": "aims, presses, carries and guides on the arm of qbmoves in MuJoCo",
     "tail": "runs the composite law on the plants of many seeds",
     "demo": "tunes the paper's law for the demo's plant",
     "dds": "runs real nodes beside a busy loop on every core",
