@@ -76,6 +76,8 @@ def _move(args: argparse.Namespace, angles: dict[str, float], remote: Remote, mo
         offsets, links = arrival.joint_offsets(remote, angles), remote.links
         way = np.array([angles.get(joint, links[joint]) - links[joint] for joint in remote.joints])
         mover.send_angles(angles, args.duration or approach_time(way, remote.limits()))
+    if remote.paused:
+        print("`speed_scaling` is 0, so the motion waits until that is raised", flush=True)
     mover.finish()
     late = "; it was slowed to keep the limits" * ("slowed" in remote.events)
     return arrival.judge(remote, offsets) + late

@@ -42,7 +42,7 @@ STEPS = (
     Step("press", (0.25, 0.08, _PRESS), 1.5, soft=True),
     Step("wipe", (0.25, -0.08, _PRESS), 2.0, soft=True),
     Step("wipe", (0.19, 0.08, _PRESS), 2.0, soft=True),
-    Step("lift", (0.19, 0.08, _HIGH), 1.5, soft=True),
+    Step("lift", (0.19, 0.08, _GRIP + 0.05), 1.5, soft=True),
 )
 
 

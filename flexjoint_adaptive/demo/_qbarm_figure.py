@@ -8,33 +8,39 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from flexjoint_adaptive.control.dynamics import Matrix
 from flexjoint_adaptive.demo import _job as job
 from flexjoint_adaptive.demo.arm_figure import COLOURS
 
 _TARGETS = 1e3 * np.array([step.target for step in job.STEPS])  # [mm]
+_ON_THE_TABLE = _TARGETS[:, 2] < 1e3 * job.TABLE
 _ASKED = {"color": "black", "linestyle": "--", "linewidth": 0.8}
 
 
 def draw(runs: Mapping[str, job.Run]) -> Figure:
     """Each column's rows share their scales."""
-    figure = Figure(figsize=(13, 6.8), constrained_layout=True)
+    figure = Figure(figsize=(13, 6.4), constrained_layout=True)
     figure.suptitle(
         f"A simulated arm of three qbmoves carries {job.PART:g} kg, and then wipes a table with "
         f"{job.FORCE:g} N. Dashed: what is asked"
     )
     grid = figure.subplots(len(runs), 3, sharex="col", sharey="col", squeeze=False)
     for (front, top, force), (title, run), colour in zip(grid, runs.items(), COLOURS, strict=True):
-        for axes, axis in ((front, 2), (top, 0)):
-            axes.plot(1e3 * run.path[:, 1], 1e3 * run.path[:, axis], color=colour, linewidth=1.5)
-            axes.plot(_TARGETS[:, 1], _TARGETS[:, axis], **_ASKED)
-            axes.set(ylabel=f"{'xyz'[axis]} [mm]", aspect="equal")
-        front.set_title(f"{title}: the tool's path from the front")
-        top.set_title("from above")
+        _path(front, run.path, _TARGETS, 2, colour)
+        _path(top, run.path[run.during("wipe")], _TARGETS[_ON_THE_TABLE], 0, colour)
+        front.set_title(f"{title}: the path from the front")
+        top.set_title("the wipe from above")
         _table(front)
         _force(force, run, colour)
     for axes, label in zip(grid[-1], ("y [mm]", "y [mm]", "time [s]"), strict=True):
         axes.set_xlabel(label)
     return figure
+
+
+def _path(axes: Any, path: Matrix, targets: Matrix, upward: int, colour: str) -> None:
+    axes.plot(1e3 * path[:, 1], 1e3 * path[:, upward], color=colour, linewidth=1.5)
+    axes.plot(targets[:, 1], targets[:, upward], **_ASKED)
+    axes.set(ylabel=f"{'xyz'[upward]} [mm]", aspect="equal")
 
 
 def _table(axes: Any) -> None:

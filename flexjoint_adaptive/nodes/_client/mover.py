@@ -15,6 +15,7 @@ from flexjoint_adaptive.nodes._client.session import Interrupted
 
 _REFUSALS = {"refusal", "unreachable"}
 _VERDICT = 0.8  # [s] The diagnostics show a refusal within their period of 0.5 s, and 50 ms.
+_PLANNING = 3.0  # [s] A motion that has not shown by then was too short to, even on a busy host.
 _DELIVERY = 1.0  # [s] for a last message to be acknowledged, before the process ends.
 
 
@@ -86,6 +87,7 @@ class Mover:
         if session.signals:
             raise Interrupted
         remote.events.clear()
+        remote.states.clear()
         self._sent = remote.now
 
     def _accepted(self) -> bool:
@@ -95,6 +97,7 @@ class Mover:
         return remote.stamp > self._sent + _VERDICT
 
     def _over(self) -> bool:
-        status = self._remote.status
-        paused = not float(status["speed_scaling"])
-        return self._accepted() and status["state"] == "holding" and not paused
+        remote = self._remote
+        begun = "tracking" in remote.states or remote.stamp > self._sent + _PLANNING
+        holding = remote.status["state"] == "holding" and not remote.paused
+        return self._accepted() and begun and holding

@@ -31,7 +31,8 @@ class Remote:
             raise ValueError(f"'{name}' is not a node's name, as /arm/controller is") from None
         self.session, self.status = session, dict[str, str]()
         self.events: set[str] = set()
-        """The codes of all that the diagnostics have shown."""
+        self.states: set[str] = set()
+        """The events' codes and the states that the diagnostics have shown."""
         self.links: dict[str, float] = {}
         self.pose: Any = None
         self.wrench: Any = None
@@ -57,6 +58,10 @@ class Remote:
     @property
     def running(self) -> bool:
         return self.status["state"] in ("holding", "tracking")
+
+    @property
+    def paused(self) -> bool:
+        return not float(self.status["speed_scaling"])
 
     def wait_until_ready(self) -> None:
         """Until it controls the robot, and the links and the tool have been read."""
@@ -92,7 +97,10 @@ class Remote:
             return f"{self.name} is not ready ({self.status['message']})"
         if unseen := [joint for joint in self.joints if joint not in self.links]:
             return f"no angle of {', '.join(unseen)} on {self.status['topic.joint_states']}"
-        return f"nothing on {self.name}/tool_pose" if self.tool and not self.pose else ""
+        if self.tool and not self.pose:
+            return f"nothing on {self.name}/tool_pose"
+        unfelt = self.tool and self.status["law"] == "composite" and not self.wrench
+        return f"nothing on {self.name}/external_wrench" if unfelt else ""
 
     def _unheard(self) -> str:
         if self._others:
@@ -110,6 +118,7 @@ class Remote:
             if status.name == self.name:
                 self.status = values | {"message": status.message}
                 self.events |= event_codes(self.status)
+                self.states.add(values["state"])
                 self.stamp, self._heard = seconds(message.header.stamp), monotonic()
 
     def _on_state(self, message: JointState) -> None:
