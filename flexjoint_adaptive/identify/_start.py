@@ -86,6 +86,8 @@ class Start:
             if given.get(model) and given.get(initial) is not None:
                 values |= {model: given[model], initial: given[initial]}
                 self.guessed.append(joint)
+            elif given.get(model) == _rigid.RIGID:  # The controller makes this guess itself.
+                self.guessed.append(joint)
             elif usual := _ANY_SPRING.get(str(given.get(model))):
                 values |= {model: given[model], initial: usual}
         return values

@@ -10,6 +10,9 @@ import numpy as np
 
 from flexjoint_adaptive.benchmark.machines.joints import log_uniform
 from flexjoint_adaptive.control.urdf import UrdfLinks
+from flexjoint_adaptive.resources import config_path
+from flexjoint_adaptive.settings._sections import CONTROLLER, SIMULATOR
+from flexjoint_adaptive.settings.files import read_parameters
 
 KINDS = ("springs", "qbmoves", "springs", "qbmoves", "no motor angles")
 _AXES = {
@@ -21,7 +24,8 @@ _AXES = {
 }
 _EXPONENT = 8.999  # [1/rad] A qbmove's.
 _LIMIT = 2.3  # [rad]
-_MOST_SAG = 0.2  # [rad] of the outstretched arm on a linear spring: no one builds a softer one.
+_MOST_SAG = 0.2  # [rad] in any pose. A much softer arm could topple over on its springs.
+_POSES = 200  # In which the heaviest loads are sought.
 _FASTEST_MODE = 90.0  # [rad/s] of a joint by itself.
 
 
@@ -35,7 +39,6 @@ class Arm(NamedTuple):
     told: dict[str, Any]
     true: dict[str, Any]
     scale: float
-    rate: float
 
 
 class _Link(NamedTuple):
@@ -63,11 +66,13 @@ def draw(seed: int, index: int) -> Arm:
     joints, rate = [f"joint_{k + 1}" for k in range(len(links))], rng.choice([100.0, 200.0])
     told: dict[str, Any] = {"joints": joints, "robot_description": _urdf(links), "rate": rate}
     true = told | {"robot_description": _urdf(real), "tool.frame": "tool"}
-    pose, zero = [rng.uniform(-0.8, 0.8) for _ in joints], [0.0] * len(joints)
+    pose = [rng.uniform(-0.8, 0.8) for _ in joints]
     dynamics, delay = UrdfLinks(true["robot_description"], joints), rng.uniform(0.004, 0.05)
-    rows = zip(joints, pose, dynamics.inertia(pose).diagonal(), strict=True)
-    for (joint, position, inertia), load in zip(rows, dynamics.torque(*[zero] * 3), strict=True):
-        stiffness = max(inertia * log_uniform(rng, 10.0, 50.0) ** 2, abs(load) / _MOST_SAG)
+    poses = np.random.default_rng(0).uniform(-_LIMIT, _LIMIT, (_POSES, len(joints)))
+    loads = abs(dynamics.torques(poses, 0.0 * poses, 0.0 * poses)).max(axis=0)
+    rows = zip(joints, pose, dynamics.inertia(pose).diagonal(), loads, strict=True)
+    for joint, position, inertia, load in rows:
+        stiffness = max(inertia * log_uniform(rng, 10.0, 50.0) ** 2, load / _MOST_SAG)
         stiffness = float(min(stiffness, inertia * _FASTEST_MODE**2))
         plant, spring, motors = _spring(rng, kind, stiffness)
         plant |= {"position": position, "coulomb": stiffness * rng.uniform(0.0, 0.004)}
@@ -81,7 +86,12 @@ def draw(seed: int, index: int) -> Arm:
         if motors:
             names = [f"{joint}_motor_{n + 1}" for n in range(motors)]
             told[f"motors.{joint}"] = true[f"motors.{joint}"] = names
-    return Arm(kind, told, true, sum(x.mass for x in real) / sum(x.mass for x in links), rate)
+    return Arm(kind, told, true, sum(x.mass for x in real) / sum(x.mass for x in links))
+
+
+def shipped(name: str) -> Arm:
+    told, true = (read_parameters(config_path(name), node) for node in (CONTROLLER, SIMULATOR))
+    return Arm(f"config/{name}.yaml", told, true, true["arm.mass_scale"])
 
 
 def _spring(rng: Random, kind: str, stiffness: float) -> tuple[dict[str, Any], dict[str, Any], int]:

@@ -13,7 +13,7 @@ from flexjoint_adaptive._progress import delayed_bar
 from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.identify import robot_file
 from flexjoint_adaptive.identify._arm import findings, guess, parameters
-from flexjoint_adaptive.identify._arm.drive import INDEX
+from flexjoint_adaptive.identify._arm.drive import GAIN, INDEX
 from flexjoint_adaptive.identify._arm.fit import ArmFit, fit
 from flexjoint_adaptive.identify._arm.joint import JointProblem
 from flexjoint_adaptive.identify._arm.links import LinkProblem
@@ -52,7 +52,7 @@ class FittedChain:
         }
         samples = Samples(list(zip(*self._logs, strict=True)))
         motion = samples.motion()
-        inertias = chain.inertia(motion[0].mean(axis=0)).diagonal()
+        inertias = np.linalg.norm(chain.inertia(motion[0].mean(axis=0)), axis=1)
         self._joints = {
             k: JointProblem(joints[k], samples, k, motion[1, :, k], inertias[k], gearing.command)
             for k, gearing in gearings.items()
@@ -75,13 +75,15 @@ class FittedChain:
             misses, told = findings.Misses.of(predictions, others), name in guessed
             lines = [*findings.summary(*own), findings.comparison(misses, told)]
             warnings = [*self._notes[k], *findings.unsupported(*own)]
+            if self._links.surprises(self._fit.errors)[k]:
+                masses = self.bodies.links[k, 0], self._links.guessed.links[k, 0]
+                warnings.append(findings.misstated(name, *masses))
             warnings += findings.shortcomings(problem, misses, told)
             twin = parameters.twin_values(problem.joint, self._springs[k], self._logs[k][0])
             twin["arm.tilt"] = math.atan2(self.bodies.gravity[0], -self.bodies.gravity[2])
             motors = min(log.motors.shape[1] for log in self._logs[k])
-            found[name] = Identified(
-                self._told(k), twin, motors, lines, list(predictions), warnings
-            )
+            values = self._told(k)
+            found[name] = Identified(values, twin, motors, lines, list(predictions), warnings)
         return found
 
     def _told(self, k: int) -> dict[str, Any]:
@@ -107,7 +109,7 @@ class FittedChain:
         for k, fitted, other in zip(self._joints, ours, theirs, strict=True):
             signals, x = samples.joints[k], self._springs[k].x
             measured = np.where(samples.sound, signals.link, np.nan)[part]
-            command = x[INDEX["gain"]] * signals.command[part] + x[INDEX["zero"]]
+            command = x[GAIN] * signals.command[part] + x[INDEX["zero"]]
             name = self._joints[k].joint.name
             checked[k] = Prediction(name, times, command, measured, fitted), other
         return checked

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexjoint_adaptive.identify._arm.drive import INDEX, TERMS
+from flexjoint_adaptive.identify._arm.drive import COMPLIANCE, INDEX, TERMS
 from flexjoint_adaptive.identify._arm.joint import JointProblem
 from flexjoint_adaptive.identify._arm.parameters import in_si_units
 from flexjoint_adaptive.identify.figures import UNITS
@@ -35,7 +35,10 @@ _NUDGE = 1e-3  # Of a standard deviation.
 
 
 class Misses(NamedTuple):
-    """The RMS gaps to the measured link [rad] of the fitted model, the guessed one, the command."""
+    """The RMS gaps to the measured link [rad] of the fitted model, the guessed one, the command.
+
+    The command is forgiven its steady gap, or a sagging joint would flatter any model.
+    """
 
     fitted: float
     guessed: float
@@ -45,15 +48,17 @@ class Misses(NamedTuple):
     def of(predictions: Sequence[Prediction], guessed: Sequence[Values]) -> Misses:
         command, measured, fitted = np.hstack([one[2:] for one in predictions])
         gaps = np.array([fitted, np.hstack(guessed), command]) - measured
-        return Misses(*np.sqrt(np.mean(gaps[:, np.isfinite(measured)] ** 2, axis=1)).tolist())
+        gaps = gaps[:, np.isfinite(measured)]
+        gaps[2] -= gaps[2].mean()
+        return Misses(*np.sqrt(np.mean(gaps**2, axis=1)).tolist())
 
 
 def summary(problem: JointProblem, x: Values, doubts: Values) -> Iterator[str]:
-    spring, compliance = problem.spring(x), INDEX["compliance"]
-    values, stiffness = in_si_units(problem.joint, spring), 1.0 / x[compliance]
+    spring = problem.spring(x)
+    values, stiffness = in_si_units(problem.joint, spring), 1.0 / x[COMPLIANCE]
     yield f"{problem.joint.name}, with one standard deviation:"
-    if np.isfinite(doubts[compliance]):
-        yield _line("stiffness", stiffness, doubts[compliance] * stiffness**2) + " at work"
+    if np.isfinite(doubts[COMPLIANCE]):
+        yield _line("stiffness", stiffness, doubts[COMPLIANCE] * stiffness**2) + " at work"
     for term, name in _SHOWN_AS.items():
         if np.isfinite(doubt := doubts[INDEX[term]]):
             nudged = spring._replace(x=x + _NUDGE * doubt * np.eye(len(x))[INDEX[term]])
@@ -74,6 +79,13 @@ def unsupported(problem: JointProblem, x: Values, doubts: Values) -> Iterator[st
             yield f"{joint}: the logs do not show its {name}, which is left at its guess"
         elif doubt > tolerances[k]:
             yield f"{joint}: the logs show its {name} only roughly, but they rule its guess out"
+
+
+def misstated(joint: str, found: float, stated: float) -> str:
+    return (
+        f"{joint}: its link's mass or shape is far from what was stated ({found:.3g} kg against "
+        f"{stated:.3g}), so all torques may be out of scale; put any tool or payload in the URDF"
+    )
 
 
 def comparison(misses: Misses, guessed: bool) -> str:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from flexjoint_adaptive.identify._arm.drive import EVIDENCE, INDEX, TERMS
-from flexjoint_adaptive.identify._arm.links import PER_LINK, TILTS
+from flexjoint_adaptive.identify._arm.links import PAYLOAD, PER_LINK
 from flexjoint_adaptive.identify._arm.problem import ArmProblem, Mask, Quadratic
 from flexjoint_adaptive.logs.recording import Values
 
-_TILT_EVIDENCE = 4.0  # Standard deviations.
+_EXTRA_EVIDENCE = 3.5  # Standard deviations, for a payload or a tilted base.
 _RIDGE = 1e-12  # Keeps figures that stand in for each other exactly from making a matrix singular.
 
 
@@ -31,13 +31,15 @@ def fit(problem: ArmProblem) -> ArmFit:
     # The controller is told of a link only at a calibrated joint.
     told = [link in problem.joints for link in range(problem.links.size // PER_LINK)]
     own = (np.isin(range(len(TERMS)), one.free) for one in joints)
-    kept = problem.row(own, np.append(np.repeat(told, PER_LINK), [all(told)] * TILTS)) > 0.0
+    kept = problem.row(own, [*np.repeat(told, PER_LINK), told[-1], all(told), all(told)]) > 0.0
     x, free = problem.row((one.start for one in joints), 0.0), np.zeros_like(kept)
+    if (late := problem.row((np.isin(range(len(TERMS)), one.late) for one in joints), 0.0)).any():
+        x, _ = problem.solve(x, kept & (late == 0.0))
     while (kept != free).any():
         free = kept
         x, near = problem.solve(x, free)
         x, kept = _pruned(problem, x, free, near)
-    doubts = np.where(free, np.sqrt(_own_variances(problem, near, free)), np.nan)
+    doubts = np.where(free, np.sqrt(_own_variances(problem, x, near, free)), np.nan)
     figures, known = ({k: row[part] for k, part in problem.own.items()} for row in (x, doubts))
     return ArmFit(figures, known, x[problem.shared])
 
@@ -49,7 +51,7 @@ def _pruned(problem: ArmProblem, x: Values, free: Mask, near: Quadratic) -> tupl
         joint.rebase(figures)
     x, free, plain = x.copy(), free.copy(), problem.plain()
     needed = problem.alike(EVIDENCE, 0.0)
-    needed[-TILTS:] = _TILT_EVIDENCE
+    needed[PAYLOAD:] = _EXTRA_EVIDENCE
     tolerances = problem.row((joint.tolerances(figures) for joint, figures in joints), 0.0)
     # A top speed that barely binds has a steep slope, yet costs nothing to take away.
     for place in (part.start + INDEX["slowness"] for part in problem.own.values()):
@@ -58,7 +60,8 @@ def _pruned(problem: ArmProblem, x: Values, free: Mask, near: Quadratic) -> tupl
             x, free[place] = unbounded, False
     while True:
         covariance = _covariance(near, free)
-        variances = np.where(tolerances, _own_variances(problem, near, free), covariance.diagonal())
+        held = _own_variances(problem, x, near, free)
+        variances = np.where(tolerances, held, covariance.diagonal())
         shown = abs(x - plain) / np.sqrt(np.where(free, variances, np.inf))
         weak = free & (shown < needed) & (variances > tolerances**2)
         if not weak.any():
@@ -68,9 +71,12 @@ def _pruned(problem: ArmProblem, x: Values, free: Mask, near: Quadratic) -> tupl
         x[place], free[place] = plain[place], False
 
 
-def _own_variances(problem: ArmProblem, near: Quadratic, free: Mask) -> Values:
+def _own_variances(problem: ArmProblem, x: Values, near: Quadratic, free: Mask) -> Values:
     """With the links held, as a spring counts in their scale."""
-    return _covariance(near, free & (problem.alike([1.0] * len(TERMS), 0.0) > 0.0)).diagonal()
+    torques, own = problem.links.torques(x[problem.shared]), free.copy()
+    biases = problem.row((one.biases(torques[k]) for k, one in problem.joints.items()), 0.0)
+    own[problem.shared] = False
+    return _covariance(near, own).diagonal() + biases**2
 
 
 def _covariance(near: Quadratic, free: Mask) -> Values:

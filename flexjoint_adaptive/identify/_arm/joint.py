@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from flexjoint_adaptive.control.robot import Joint
 from flexjoint_adaptive.control.springs import Antagonistic
@@ -23,6 +24,9 @@ _MEDIAN = 0.6745  # Of a normal deviation's size.
 # What a real joint's misses count for as independent samples. They are mostly the model's own
 # shortcomings, which do not average out, so a longer log gives no more.
 _INDEPENDENT = 400
+# [rad] of a joint's mode over which its link's misses are smoothed once more. Above the mode they
+# are mostly the acceleration's noise, which a fit would shrink by making the spring too stiff.
+_MODE_WIDTH = 0.6
 _FIRST_MODE = 30.0  # [rad/s] The fit is linear in the compliance, so any start will do.
 _FASTEST_MODE = 1000.0  # [rad/s] No log tells a stiffer spring from this one.
 
@@ -36,9 +40,10 @@ class Spring(NamedTuple):
 
 
 class JointProblem:
-    """`velocity` is the link's at every step, and `inertia` its own by the URDF.
+    """`velocity` is the link's at every step, and `inertia` the size of its row of M.
 
-    The `free` figures begin at `start`, and fall back to `plain`. `guessed` is the owner's model.
+    The `free` figures begin at `start`, and fall back to `plain`. The `late` ones wait until
+    the others fit. `guessed` is the owner's model.
     """
 
     def __init__(
@@ -51,6 +56,7 @@ class JointProblem:
         gear: Gear,
     ) -> None:
         self.joint, self.signals, self._samples = joint, samples.joints[index], samples
+        self._inertia = inertia
         signals, sliding = self.signals, np.tanh(velocity / _CREEP)
         self._preset = guess.preset_of(joint, signals)
         self._usual = float(np.mean(self._preset))
@@ -60,6 +66,7 @@ class JointProblem:
         lately = maximum_filter1d(abs(changes), round(LEAD_IN / STEP))
         self._driven = samples.at_points(lately) > _FINEST * STEP
         self.free = guess.choices(joint, signals, gear)
+        self.late = [INDEX[name] for name in guess.LIKE_A_LINK] * (signals.motor is None)
         told, stiffness = guess.stated(joint, self._usual)
         self.plain, self._gain = told.copy(), 1.0 / gear.reduction
         if signals.preset is not None and not isinstance(joint.spring, Antagonistic):
@@ -86,10 +93,20 @@ class JointProblem:
         shape = [INDEX[name] for name in ("exponent", "imbalance", "cubic", "quintic")]
         placed[shape] = told[shape]
         compliance = 1.0 / self.guessed.stiffness / self._slope(placed)
-        told[COMPLIANCE] = self.plain[COMPLIANCE] = compliance
+        self.guessed = self.guessed._replace(x=guess.with_torques(self.joint, told, compliance))
+        self.plain[COMPLIANCE] = compliance
 
     def tolerances(self, x: Values) -> Values:
         return np.where(np.arange(len(x)) == COMPLIANCE, x, 1.0) * drive.TOLERANCE
+
+    def biases(self, torque: Values) -> Values:
+        """How far each figure may be off besides its scatter.
+
+        The link's noise is in both the bend and the acceleration, and so looks like a compliance.
+        """
+        noise = self.joint.encoder_step**2 / 12 * self._samples.noise_gain
+        bias = self._inertia * noise / (np.var(torque[self._driven]) + 1e-30)
+        return bias * (np.arange(len(INDEX)) == COMPLIANCE)
 
     def spring(self, x: Values) -> Spring:
         stiffness = 1.0 / x[COMPLIANCE] / self._slope(x)
@@ -112,17 +129,23 @@ class JointProblem:
         """A lower gain shrinks the motor's noise, which must earn it nothing."""
         return np.sqrt(2.0 / (1.0 + (drive.named(rows)["gain"] / self._gain) ** 2))
 
-    def weights(self, x: Values, misses: Values) -> Values:
-        """The factors that make misses standard deviations, with outliers discounted."""
+    def weigher(self, x: Values, misses: Values) -> Callable[[Values], Values]:
+        """What turns rows like these `misses` into standard deviations, with outliers discounted."""
+        width = _MODE_WIDTH * np.sqrt(x[COMPLIANCE] * self._inertia) / self._samples.spacing
+        points, weights = len(self._link), []
+
+        def calmed(rows: Values) -> Values:
+            link = gaussian_filter1d(rows[..., :points], width)
+            return np.concatenate([link, rows[..., points:]], axis=-1)
+
         friction = _STICKING * x[INDEX["coulomb"]] + self.joint.encoder_step
-        doubts = [friction * self._sticking, np.where(self._driven, 0.0, np.inf)]
-        weights = []
-        for miss, doubt in zip(misses.reshape(-1, len(self._link)), doubts, strict=False):
+        doubts = [friction * calmed(self._sticking), np.where(self._driven, 0.0, np.inf)]
+        for miss, doubt in zip(calmed(misses).reshape(-1, points), doubts, strict=False):
             usual = max(float(np.median(abs(miss[self._driven]))) / _MEDIAN, _FINEST)
             variance = usual**2 + doubt**2
             count = max(np.sum(usual**2 / variance) / _INDEPENDENT, 1.0)
             weights.append(1.0 / np.sqrt(count * (variance + (miss / _OUTLIER) ** 2)))
-        return np.concatenate(weights)
+        return lambda rows: calmed(rows) * np.concatenate(weights)
 
     @property
     def _paired(self) -> bool:

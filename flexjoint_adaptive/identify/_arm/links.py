@@ -20,9 +20,11 @@ _CENTRE = 0.05  # Its centre of mass, as a share of its size.
 _SHAPE = 0.08  # The share of its inertia about that centre.
 _ROTOR = 1.0  # The share of a guessed rotor.
 _TILT = 0.3  # [rad] Of the base.
+FAR_OFF = 3.0  # Of those, from which a link counts as misstated, and bends no other.
 _TRIANGLE = np.tril_indices(3)  # Pinocchio's order of an inertia's entries.
 PER_LINK = 11  # Of the `errors`: the ten of its body, and its rotor's.
-TILTS = 2  # The last of the `errors`: turns about the y axis, and about the x axis.
+# The last of the `errors`: a mass at the last link's far end, and the base's turns about y and x.
+PAYLOAD, PITCH, ROLL = EXTRAS = -3, -2, -1
 
 
 class Bodies(NamedTuple):
@@ -38,7 +40,7 @@ class Bodies(NamedTuple):
 
 
 class LinkProblem:
-    """`errors` are in standard deviations: those of each link, and then the TILTS.
+    """`errors` are in standard deviations: those of each link, and then the EXTRAS.
 
     They count from the `guessed` bodies: the URDF's, with what an earlier calibration added.
     """
@@ -51,8 +53,11 @@ class LinkProblem:
         self.guessed = Bodies(
             stated.links + added[:, :10], stated.rotors + added[:, 10], GRAVITY + added[0, 11:]
         )
-        self.size = PER_LINK * len(joints) + TILTS
+        self.size = PER_LINK * len(joints) + len(EXTRAS)
         self._ways = np.array(list(map(_ways, stated.links)))
+        tip = 2 * about_centre(stated.links[-1])[1]
+        point = [1.0, *tip, *(tip @ tip * np.eye(3) - np.outer(tip, tip))[_TRIANGLE]]
+        self._payload = stated.links[:, 0].mean() * np.array(point)
         q, v, a = motion
         self._accelerations, still = a.T, 0.0 * q
         regressors = []
@@ -63,11 +68,12 @@ class LinkProblem:
         self._regressors = np.array(regressors)  # By part, joint, point, link and number.
 
     def bodies(self, errors: Values) -> Bodies:
-        own, (pitch, roll) = errors[:-TILTS].reshape(-1, PER_LINK), _TILT * errors[-TILTS:]
+        own, (pitch, roll) = errors[:PAYLOAD].reshape(-1, PER_LINK), _TILT * errors[PITCH:]
         x, y, z = self.guessed.gravity
         x, z = x * np.cos(pitch) - z * np.sin(pitch), z * np.cos(pitch) + x * np.sin(pitch)
         y, z = y * np.cos(roll) + z * np.sin(roll), z * np.cos(roll) - y * np.sin(roll)
         links = self.guessed.links + np.einsum("lnw,lw->ln", self._ways, own[:, :10])
+        links[-1] += errors[PAYLOAD] * self._payload
         rotors = self.guessed.rotors + _ROTOR * self.stated.rotors * own[:, 10]
         return Bodies(links, rotors, np.array([x, y, z]))
 
@@ -75,7 +81,7 @@ class LinkProblem:
         """The lowest `errors` that leave a link and its rotor a tenth of their mass."""
         own = np.full((len(self._ways), PER_LINK), -np.inf)
         own[:, 0], own[:, 10] = -0.9 / _MASS, -0.9 / _ROTOR
-        return np.append(own, [-np.inf] * TILTS)
+        return np.append(own, [0.0, -np.inf, -np.inf])
 
     def torques(self, errors: Values) -> Values:
         """By joint and point [Nm]."""
@@ -91,10 +97,16 @@ class LinkProblem:
         own = np.zeros((*whole.shape[:2], PER_LINK))
         own[..., :10] = (whole.swapaxes(0, 1) @ self._ways).swapaxes(0, 1)
         own[:, joint, 10] = _ROTOR * self.stated.rotors[joint] * self._accelerations[joint]
-        nudges = 1e-6 * np.eye(self.size)[-TILTS:]
+        nudges = 1e-6 * np.eye(self.size)[PITCH:]
         turns = np.array([self.bodies(errors + nudge).gravity - gravity for nudge in nudges]) / 1e-6
         tilts = turns @ np.tensordot(regressors[1:], links, 2)
-        return np.hstack([own.reshape(len(own), -1), tilts.T])
+        return np.column_stack([own.reshape(len(own), -1), whole[:, -1] @ self._payload, *tilts])
+
+    def surprises(self, errors: Values) -> list[bool]:
+        """By link, whether its body is not the one that was guessed."""
+        own = abs(errors[:PAYLOAD].reshape(-1, PER_LINK)[:, :10]).max(axis=1) > FAR_OFF
+        own[-1] |= errors[PAYLOAD] > 0.0
+        return own.tolist()
 
 
 def about_centre(body: Values) -> tuple[float, Values, Values]:

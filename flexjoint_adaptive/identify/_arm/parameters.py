@@ -66,7 +66,7 @@ def guessed_twin(joint: Joint, log: Log) -> Values:
     """Of a joint that was not calibrated, under its full names."""
     preset = float(np.nanmedian(log.motors @ [0.5, -0.5])) if log.motors.shape[1] == 2 else 0.0
     x, stiffness = guess.stated(joint, preset)
-    x[INDEX["compliance"]] = 1.0 / stiffness
+    x = guess.with_torques(joint, x, 1.0 / stiffness)
     twin = twin_values(joint, Spring(x, stiffness, preset), log)
     return {f"{PER_JOINT}{joint.name}.{key}": value for key, value in twin.items()}
 
@@ -74,7 +74,7 @@ def guessed_twin(joint: Joint, log: Log) -> Values:
 def twin_values(joint: Joint, spring: Spring, log: Log) -> Values:
     """It starts where the `log` does."""
     x = in_si_units(joint, spring)
-    paired, a = len(joint.motors) == 2, x["exponent"]
+    paired, a = log.motors.shape[1] == 2, x["exponent"]
     plant: Values = {"viscous": x["viscous friction"], "coulomb": x["dry friction"]}
     plant["position"] = float(log.link[0])
     if paired:
@@ -83,7 +83,13 @@ def twin_values(joint: Joint, spring: Spring, log: Log) -> Values:
         plant["springs"] = [factor * x["spring 1"], factor * x["spring 2"]]
         plant |= {"exponents": [within] * 2, "preset": spring.preset}
     elif isinstance(joint.spring, Antagonistic | Sinh):
-        plant["curve"] = [x["stiffness"] * a ** (n - 1) / math.factorial(n) for n in _POWERS]
+        # Two opposed springs are one sinh about a shifted rest position.
+        pull = spring.x[INDEX["imbalance"]].item() * math.tanh(a * spring.preset)
+        slope, x["offset"] = (
+            x["stiffness"] * math.sqrt(1 - pull**2),
+            x["offset"] + math.atanh(pull) / a,
+        )
+        plant["curve"] = [slope * a ** (n - 1) / math.factorial(n) for n in _POWERS]
     else:
         plant["curve"] = robot_file.curve(x)
     servo = robot_file.servo_values(x, paired, joint.geared_commands)

@@ -15,7 +15,7 @@ from scipy.optimize import lsq_linear
 
 from flexjoint_adaptive.identify._arm.drive import COMPLIANCE, HIGH, SPREAD, TERMS
 from flexjoint_adaptive.identify._arm.joint import JointProblem
-from flexjoint_adaptive.identify._arm.links import LinkProblem
+from flexjoint_adaptive.identify._arm.links import FAR_OFF, LinkProblem
 from flexjoint_adaptive.logs.recording import Values
 
 Mask = NDArray[np.bool_]
@@ -24,7 +24,6 @@ _NUDGE = 0.004  # Of a figure's size.
 _DAMPINGS = (1e-12, 1e-4, 1e-2, 1.0, 100.0)  # Tried in turn, until a step gains.
 _SETTLED = 0.5  # What a last step gains, in squared standard deviations.
 _MOST_STEPS = 25
-_FAR_OFF = 3.0  # Standard deviations from which a link counts as misstated, and bends no other.
 _LONGEST_STEP = 1e3  # Sizes, as a standard deviation, for a figure that nothing else holds.
 
 
@@ -85,28 +84,28 @@ class ArmProblem:
         errors, spreads = x[self.shared], self.alike(SPREAD, 1.0)
         centre = np.where(np.isfinite(spreads), self.plain(), x)
         pull = np.minimum(spreads, _LONGEST_STEP * self._sizes) ** -2.0
-        pull[self.shared] /= 1.0 + (errors / _FAR_OFF) ** 2
-        information, gradient, weights = np.diag(pull), pull * (x - centre), []
+        pull[self.shared] /= 1.0 + (errors / FAR_OFF) ** 2
+        information, gradient, weighers = np.diag(pull), pull * (x - centre), {}
         torques, places = self.links.torques(errors), np.arange(len(x))
         for k, joint in self.joints.items():
             part = self.own[k]
             own, nudges = x[part], _NUDGE * joint.sizes[free[part]]
             rows = np.vstack([own, own + np.eye(len(own))[free[part]] * nudges[:, None]])
             misses = joint.misses(rows, torques[k])
-            weights.append(joint.weights(own, misses[0]))
-            slopes = np.zeros((misses.shape[1], len(nudges) + len(errors)))
-            slopes[:, : len(nudges)] = (misses[1:] - misses[0]).T / nudges
+            weigh = weighers[k] = joint.weigher(own, misses[0])
+            slopes = np.zeros((len(nudges) + len(errors), misses.shape[1]))
+            slopes[: len(nudges)] = (misses[1:] - misses[0]) / nudges[:, None]
             per_torque = -joint.link_share(rows[:1]) * own[COMPLIANCE]
-            slopes[: torques.shape[1], len(nudges) :] = per_torque * self.links.slopes(errors, k)
-            slopes *= weights[-1][:, None]
+            slopes[len(nudges) :, : torques.shape[1]] = per_torque * self.links.slopes(errors, k).T
+            slopes = weigh(slopes)
             used = np.append(places[part][free[part]], places[self.shared])
-            information[np.ix_(used, used)] += slopes.T @ slopes
-            gradient[used] += slopes.T @ (weights[-1] * misses[0])
+            information[np.ix_(used, used)] += slopes @ slopes.T
+            gradient[used] += slopes @ weigh(misses[0])
 
         def cost(row: Values) -> float:
             loads, joints = self.links.torques(row[self.shared]), self.joints.items()
-            gaps = [one.misses(row[None, self.own[k]], loads[k])[0] for k, one in joints]
-            weighed = np.concatenate(gaps) * np.concatenate(weights)
+            gaps = {k: one.misses(row[None, self.own[k]], loads[k])[0] for k, one in joints}
+            weighed = np.concatenate([weighers[k](gap) for k, gap in gaps.items()])
             return float(weighed @ weighed + pull @ (row - centre) ** 2)
 
         return Quadratic(cost, gradient, information)

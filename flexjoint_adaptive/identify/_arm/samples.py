@@ -49,6 +49,10 @@ class Samples:
         self._half, self._stride = round(_TAILS * self._width), round(2 * self._width)
         unsound = np.concatenate(list(map(_unsound, runs, grids)))
         self.sound = ~maximum_filter1d(unsound, 2 * self._half + 1)
+        self.spacing = self._stride * STEP
+        """Between the points [s]."""
+        self.noise_gain = period / (4 * np.sqrt(np.pi) * (self._width * STEP) ** 3)
+        """The variance of a smoothed speed over that of a reading's noise [1/s²]."""
         if self.sound.sum() < LEAST_SAMPLES * self._stride:
             raise ValueError(f"the logs have too little time without gaps of over {_GAP} s")
         steps = np.arange(-self._half, self._half + 1)
