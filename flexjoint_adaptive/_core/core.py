@@ -67,7 +67,8 @@ class Core:
         self.output = Output(controller.law.robot)
         self.reference = recovery.make_reference(controller)
         self.script: Reference | None = None  # a motion in closed form, to follow in its place
-        self.goals = Goals(self.reference, self.log, controller.law)
+        self.goals = Goals(self.reference, self.log, controller.law.robot)
+        self.goals.presets.law = controller.law
         self.active = False
         self.running = False  # whether the law is stepping
         self.measurement: Measurement | None = None  # the latest that the law used

@@ -17,7 +17,7 @@ from flexjoint_adaptive._core.reference.notices import Notices
 from flexjoint_adaptive._core.reference.presets import Presets
 from flexjoint_adaptive._core.throttle import ThrottledLog
 from flexjoint_adaptive.control._event import Event, coded
-from flexjoint_adaptive.control.law import Law
+from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.motion.reference import Reference
 from flexjoint_adaptive.motion.request import Refusal, Request
 from flexjoint_adaptive.slices import Scheduler
@@ -36,8 +36,8 @@ class Goals:
     `position` is where the links were then. `explain` gives a missed tolerance's likely cause.
     """
 
-    def __init__(self, reference: Reference, log: ThrottledLog, law: Law | None = None) -> None:
-        self.presets = Presets(law, log)
+    def __init__(self, reference: Reference, log: ThrottledLog, robot: Robot | None = None) -> None:
+        self.presets = Presets(robot, log)
         self.reference = reference
         self.time = 0.0
         self.position: Sequence[float] = ()

@@ -13,6 +13,7 @@ from flexjoint_adaptive._core.throttle import ThrottledLog
 from flexjoint_adaptive.control._event import about
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.control.law import Law, Measurement, split_motors
+from flexjoint_adaptive.control.robot import Robot
 from flexjoint_adaptive.motion.curve import Array
 from flexjoint_adaptive.motion.request import Refusal, Request
 
@@ -29,11 +30,13 @@ class Presets:
     A preset that was awaited has come `nearer` if the last sample has shown it so.
     """
 
-    def __init__(self, law: Law | None, log: ThrottledLog) -> None:
-        self._law, self._log = law, log
-        self._joints = joints = law.robot.joints if law else ()
+    def __init__(self, robot: Robot | None, log: ThrottledLog) -> None:
+        self.law: Law | None = None
+        """Its springs turn a stiffness into a preset."""
+        self._log = log
+        self._joints = joints = robot.joints if robot else ()
         # A driver takes every joint's preset at once, so one that is not measured must be given.
-        own = law and law.robot.commands_each_motor
+        own = robot and robot.commands_each_motor
         self._unknown = {k for k, joint in enumerate(joints) if len(joint.motors) < 2 and not own}
         namings = virtual_name, stiffness_name
         self._indices = {name(joint.name): k for k, joint in enumerate(joints) for name in namings}
@@ -124,9 +127,9 @@ class Presets:
             self._log("warning", event.code, event)
 
     def _springs(self) -> list[LoadedSpring]:
-        assert self._law, "without one there are no joints"
-        torques = self._law.holding_torque(self._sample.position)
-        return list(map(LoadedSpring, self._joints, self._law.estimates, torques, self._measured()))
+        assert self.law, "the core sets it"
+        torques = self.law.holding_torque(self._sample.position)
+        return list(map(LoadedSpring, self._joints, self.law.estimates, torques, self._measured()))
 
     def _measured(self) -> list[float]:
         motors: Sequence[Vector] = self._sample.motors or [()] * len(self._joints)
