@@ -38,7 +38,7 @@ def identify_arm(
     for chain, places in zip(chains, np.arange(len(joints)).reshape(len(chains), -1), strict=True):
         own = [joints[k] for k in places]
         fitted, held_out = ([[run[k] for k in places] for run in some] for some in (runs, checks))
-        arm = FittedChain(chain, own, fitted, held_out, only or [joint.name for joint in own])
+        arm = FittedChain(chain, own, fitted, held_out, only)
         found |= arm.identified(start.guessed)
         bodies |= dict(zip((joint.name for joint in own), arm.bodies.links, strict=True))
     if not found:

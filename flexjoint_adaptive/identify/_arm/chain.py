@@ -31,7 +31,7 @@ _DRIVEN = 0.02  # [rad] A command that travels less shows nothing of its joint.
 
 
 class FittedChain:
-    """Of the `joints`, `only` those that the `runs` move are fitted. The others carry them."""
+    """Fits `only` these of the `joints`, or else those that the `runs` move."""
 
     def __init__(
         self,
@@ -45,7 +45,7 @@ class FittedChain:
         self._chain, gearings = chain, {}
         for k, joint in enumerate(joints):
             travel = max(np.ptp(log.command_at(log.times)) for log in self._logs[k])
-            if joint.name in only and travel > _DRIVEN:
+            if joint.name in only if only else travel > _DRIVEN:
                 self._logs[k], gearings[k] = guess.first_look(joint, self._logs[k])
         self._notes = {
             k: [f"{joints[k].name}: {g.note}"] * bool(g.note) for k, g in gearings.items()

@@ -130,7 +130,7 @@ class JointProblem:
         return np.sqrt(2.0 / (1.0 + (drive.named(rows)["gain"] / self._gain) ** 2))
 
     def weigher(self, x: Values, misses: Values) -> Callable[[Values], Values]:
-        """What turns rows like these `misses` into standard deviations, with outliers discounted."""
+        """Turns rows like these `misses` into standard deviations, with outliers discounted."""
         width = _MODE_WIDTH * np.sqrt(x[COMPLIANCE] * self._inertia) / self._samples.spacing
         points, weights = len(self._link), []
 

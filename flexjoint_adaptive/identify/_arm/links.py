@@ -20,7 +20,7 @@ _CENTRE = 0.05  # Its centre of mass, as a share of its size.
 _SHAPE = 0.08  # The share of its inertia about that centre.
 _ROTOR = 1.0  # The share of a guessed rotor.
 _TILT = 0.3  # [rad] Of the base.
-FAR_OFF = 3.0  # Of those, from which a link counts as misstated, and bends no other.
+_MISSTATED = 5.0  # So many of those are no chance, even among the sixty errors of six links.
 _TRIANGLE = np.tril_indices(3)  # Pinocchio's order of an inertia's entries.
 PER_LINK = 11  # Of the `errors`: the ten of its body, and its rotor's.
 # The last of the `errors`: a mass at the last link's far end, and the base's turns about y and x.
@@ -104,7 +104,7 @@ class LinkProblem:
 
     def surprises(self, errors: Values) -> list[bool]:
         """By link, whether its body is not the one that was guessed."""
-        own = abs(errors[:PAYLOAD].reshape(-1, PER_LINK)[:, :10]).max(axis=1) > FAR_OFF
+        own = abs(errors[:PAYLOAD].reshape(-1, PER_LINK)[:, :10]).max(axis=1) > _MISSTATED
         own[-1] |= errors[PAYLOAD] > 0.0
         return own.tolist()
 

@@ -15,7 +15,7 @@ from scipy.optimize import lsq_linear
 
 from flexjoint_adaptive.identify._arm.drive import COMPLIANCE, HIGH, SPREAD, TERMS
 from flexjoint_adaptive.identify._arm.joint import JointProblem
-from flexjoint_adaptive.identify._arm.links import FAR_OFF, LinkProblem
+from flexjoint_adaptive.identify._arm.links import LinkProblem
 from flexjoint_adaptive.logs.recording import Values
 
 Mask = NDArray[np.bool_]
@@ -24,6 +24,7 @@ _NUDGE = 0.004  # Of a figure's size.
 _DAMPINGS = (1e-12, 1e-4, 1e-2, 1.0, 100.0)  # Tried in turn, until a step gains.
 _SETTLED = 0.5  # What a last step gains, in squared standard deviations.
 _MOST_STEPS = 25
+_FAR_OFF = 3.0  # Standard deviations from which a link's error pulls less, and spares the others.
 _LONGEST_STEP = 1e3  # Sizes, as a standard deviation, for a figure that nothing else holds.
 
 
@@ -84,7 +85,7 @@ class ArmProblem:
         errors, spreads = x[self.shared], self.alike(SPREAD, 1.0)
         centre = np.where(np.isfinite(spreads), self.plain(), x)
         pull = np.minimum(spreads, _LONGEST_STEP * self._sizes) ** -2.0
-        pull[self.shared] /= 1.0 + (errors / FAR_OFF) ** 2
+        pull[self.shared] /= 1.0 + (errors / _FAR_OFF) ** 2
         information, gradient, weighers = np.diag(pull), pull * (x - centre), {}
         torques, places = self.links.torques(errors), np.arange(len(x))
         for k, joint in self.joints.items():
