@@ -43,9 +43,11 @@ class Calibrator:
         self._clock, self._failure = LoopClock(), ""
         self._first: float | None = None
         self.warnings: list[str] = []
+        """What is wrong with the calibration. `save` fills it in."""
 
     @property
     def done(self) -> bool:
+        """Whether the motion is over, so that `save` can be called."""
         return not self._calibration.moving
 
     def step(self, time: float, angles: Mapping[str, float]) -> dict[str, float]:

@@ -66,7 +66,7 @@ def summary(problem: JointProblem, x: Values, doubts: Values) -> Iterator[str]:
             yield _line(name, values[name], abs(change) / _NUDGE)
     features = (TERMS[k].feature for k in problem.free if np.isnan(doubts[k]))
     if dropped := ", ".join(filter(None, features)):
-        yield f"Not shown by the logs, and left out: {dropped}."
+        yield f"Not shown by the logs, and left out or as guessed: {dropped}."
     if problem.signals.motor is None:
         yield "Without a motor angle, the servo's give counts as part of the spring."
 
@@ -103,7 +103,7 @@ def shortcomings(problem: JointProblem, misses: Misses, guessed: bool) -> Iterat
         return
     if guessed and not misses.fitted <= misses.guessed:
         yield f"{start}, which is worse than the guesses' {1e3 * misses.guessed:.1f}; {advice}"
-    elif not misses.fitted <= POOR * misses.command:
+    elif not misses.fitted <= POOR * misses.command + joint.encoder_step:
         yield f"{start}, and the bare command by only {1e3 * misses.command:.1f}; {advice}"
 
 

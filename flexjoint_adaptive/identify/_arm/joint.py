@@ -13,7 +13,7 @@ from flexjoint_adaptive.control.springs import Antagonistic
 from flexjoint_adaptive.control.transmissions import Gear
 from flexjoint_adaptive.identify._arm import drive, guess
 from flexjoint_adaptive.identify._arm.drive import COMPLIANCE, GAIN, INDEX, Named
-from flexjoint_adaptive.identify._arm.samples import LEAD_IN, STEP, Samples, Signals
+from flexjoint_adaptive.identify._arm.samples import LEAD_IN, STEP, Samples
 from flexjoint_adaptive.logs.recording import Values
 
 _CREEP = 0.02  # [rad/s] A slower link may be sticking, with its dry friction anywhere.
@@ -156,7 +156,11 @@ class JointProblem:
         return gain * preset, gain * self._usual
 
     def _bend(self, x: Named) -> Values:
-        return motor_angles(x, self.signals) - self.signals.link
+        """Of the motor as it was read, or else as the servo's model has it."""
+        signals = self.signals
+        if signals.motor is None:
+            return drive.motors(x, drive.targets(x, signals.command)) - signals.link
+        return x["gain"] * signals.motor + x["zero"] - signals.link
 
     def _slopes(self, x: Named, bend: Values) -> Values:
         """The mean slope of the `curve` at work. Over it, a spring's shape leaves the noise be."""
@@ -168,10 +172,3 @@ class JointProblem:
     def _slope(self, x: Values) -> float:
         figures = drive.named(x[None])
         return float(self._slopes(figures, self._bend(figures))[0, 0])
-
-
-def motor_angles(x: Named, signals: Signals) -> Values:
-    """On the link's side: as they were read, or else as the servo's model has them."""
-    if signals.motor is None:
-        return drive.motors(x, drive.targets(x, signals.command))
-    return x["gain"] * signals.motor + x["zero"]
