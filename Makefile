@@ -61,6 +61,7 @@ lint: $(READY)
 
 reference: $(READY)
 	$(BIN)/flexjoint reference --output docs/parameters.md
+	$(BIN)/flexjoint reference --interface --output docs/interface.md
 
 # uv takes a third of pip's time, but does not read pip's settings; pip steps in if it fails.
 .venv/.installed: export FLEXJOINT_COMPILED = 0

@@ -32,10 +32,12 @@ _STOOD = 2.5  # Periods between two steps that show a loop which has stood still
 
 
 class Tracker:
-    """Call `step` with each reading, from one thread, and send what it returns to the motors.
+    """The controller for a plain Python loop. Use it from one thread only.
 
-    `file` is a parameter file, or the name of a shipped one. `parameters` win over it, or stand in
-    for it. Faults and refusals go to the `logging` module, and into a goal's `reason`.
+    Call `step` with each reading, and send what it returns to the motors. `file` is the path of a
+    parameter file, or the name of a shipped one. `parameters` maps dotted names to values. It
+    overrides the file, or replaces it. Faults and refusals raise nothing: they go to the `logging`
+    module, and into a goal's `reason`.
     """
 
     def __init__(
@@ -47,6 +49,7 @@ class Tracker:
         if warning := foreign.warning(given):
             _log("warning", warning)
         self.joints: list[str] = values["joints"]
+        """The joints' names, in the order that `follow` expects."""
         self.controller = controller.build_controller(values)
         self.supervisor = Supervisor(self.controller, values["state_timeout"], _log, "`step`")
         self._values, self._tolerances = values, execution.tolerances(values)
@@ -77,12 +80,12 @@ class Tracker:
 
     @property
     def events(self) -> list[Event]:
-        """What has lately happened, the oldest first."""
+        """The last 200 events, the oldest first."""
         return list(self.supervisor.log.events)
 
     @property
     def warnings(self) -> list[Event]:
-        """What needs attention now."""
+        """What needs attention now: the cause of a fault or a wait, and each standing warning."""
         cause = self.cause
         return [coded(cause, "fault")] * bool(cause) + self.supervisor.warnings
 
@@ -95,7 +98,7 @@ class Tracker:
 
     @property
     def external_torque(self) -> dict[str, float]:
-        """The torque on each link that the model does not explain [Nm]."""
+        """The torque on each link that the model does not explain, such as a push [Nm]."""
         return dict(zip(self.joints, self.controller.law.external_torque, strict=True))
 
     @property
@@ -105,7 +108,7 @@ class Tracker:
 
     @property
     def tool_pose(self) -> tuple[list[float], list[float]]:
-        """The tool's position [m] and its quaternion (x, y, z, w), by the last step's angles."""
+        """The tool's position [m] and its quaternion (x, y, z, w) at the last step."""
         tool = self.controller.tool()
         if not len(angles := self.supervisor.goals.position):
             raise ValueError(f"the tool's pose is not known yet: {self.cause}")
@@ -118,7 +121,7 @@ class Tracker:
         return dict(zip(self.joints, self.supervisor.goals.presets.values, strict=False))
 
     def set(self, changes: Mapping[str, Any]) -> None:
-        """Change live parameters: all of them, or with a ValueError none."""
+        """Change live parameters. If one is invalid, raise a ValueError and change none."""
         changes = arguments.named("changes", changes)
         rows = expand([*controller.TABLE, *execution.TABLE], self.joints)
         if fixed := [name for name in changes if name in rows and not rows[name].live]:
@@ -130,7 +133,7 @@ class Tracker:
         self._tolerances = execution.tolerances(values)
 
     def take_load(self) -> None:
-        """Carry the external torque from now on, as a payload's."""
+        """Treat the present external torque as a payload's weight, and carry it from now on."""
         self.controller.take_load()
 
     def carry(
@@ -140,18 +143,21 @@ class Tracker:
         delay: float = 0.0,
         duration: float = 0.2,
     ) -> None:
-        """The tool takes up `mass` [kg], `delay` from now and over `duration` [s]; 0 puts it down.
+        """Announce that the tool will hold a payload of `mass` [kg]. A mass of 0 puts it down.
 
-        `centre` [m] is in the tool's frame.
+        The weight starts to come on `delay` [s] from now, and takes `duration` [s] to do so.
+        `centre` [m] is the payload's centre of mass in the tool's frame.
         """
         mass, place = arguments.number("`mass`", mass), arguments.array("centre", centre).ravel()
         timing = arguments.number("`delay`", delay), arguments.number("`duration`", duration)
         self.controller.carry(mass, place.tolist(), *timing)
 
     def step(self, time: float, angles: Mapping[str, float]) -> dict[str, float]:
-        """Each joint's motor setpoint, for the links' and motors' `angles` by name at `time` [s].
+        """Take in one reading, and return the motor setpoints by name.
 
-        It is empty if nothing is to be sent: at the start, in some faults, or beyond `rate`.
+        `angles` holds the links' and motors' angles by name, as measured at `time` [s]. The result
+        is empty if nothing is to be sent: at the start, in some faults, or when you call faster
+        than the parameter `rate`.
         """
         angles, clock, supervisor = arguments.angles("angles", angles), self._clock, self.supervisor
         clock.advance(arguments.number("the time", time))
@@ -174,10 +180,11 @@ class Tracker:
         *,
         stiffness: Mapping[str, Sequence[float]] | None = None,
     ) -> Goal:
-        """Pass through a row of `positions`, in the order of `joints`, at each of `times` from now.
+        """Follow a trajectory. `times` are in seconds from now.
 
-        The goal's `outcome` is None until it has ended. Before control has started, it waits.
-        `stiffness` gives a joint with two motors its own [Nm/rad] at each time.
+        `positions` has one row for each time, with the angles in the order of `joints`. So have
+        `velocities` and `accelerations`. For a joint with two motors, `stiffness` may give one
+        value [Nm/rad] for each time. If control has not started yet, the goal waits until it has.
         """
         when = arguments.times(times)
         request = Request(
@@ -192,7 +199,11 @@ class Tracker:
         return self._start(request, awaited=True)
 
     def move_to(self, target: Mapping[str, float], duration: float = 0.0) -> Goal:
-        """Move the named joints. With no `duration` [s], go within the limits, as for a stream."""
+        """Move the named joints to the `target` angles [rad], in `duration` [s].
+
+        Without a duration, the joints' limits set the pace. You may then call this at every step,
+        as for a leader arm.
+        """
         target, time = arguments.angles("target", target), arguments.number("`duration`", duration)
         request = Request(list(target), [time], [list(target.values())], unhurried=not time)
         return self._start(request, awaited=bool(time))
@@ -206,7 +217,7 @@ class Tracker:
         """Move the tool in a straight line to `position` [m] in the frame of the URDF's root.
 
         `orientation` is a quaternion (x, y, z, w) or a rotation matrix; without one, the tool
-        may turn. With no `duration` [s], go within the limits, as for a stream.
+        may turn. Without a `duration` [s], the joints' limits set the pace, as in `move_to`.
         """
         targets, time = self.supervisor.tool_targets(), arguments.number("`duration`", duration)
         turn = None if orientation is None else arguments.array("orientation", orientation)
@@ -216,17 +227,17 @@ class Tracker:
         return self._submit(read, awaited=bool(time))
 
     def stop(self) -> None:
-        """Brake and hold."""
+        """End the goal, brake, and hold the links where they come to rest."""
         self._dispatcher.drop()
         self.supervisor.stop()
 
     def reset(self) -> None:
-        """Leave a fault, and hold from where the next steps show the robot. Estimates stay."""
+        """End any goal and any fault, and hold the robot where it is. What was learned stays."""
         self.supervisor.reset()
         self.stop()
 
     def take_over(self, setpoints: Mapping[str, float]) -> None:
-        """`reset`, and go on from the `setpoints` that other code has left with each joint's motor.
+        """Like `reset`, but start from the `setpoints` that other code last sent to the motors.
 
         Without them, a loaded link whose motor is not measured would dip as control starts.
         """
@@ -247,7 +258,7 @@ class Tracker:
         estimates.save(Path(file).expanduser(), content, self.controller.joints)
 
     def load_estimates(self, file: str | Path) -> None:
-        """Take what `save_estimates` wrote; or raise a ValueError, and change nothing."""
+        """Read what `save_estimates` wrote. A bad file raises a ValueError, and changes nothing."""
         estimates.load(Path(file).expanduser(), self.controller)
 
     def _start(self, request: Request, awaited: bool) -> Goal:

@@ -22,7 +22,7 @@ COMMANDS = {
     "report": "turn a rosbag, a log or a LeRobot dataset into one HTML page",
     "scan": "list the qbmoves on a serial port; moves nothing",
     "emulate": "emulate qbmoves, an arm of them or an SO-101 on a pseudo-terminal",
-    "reference": "print every node's parameters",
+    "reference": "print every node's parameters, or the public interface",
     "benchmark": "measure tracking, speed or the bus",
 }
 BENCHMARKS = {

@@ -1,4 +1,4 @@
-"""Print every node's parameters as Markdown, from the tables that the nodes declare."""
+"""Print every node's parameters, or the public interface, as Markdown."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from flexjoint_adaptive.cli import _interface
 from flexjoint_adaptive.settings import controller, driver, execution, player, visualizer
 from flexjoint_adaptive.settings.parameter import Parameter
 from flexjoint_adaptive.sim import _settings as simulator
@@ -21,20 +22,25 @@ TABLES: dict[str, Sequence[Parameter]] = {
 INTRODUCTION = """\
 # Parameters
 
-<!-- Written by `make reference` from flexjoint_adaptive/settings/. Edit the tables there. -->
+<!-- Written by `make reference` from the tables in settings/ and sim/. Edit them there. -->
 
 `<joint>` stands for each name in `joints`. A live parameter can be changed with `ros2 param set`
 while the node runs; the others are read at start-up. A range holds for each entry of a list.
+[The controller's page](controller.md#terms) explains terms such as reference, setpoint and preset.
 """
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--node", choices=TABLES, help="only this node")
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--node", choices=TABLES, help="only this node")
+    which.add_argument(
+        "--interface", action="store_true", help="the public classes and commands instead"
+    )
     parser.add_argument("--output", type=Path, help="write this file instead of printing")
 
 
 def run(args: argparse.Namespace) -> int:
-    text = section(args.node) if args.node else page()
+    text = _interface.page() if args.interface else section(args.node) if args.node else page()
     if args.output:
         args.output.write_text(text, encoding="utf-8")
     else:

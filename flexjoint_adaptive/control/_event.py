@@ -6,16 +6,19 @@ from typing import Any
 
 
 class Event(str):
-    """One sentence for people, with a stable `code` for programs. docs/events.md lists the codes.
+    """Something that the controller reports. It is a string: one sentence for people.
 
-    `joint` is empty if it concerns the whole robot, `figures` are in SI units, and `time` [s] is on
-    the clock of the steps. It is a string, so it can stand wherever a cause or a warning does.
+    Programs should test its `code`, since the sentence may change. docs/events.md lists the codes.
     """
 
     code: str
+    """The kind of event, such as `contact`."""
     joint: str
+    """The joint's name. It is empty if the event concerns the whole robot."""
     figures: dict[str, float]
+    """The numbers that belong to the event, by name and in SI units."""
     time: float
+    """When it happened, on the clock that `step` is given [s]."""
 
     def __new__(cls, code: str, text: str, joint: str = "", **figures: float) -> Event:
         event = super().__new__(cls, text)
@@ -27,6 +30,7 @@ class Event(str):
 
     @property
     def text(self) -> str:
+        """The sentence, as a plain string."""
         return str(self)
 
 

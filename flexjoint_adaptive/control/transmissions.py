@@ -11,37 +11,46 @@ _FLATTEST, _STEEPEST = math.radians(3.0), math.radians(55.0)  # A helix beyond t
 
 @dataclass(frozen=True)
 class Transmission:
-    """A gearbox as in ros2_control, and then a mechanism whose `geometry` has the `labels`.
+    """Converts between a motor's own units and angles on the link's side.
 
-    A model gives `travel` and its inverse `turn`. Both rise, and take any finite number.
+    The motor drives a gearbox, which drives a mechanism such as a twisted string. A plugin
+    describes that mechanism with `travel` and its inverse `turn`. Both must be increasing
+    functions, and must accept any finite number.
     """
 
     reduction: float = 1.0
+    """The gear ratio, as in ros2_control: the motor's travel over the gearbox output's."""
     offset: float = 0.0
+    """The unloaded link's angle when the motor reads zero [rad]."""
     geometry: tuple[float, ...] = ()
+    """The mechanism's dimensions, from the parameter `transmission.<joint>.geometry`."""
     labels: ClassVar[tuple[str, ...]] = ()
+    """A name for each entry of `geometry`."""
 
     def travel(self, turn: float) -> float:
         """The angle on the link's side for a `turn` of the gearbox's output, less the offset."""
         raise NotImplementedError
 
     def turn(self, travel: float) -> float:
+        """The inverse of `travel`: the turn of the gearbox's output that gives this angle."""
         raise NotImplementedError
 
     @property
     def span(self) -> tuple[float, float]:
-        """The angles on the link's side between which it works."""
+        """The angles on the link's side between which the mechanism works [rad]."""
         return -math.inf, math.inf
 
     @property
     def period(self) -> float:
-        """What one whole turn of the motor is on the link's side; 0 if that varies."""
+        """The angle on the link's side for one whole turn of the motor; 0 if that varies."""
         return 0.0
 
     def to_link(self, reading: float) -> float:
+        """The angle on the link's side [rad] for a motor's `reading`."""
         return self.travel(reading / self.reduction) + self.offset
 
     def to_motor(self, angle: float) -> float:
+        """The motor's position, in its own units, for an `angle` on the link's side."""
         return self.turn(angle - self.offset) * self.reduction
 
 

@@ -10,10 +10,11 @@ __all__ = ["FAULT_SHOWN", "PAUSED", "REMINDER", "WATCH_PERIOD", "Supervisor"]
 
 
 class Supervisor(Core):
-    """Everything that the node does. It is handed all times, and reads no clock.
+    """Everything that the controller node does, without ROS. Most programs want `Tracker` instead.
 
-    Per state message call `receive`; if that gives a setpoint, publish it and call `follow_up`.
-    Call `watch` every WATCH_PERIOD, and `goals.work` whenever there is nothing else to do.
+    It reads no clock: you pass in every time. Call `receive` for each joint state. If that returns
+    setpoints, publish them and then call `follow_up`. Call `watch` every WATCH_PERIOD seconds, and
+    `goals.work` whenever there is nothing else to do.
     """
 
     def receive(

@@ -29,13 +29,15 @@ DEFLECTION_SENSOR = Parameter(
     "deflection_sensor.<joint>",
     "text",
     "",
-    "The name in `joint_states` of a sensor that reads motor minus link, on the link's side.",
+    "The name in `joint_states` of a sensor that reads the spring's deflection: the motor's "
+    "angle minus the link's, on the link's side of any gear.",
 )
 OUTPUT = Parameter(
     "output",
     "text",
     "equilibrium",
-    "What `motor_commands` holds: a value for each joint, or for each of its `motors`.",
+    "What `motor_commands` holds. `equilibrium` is one value for each joint, and `motors` is one "
+    "for each motor.",
     choices=("equilibrium", "motors"),
 )
 
@@ -49,17 +51,18 @@ TABLE = (
               "With `output: motors`, the stiffness preset to ramp to before any goal is taken. "
               "0 keeps the measured one.", "rad", 0.0, 3.0),
     Parameter("robot_description", "text", "",
-              "A URDF, for link dynamics and limits. Without it and an `inertia`, the node awaits "
-              "the topic of this name."),
+              "A URDF, which gives the links' masses and limits. If neither it nor every "
+              "`inertia` is set, the node waits for the topic of this name."),
     Parameter("inertia.<joint>", "number", None,
-              "The inertia of a lone link. A URDF takes its place.",
+              "The link's inertia about its joint, for a robot without a URDF.",
               "kg m²", 1e-9, 1e6, derived="the URDF's, with every joint at zero"),
     Parameter("encoder_step.<joint>", "number", 0.00153,
-              "The link encoder's step. At rest the composite law lets an error this small be.",
-              "rad", 0.0, 0.1),
+              "The resolution of the link's encoder. At rest, the composite law does not correct "
+              "a smaller error.", "rad", 0.0, 0.1),
     Parameter("transmission.<joint>.mechanical_reduction", "number", 1.0,
-              "The motor's travel over the link's; negative if it counts the other way. It holds "
-              "for the motor's reading and for `motor_commands`.", "", -1e9, 1e9),
+              "The gear ratio: the motor's travel divided by the link's. It is negative if they "
+              "count in opposite directions. It applies to the motor's reading and to "
+              "`motor_commands`.", "", -1e9, 1e9),
     Parameter("transmission.<joint>.offset", "number", 0.0,
               "The unloaded link's angle when the motor reads zero.", "rad", -1e6, 1e6),
     Parameter("transmission.<joint>.model", "text", "gear",
@@ -68,18 +71,21 @@ TABLE = (
               "For `twisted_string`: the strings' length and radius, and the pulley's radius.",
               "m", 0.0, 1e3),
     Parameter("transmission.<joint>.geared_commands", "flag", True,
-              "False sends commands on the link's side, to a drive that gears them itself."),
+              "Set it to false if the drive applies the gear ratio itself. Commands are then "
+              "angles on the link's side."),
     Parameter("law", "text", "composite",
               "`composite`, `paper`, `fixed` (the paper's law without adaptation), `direct` (the "
               "reference as it is) or a plugin."),
     Parameter("rate", "number", 200.0,
-              "Setpoints a second, at most. Each one answers a fresh state.", "Hz", 20.0, 2000.0),
+              "The most setpoints that are sent in a second. Each one answers a new joint state.",
+              "Hz", 20.0, 2000.0),
     Parameter("springs.<joint>.model", "text", None,
               "`linear`, `cubic`, `polynomial`, `sinh`, `antagonistic` or a plugin. `rigid` is a "
               "servo with no spring, which needs no `initial`, inertia or URDF."),
     Parameter("springs.<joint>.initial", "numbers", None,
-              "The starting estimate: `[k1]`, `[k3, k1]`, `[…, k5, k3, k1]`, `[k]` or `[k1, k2]`.",
-              "", 0.0, 1e15),
+              "Your guess of the spring's parameters: `[k1]` for `linear`, `[k3, k1]` for "
+              "`cubic`, `[…, k5, k3, k1]` for `polynomial`, `[k]` for `sinh` and `[k1, k2]` for "
+              "`antagonistic`.", "", 0.0, 1e15),
     Parameter("springs.<joint>.exponent", "number", 8.999,
               "The a in sinh(a·δ), for `sinh` and `antagonistic`. With another model and two "
               "motors, the composite law expects a preset p to stiffen it by cosh(a·p).",
@@ -91,39 +97,44 @@ TABLE = (
     *(
         Parameter(f"identified.<joint>.{name}", "number", 0.0, what, unit, 0.0, 1e9)
         for name, unit, what in (
-            ("lag", "s", "The servo's lag as calibrated. Above 0, the composite law starts from "
-                         "this group, and warns of wear."),
-            ("dead_time", "s", "Its dead time."),
-            ("curvature", "s²", "Its second-order term."),
-            ("dead_band", "rad", "Its dead band."),
-            ("give", "rad/Nm", "Its give."),
+            ("lag", "s", "The time by which the servo trails a ramp, as calibrated. If it is above "
+                         "0, the composite law starts from the `identified` values, and warns of "
+                         "wear."),
+            ("dead_time", "s", "The delay before the servo starts to answer a setpoint."),
+            ("curvature", "s²", "The factor of the motor's acceleration in the servo's model."),
+            ("dead_band", "rad", "The error below which the servo does not move."),
+            ("give", "rad/Nm", "How far a load turns the servo away from its setpoint."),
             ("viscous_friction", "Nm s/rad", "The link's viscous friction."),
-            ("coulomb_friction", "Nm", "Its dry friction."),
+            ("coulomb_friction", "Nm", "The link's dry friction."),
         )
     ),
     Parameter("identified.<joint>.load", "numbers", [0.0] * 3,
-              "Its load's factors on cos q, sin q and q.", "Nm", -1e9, 1e9),
+              "A load that the URDF lacks: the factors of cos q, sin q and q in its torque, "
+              "where q is the link's angle.", "Nm", -1e9, 1e9),
     Parameter("identified.<joint>.body", "numbers", [0.0] * 10,
-              "Added to the URDF's link: its mass, first moments along x, y and z, and inertias "
-              "xx, xy, yy, xz, yz and zz about the joint.", "kg, kg m, kg m²", -1e9, 1e9),
+              "Corrections to the URDF's link: its mass, its first moments along x, y and z, and "
+              "its inertias xx, xy, yy, xz, yz and zz about the joint.",
+              "kg, kg m, kg m²", -1e9, 1e9),
     Parameter("identified.<joint>.gravity", "numbers", [0.0] * 3,
-              "At an arm's first joint: what a tilted base adds to gravity.", "m/s²", -20.0, 20.0),
+              "A correction to the gravity vector, for a tilted base. Give it at an arm's first "
+              "joint.", "m/s²", -20.0, 20.0),
     Parameter("identified.<joint>.rotor", "number", 0.0,
               "Added to the guessed inertia of a `rigid` joint's rotor.", "kg m²", -1e9, 1e9),
     Parameter("adapt", "flag", True, "False freezes all learning.", live=True),
     Parameter("velocity_filter", "number", 100.0,
-              "The corner of the paper's law's velocity estimate, for states without a velocity.",
-              "rad/s", 1.0, 1e5, live=True),
+              "The corner frequency of the filter that estimates the velocity when the states "
+              "have none. The composite law does not use it.", "rad/s", 1.0, 1e5, live=True),
     Parameter("gains.<joint>.kp", "number", None,
-              "Kp in s = ė + Kp·e: the rate at which the error decays.", "1/s", 0.01, 500.0,
-              live=True, derived="by law and rate"),
+              "The rate at which the tracking error e decays. It is Kp in the sliding error s = "
+              "ė + Kp·e.", "1/s", 0.01, 500.0, live=True, derived="by law and rate"),
     Parameter("gains.<joint>.ks", "number", None,
-              "Ks, the damping on s. Ks over the inertia is the rate at which s decays.",
+              "Ks, the feedback gain on the sliding error s. Divided by the inertia, it is the "
+              "rate at which s decays.",
               "Nm s/rad", 1e-9, 1e8, live=True, derived="by law, rate and inertia"),
     Parameter("gains.<joint>.adaptation", "numbers", None,
-              "The diagonal of A⁻¹, an entry per spring parameter. Zero freezes an entry. The "
-              "composite law doubts a parameter in proportion to it.", "", 0.0, 1e60,
-              live=True, derived="by inertia and starting spring"),
+              "How fast each spring parameter is learned: the diagonal of the paper's A⁻¹. Zero "
+              "freezes a parameter. The composite law takes it as a measure of the parameter's "
+              "uncertainty.", "", 0.0, 1e60, live=True, derived="by inertia and starting spring"),
     Parameter("gains.<joint>.kp_coupling", "numbers", [0.0],
               "Added to the joint's row of Kp, an entry per joint. Not for the composite law.",
               "1/s", -500.0, 500.0, live=True),
@@ -131,21 +142,22 @@ TABLE = (
               "Added to the joint's row of Ks, an entry per joint. Not for the composite law.",
               "Nm s/rad", -1e8, 1e8, live=True),
     Parameter("impedance.<joint>.stiffness", "number", 0.0,
-              "What a hand on the link feels. 0 holds as firmly as the law can.",
-              "Nm/rad", 0.0, 1e9, live=True),
+              "The stiffness that a hand on the link feels. 0 holds the link as firmly as the "
+              "law can.", "Nm/rad", 0.0, 1e9, live=True),
     Parameter("impedance.<joint>.damping", "number", 0.0,
-              "With 0, a released link settles without ringing.", "Nm s/rad", 0.0, 1e9, live=True),
+              "The damping that a hand on a soft link feels. 0 chooses one with which a released "
+              "link settles without swinging.", "Nm s/rad", 0.0, 1e9, live=True),
     Parameter("impedance.<joint>.follow_spring", "flag", False,
-              "The link feels as its own spring does, whatever `stiffness` says.", live=True),
+              "Make the link as soft as its own spring, and ignore `stiffness`.", live=True),
     Parameter("tool.frame", "text", "", "The URDF's link that is the tool."),
     Parameter("tool.stiffness", "numbers", [0.0] * 6,
-              "What the tool feels like along the root frame's x, y and z, and about them. "
+              "The tool's stiffness along the root frame's x, y and z axes, and then about them. "
               "0 is firm.", "N/m, Nm/rad", 0.0, 1e9, live=True),
     Parameter("guiding", "flag", False,
               "The arm goes where a hand leads it, and stays where it is left. Goals are refused.",
               live=True),
     Parameter("constraints.<joint>.external_torque", "number", 0.0,
-              "A larger torque on the link stops the motion; 0 turns that off.",
+              "An external torque above this stops the motion. 0 turns the check off.",
               "Nm", 0.0, 1e9, live=True),
     Parameter("limits.<joint>.lower", "number", None, "The lowest reference and setpoint.",
               "rad", -1e6, 1e6, derived="the URDF's or its soft limit, else −2π"),
@@ -156,14 +168,14 @@ TABLE = (
     Parameter("limits.<joint>.acceleration", "number", 40.0, "The reference's top acceleration.",
               "rad/s²", 1e-3, 1e6),
     Parameter("limits.<joint>.deflection", "number", 0.6,
-              "The setpoint advances no further from the link, which bounds the force that it "
-              "exerts. The composite law's lead for the servo's lag comes on top in motion.",
+              "The furthest that the setpoint may be from the link. This bounds the spring's "
+              "torque. In motion, the composite law may add what makes up for the servo's lag.",
               "rad", 1e-3, 10.0),
     Parameter("limits.<joint>.setpoint_velocity", "number", None, "The setpoint's top speed.",
               "rad/s", 1e-3, 1e7, derived="1.5 times `velocity`"),
     Parameter("limits.<joint>.preset", "number", 0.575,
-              "The largest stiffness preset that the controller asks for: 1 in a trajectory.",
-              "rad", 0.0, 3.0),
+              "The largest stiffness preset that the controller asks for. A preset of 1 in a "
+              "trajectory stands for this angle.", "rad", 0.0, 3.0),
 )
 # fmt: on
 

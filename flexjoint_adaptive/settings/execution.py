@@ -45,7 +45,8 @@ TABLE = (
         "speed_scaling",
         "number",
         1.0,
-        "The rate of a plan's clock; 0 pauses. `~/speed_scaling_input` sets it too.",
+        "Trajectories run at this fraction of their speed; 0 pauses them. "
+        "`~/speed_scaling_input` sets it too.",
         low=0.0,
         high=1.0,
         live=True,
@@ -65,8 +66,8 @@ TABLE = (
         "stream_smoothing",
         "number",
         SMOOTHING,
-        "The least time over which each target of a stream is blended in. More calms the motors, "
-        "and costs accuracy. With a `rigid` joint, the default is 0.11.",
+        "The least time over which each target of a stream is blended in. A longer one makes the "
+        "motors smoother, and tracking less accurate. With a `rigid` joint, the default is 0.11.",
         unit="s",
         low=0.01,
         high=0.5,

@@ -42,6 +42,12 @@ def test_the_parameter_reference_is_current():
     assert page == reference.page(), "run `make reference`"
 
 
+def test_the_interface_page_is_current(capsys):
+    assert main(["reference", "--interface"]) == 0
+    page = (REPOSITORY / "docs/interface.md").read_text(encoding="utf-8")
+    assert page == capsys.readouterr().out, "run `make reference`"
+
+
 @pytest.mark.parametrize("node", reference.TABLES)
 def test_every_parameter_is_described(node):
     assert [row.name for row in reference.TABLES[node] if not row.description.endswith(".")] == []
