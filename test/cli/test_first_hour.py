@@ -1,4 +1,4 @@
-"""The README's steps on an emulated qbmove with our driver, and one file for every node."""
+"""The steps of docs/start.md on an emulated qbmove with our driver, and one file for every node."""
 
 import re
 import signal
@@ -13,11 +13,11 @@ from trajectory_msgs.msg import JointTrajectory
 COMMAND = [sys.executable, "-u", "-m", "flexjoint_adaptive.cli"]
 
 
-def test_from_the_readmes_file_through_a_calibration_to_a_goal(probe, tmp_path):
+def test_from_the_guides_file_through_a_calibration_to_a_goal(probe, tmp_path):
     emulator = probe.run([*COMMAND, "emulate", "--ids", "3"])
     port = probe.wait_for(lambda: re.search(r"/dev/pts/\d+", emulator.log), "a port").group()
     (text,) = re.findall(
-        r"```yaml\n(.*?)```", (Path(__file__).parents[2] / "README.md").read_text(), re.S
+        r"```yaml\n(.*?)```", (Path(__file__).parents[2] / "docs/start.md").read_text(), re.S
     )
     start, robot = tmp_path / "start.yaml", tmp_path / "robot.yaml"
     start.write_text(text.replace("/dev/ttyUSB0", port).replace("{elbow: 1}", "{elbow: 3}"))
