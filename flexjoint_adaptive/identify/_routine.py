@@ -72,10 +72,11 @@ class Routine:
                 limits, seed = self._joints[k].limits, len(TOGETHER) * k + number
                 experiment.go_on(Wander(experiment.size, limits, duration, seed))
             yield from self._drive(experiments)
+        yield from self._settle()
         self.moving = ""
 
     def _settle(self) -> Iterator[None]:
-        """An arm that still rings would pass for a joint's answer to its first small swings."""
+        """Ringing would pass for a joint's answer to its first swings, or meet the controller."""
         where, stood, waited = self._links, 0.0, 0.0
         while self._coupled and stood < STANDING[1] and waited < _PATIENCE:
             yield
