@@ -29,13 +29,13 @@ else:
 _FOLDER = Path(__file__).parent
 _FILES = {
     "": "copyable",
-    "_core.": "output tuning",
+    "_core.": "dormancy output tuning",
     "_core.law.feedback.": "joint_loop loop observer product rest",
     "_core.law.feedforward.": "joint_plan",
     "_core.law.model.": "joint_model state",
     "_core.law.signals.": "history sensors tape",
     "_core.safety.": "budget displaced fallback guard limiter means mistuning modes motor "
-    "safety situation trim",
+    "safety sender situation trim",
     "_core.sensing.": "channels intake jitter jumps latency merger repeats timebase unwrap",
     "_core.wiring.": "bound check monitor",
     "motion.": "outline",

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import repeat
 from typing import TYPE_CHECKING
 
+from flexjoint_adaptive._core.dormancy import Dormancy
 from flexjoint_adaptive._core.safety import modes
 from flexjoint_adaptive._core.safety.guard import FREE, LOOK_AHEAD, Guard
 from flexjoint_adaptive._core.safety.limit_costs import LimitCosts
-from flexjoint_adaptive._core.safety.limiter import Limiter
 from flexjoint_adaptive._core.safety.safety import Safety
+from flexjoint_adaptive._core.safety.sender import Sender
 from flexjoint_adaptive.control._event import Event, coded
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.control.law import (
@@ -52,11 +52,11 @@ class Controller:
         self.safety: Safety | None = None
         self.present = 0.0
         """The time that the last setpoint was meant for [s]."""
-        self._limiters: list[Limiter] = []
+        self._sender: Sender | None = None
         self._time: float | None = None
         self._from_motors = True
         self._unlearned = self._rebasing = False
-        self._costs = LimitCosts(self.joints)
+        self._costs, self.dormancy = LimitCosts(self.joints), Dormancy(law)
 
     @property
     def estimates(self) -> list[list[float]]:
@@ -76,6 +76,11 @@ class Controller:
             return [modes.WAITING] * len(self.joints)
         return [joint.mode.name for joint in self.safety.joints]
 
+    @property
+    def limited(self) -> bool:
+        """Whether `limits_in_force` has any."""
+        return self._sender is not None and (self._sender.limited or True in self.law.strained)
+
     def step(self, measurement: Measurement, reference: Reference, age: float = 0.0) -> list[float]:
         """The next setpoint. A repeated or non-finite measurement leaves it as it is.
 
@@ -84,6 +89,9 @@ class Controller:
         law, time = self.law, measurement.time
         dt = math.inf if self._time is None else time - self._time
         if not self._usable(measurement) or abs(dt) < _SAME_TIME:
+            return self.setpoint
+        if self.dormancy.skips(measurement, reference, age, dt):
+            self._time, self.present = time, max(time + age, self.present)
             return self.setpoint
         starts = self._time is None or dt < 0.0
         if starts:
@@ -97,24 +105,22 @@ class Controller:
         commands = law.command(measurement, dt, reference)
         if len(commands) != len(self.joints):
             raise ValueError(f"the law gave {len(commands)} commands for {len(self.joints)} joints")
+        assert self._sender
         self._unlearned = math.isfinite(sum(commands))
         if not self._unlearned:
             self.restart()
-            for limiter in self._limiters:
-                limiter.in_force = "not finite"
+            self._sender.refuse()
             return self.setpoint
-        self._wanted, speeds, _ = reference.sample(time)
+        wanted, speeds, _ = reference.sample(time)
         feedforward = law.feedforward(present, reference)
-        self._feedback = [
-            command - ahead for command, ahead in zip(commands, feedforward, strict=True)
-        ]
+        self._sender.take(measurement, wanted, commands, feedforward)
         if self.safety is None:
             self.safety = Safety(law, self.setpoint, feedforward)
         elif self._rebasing:
             self.safety.rebase(feedforward)
         self._rebasing = False
         if dt:
-            self.safety.observe(measurement, self._wanted, speeds, dt, law.age)
+            self.safety.observe(measurement, wanted, speeds, dt, law.age)
         # States that have queued up come all at once. Each still earns its step.
         return self._send(present, max(present - self.present, dt), law.age, feedforward, reference)
 
@@ -122,6 +128,7 @@ class Controller:
         """The setpoint for a `time` at which no measurement has come, if the law can give one."""
         if self._time is None or not self.law.keeps_time or time <= self.present:
             return None
+        self.dormancy.wake()
         overdue = time - self._time - self.law.period
         feedforward = self.law.feedforward(time, reference)
         return self._send(time, time - self.present, overdue, feedforward, reference)
@@ -133,10 +140,15 @@ class Controller:
             # A law with a model leaves out the joints that are held. Any other learns all or none.
             allowed = law.has_model or not any(law.held)
             law.learn(self.setpoint, reference, law.tuning.adapt and allowed and not self.paused)
-            if any(in_force := self._in_force()) or self._costs.pending:
+            if self.safety:
+                self.dormancy.note(self._latest[0], self.setpoint, self.safety, self._latest[1])
+            if self.limited or self._costs.pending:
+                self.dormancy.wake()
                 pairs = zip(law.held, law.tuning.feels, strict=True)
                 excused = [held or feel.soft or bool(law.yielded) for held, feel in pairs]
-                self._costs.update(in_force, excused, self.setpoint, *self._latest, reference)
+                self._costs.update(
+                    self._in_force(), excused, self.setpoint, *self._latest, reference
+                )
             # A reference is slow to sample a stretch for the first time, so not in the next step.
             reference.sample(self.present + LOOK_AHEAD + 1.5 / self.rate)
 
@@ -156,8 +168,8 @@ class Controller:
         """Use other gains from the next step on, without a step in the setpoint."""
         self._check_rows("adaptation gain", tuning.adaptation)
         self.law.retune(tuning)
-        for limiter in self._limiters:
-            limiter.blend()
+        if self._sender:
+            self._sender.blend()
 
     def set_estimates(self, estimates: Sequence[Vector]) -> None:
         self._check_rows("estimate", estimates)
@@ -186,8 +198,8 @@ class Controller:
             raise ValueError(f"a payload's centre takes three finite numbers, not {list(centre)}")
         start = self.present + delay if self.setpoint else -_LARGEST  # It is there from the start.
         self.law.carry(mass, centre, start, duration)
-        for limiter in self._limiters:
-            limiter.blend()
+        if self._sender:
+            self._sender.blend()
 
     def tool(self) -> Tool:
         if not (tool := self.law.robot.tool):
@@ -196,6 +208,8 @@ class Controller:
 
     def touch(self) -> str:
         """An external torque beyond its threshold, in words; empty if there is none."""
+        if not self.law.tuning.feels_touch:
+            return ""
         for joint, feel, torque in zip(
             self.joints, self.law.tuning.feels, self.law.external_torque, strict=True
         ):
@@ -216,7 +230,7 @@ class Controller:
         self._blend()
 
     def limits_in_force(self) -> list[str]:
-        pairs = zip(self.joints, self._in_force(), strict=False)
+        pairs = zip(self.joints, self._in_force() if self.limited else (), strict=False)
         return [f"{joint.name}: {limit}" for joint, limit in pairs if limit]
 
     def warnings(self) -> list[str]:
@@ -229,24 +243,16 @@ class Controller:
     ) -> list[float]:
         """The last feedback on the present feedforward, through the modes and the limits."""
         assert self.safety
-        now, ahead = (reference.sample(present + lead)[0] for lead in (0.0, LOOK_AHEAD))
-        commands = [a + b for a, b in zip(feedforward, self._feedback, strict=True)]
-        targets = self.safety.setpoints(now, feedforward, commands, dt, age)
-        rooms = list(map(Guard.room, self._guards, self.setpoint, now, ahead, self.leashes))
-        for k, joint in enumerate(self.safety.joints):
-            if joint.mode is modes.MOTOR_LOST:  # Its setpoint goes with the motor.
-                rooms[k] = FREE
-        # Since it was measured, a link has most likely gone as far as its reference.
-        rows = zip(self._latest[0].position, now, self._wanted, strict=True)
-        links = [link + (later - then) for link, later, then in rows]
-        columns = targets, links, self.law.lag, repeat(dt), rooms
-        self.present, self.setpoint = present, list(map(Limiter.apply, self._limiters, *columns))
-        self.safety.note(self.setpoint, feedforward, [one.in_force for one in self._limiters])
+        assert self._sender
+        self.present, self.setpoint = (
+            present,
+            self._sender.send(self.safety, reference, feedforward, self.leashes, present, dt, age),
+        )
         self.law.record(present, self.setpoint)
         return self.setpoint
 
     def _in_force(self) -> list[str]:
-        pairs = zip(self._limiters, self.law.strained, strict=False)
+        pairs = zip(self._sender.limiters if self._sender else (), self.law.strained, strict=False)
         return [limiter.in_force or ("deflection" if bent else "") for limiter, bent in pairs]
 
     def _usable(self, measurement: Measurement) -> bool:
@@ -270,14 +276,13 @@ class Controller:
             desired = reference.sample(measurement.time)[0]
             self._guards = list(map(Guard, bends, self.setpoint, desired))
         self.leashes, self._rebasing = [FREE] * len(self.joints), True
-        starts = zip(self.joints, self.setpoint, measurement.position, strict=True)
-        self._limiters = [Limiter(joint.limits, u, q, self.rate) for joint, u, q in starts]
+        self._sender = Sender(self.law, self._guards, self.setpoint, measurement.position)
 
     def _blend(self) -> None:
         """After a change of the model."""
         self._rebasing = True
-        for limiter in self._limiters:
-            limiter.blend()
+        if self._sender:
+            self._sender.blend()
 
     def _check_rows(self, what: str, rows: Sequence[Vector]) -> None:
         if len(rows) != len(self.joints):

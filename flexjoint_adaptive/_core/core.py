@@ -230,17 +230,8 @@ class Core:
             return
         controller, goals, reference = self.controller, self.goals, self.script or self.reference
         self.steps, self._unfollowed = self.steps + 1, False
-        if self._monitor is None:
-            self._monitor = Monitor(controller, self.measurement, reference)
-            goals.explain = self._monitor.explain
-        if cause := self._monitor.update(self.measurement.time, reference):
-            self._miswired = True
-            self._fail(cause)
+        if not (controller.dormancy.dormant or self._follow_law(self.measurement, reference)):
             return
-        controller.learn(reference)
-        self._look_ahead()
-        for event in controller.safety.news() if controller.safety else ():
-            self.log("warning" if event.code in _LOUD else "info", event.code, event)
         if goals.presets.advance(self.measurement, self.reference.scaling):
             self.output.ask(goals.presets.values)
         held = [k for k, mode in enumerate(controller.modes) if mode in _HELD]
@@ -302,6 +293,22 @@ class Core:
         if self.running:
             self._fail(Event("clock_jump", f"the clock jumped by {jump:+.3f} s", jump=jump))
         self.fault, self._jumped = self.fault if self._miswired else "", False
+
+    def _follow_law(self, measurement: Measurement, reference: Reference) -> bool:
+        """Check the wiring and learn; whether the law goes on."""
+        controller = self.controller
+        if self._monitor is None:
+            self._monitor = Monitor(controller, measurement, reference)
+            self.goals.explain = self._monitor.explain
+        if cause := self._monitor.update(measurement.time, reference):
+            self._miswired = True
+            self._fail(cause)
+            return False
+        controller.learn(reference)
+        self._look_ahead()
+        for event in controller.safety.news() if controller.safety else ():
+            self.log("warning" if event.code in _LOUD else "info", event.code, event)
+        return True
 
     def _await_state(self, now: float, periods: float) -> None:
         """Coast if none has come within so many `periods`. At rest there is nothing to send."""

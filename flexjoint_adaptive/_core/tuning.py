@@ -10,6 +10,7 @@ LEAST_DECAY: Final = 0.1  # Of its energy, a swing must lose this in half a cycl
 BACK_OFF: Final = 0.5  # The share of its bandwidth that feedback keeps each time it overspends,
 LEAST_BANDWIDTH: Final = 0.02  # down to this, which keeps the regulator's design well posed.
 BANDWIDTH_RECOVERY: Final = 4.0  # [s] Slow enough for the learner to find a new delay first.
+RECOVERED: Final = 0.99  # Of its bandwidth. The rest makes no difference.
 FEEDBACK_PAUSE: Final = 0.2  # [s] without feedback: the setpoints on their way have acted by then.
 FEEDBACK_RAMP: Final = 0.3  # [s] in which it comes back at full bandwidth; longer at a lower one.
 LATE: Final = 0.03  # [s] beyond a state's usual age. A prediction that far is mostly the model.

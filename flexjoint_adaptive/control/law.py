@@ -122,6 +122,13 @@ class Law:
     def learn(self, setpoint: Vector, reference: Reference, adapt: bool) -> None:
         """The work that can wait until `setpoint`, the limited command, has been sent."""
 
+    def rests(self) -> bool:
+        """Whether samples like its last would leave it as it is. They may then be kept from it."""
+        return False
+
+    def skip(self, time: float) -> None:
+        """The samples up to `time` were kept from it."""
+
     def give_way(self) -> None:
         """Something may hold the links back: let go of what has been built up against it."""
 

@@ -56,6 +56,7 @@ class Tuning:
         if guiding:
             self.feels = [Feel(follow_spring=True)] * len(adaptation)
             self.tool_stiffness[:] = 0.0
+        self.feels_touch = any(feel.touch for feel in self.feels)
         self.adaptation = [[float(value) for value in row] for row in adaptation]
         self.kp = _gain_matrix("kp", kp, len(adaptation))
         self.ks = _gain_matrix("ks", ks, len(adaptation))

@@ -89,6 +89,14 @@ class Safety(Copyable):
                 joint.trim.shift(joint.now.feedforward - feedforward[k])
             joint.now.feedforward = feedforward[k]
 
+    def is_calm(self) -> bool:
+        """Whether every joint has its full feedback, and none is about to lose it."""
+        for joint in self.joints:
+            whole = joint.budget.gain * joint.budget.bandwidth > tuning.RECOVERED
+            if joint.mode is not modes.CLOSED_LOOP or joint.trim.in_doubt or not whole:
+                return False
+        return True
+
     def give_way(self) -> None:
         for joint in self.joints:
             if joint.trim.in_doubt:

@@ -5,9 +5,13 @@ from __future__ import annotations
 from flexjoint_adaptive._core.controller import Controller, Measurement
 from flexjoint_adaptive._core.safety.guard import FREE, LOOK_AHEAD
 from flexjoint_adaptive._core.wiring.check import JointCheck
+from flexjoint_adaptive._core.wiring.response import TICK
 from flexjoint_adaptive.control.law import Reference
 from flexjoint_adaptive.copyable import Copyable
 from flexjoint_adaptive.slices import share
+
+_PERIOD = 0.9 * TICK  # [s] Joints that need no leash are looked at only as often as they record.
+_LONGEST = 0.5  # [s] After a longer pause of the law, there is only more of the same to record.
 
 
 class Monitor(Copyable):
@@ -18,11 +22,15 @@ class Monitor(Copyable):
         desired = reference.sample(first.time)[0]
         starts = controller.joints, controller.setpoint, first.position, desired
         self._checks = list(map(JointCheck, *starts))
+        self._verified = False
         self._known = controller.estimates, controller.learned()
 
     def update(self, time: float, reference: Reference) -> str:
         """The cause, if the readings disagree. What unverified ones taught is then taken back."""
-        controller, dt, self._time = self._controller, time - self._time, time
+        controller, dt = self._controller, min(time - self._time, _LONGEST)
+        if self._verified and 0.0 <= dt < _PERIOD:
+            return ""
+        self._time = time
         if controller.safety is None:
             return ""
         verdicts, now = share(1.0 / controller.rate), controller.present
@@ -40,6 +48,7 @@ class Monitor(Copyable):
         for k, check in enumerate(self._checks):
             if not check.verified and self._needs_room(k):
                 controller.leashes[k] = FREE
+        self._verified = all(check.verified for check in self._checks)
         for check in self._checks:
             if check.cause and not check.verified:
                 controller.set_estimates(self._known[0])

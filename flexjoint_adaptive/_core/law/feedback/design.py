@@ -28,6 +28,9 @@ from flexjoint_adaptive.slices import Work
 
 _HORIZON = 0.08  # [s] by which each design carries the Riccati equations on.
 _FIRST_ROUNDS = 6  # Of that horizon, at a start.
+TOLERANCE = 0.04  # The share by which a figure may leave its design. The model is no better known.
+_LEAP = 0.15  # After a larger change,
+_SETTLING = 4  # so many more designs bring the Riccati equations to rest.
 _NEVER = 1e-8  # The least share of the samples in which a motor counts as seen.
 
 
@@ -39,6 +42,8 @@ class Design(NamedTuple):
     gain: the innovations of e and φ, into the error's correction.
     regulator: the error, that torque, the blocks of v that are on their way, the wanted e and the
         φ − e that holds the link there, into the effort.
+
+    It was made for these `figures`, and takes so many `unsettled` designs more to converge on them.
     """
 
     period: float
@@ -46,6 +51,8 @@ class Design(NamedTuple):
     block: Product
     gain: Product
     regulator: Product
+    figures: Matrix
+    unsettled: int
     filter: Policy
     control: Policy
 
@@ -59,6 +66,11 @@ def design(
     before: Design | None,
 ) -> Work[Design]:
     """Improve on the design `before`. `seen` is the share of samples with each motor in them."""
+    figures, unsettled = _figures(model, point, rates, seen, period), _SETTLING
+    if before and (move := abs(figures - before.figures).max()) < _LEAP:
+        if move < TOLERANCE and not before.unsettled:
+            return before
+        unsettled = max(before.unsettled - 1, 0)
     shape, size = point.stiffness.shape, point.stiffness.shape[1]
     stacked = Rates(*(rate.reshape(shape) for rate in rates))
     a, moving, seen = lqg.system_matrix(model, point), TORQUE * size, seen.reshape(shape)
@@ -85,7 +97,9 @@ def design(
         _regulator(steering.gain @ regulation.a, block),
     )
     transition, across, gain, regulator = (Product(matrix, size) for matrix in matrices)
-    return Design(period, transition, across, gain, regulator, observing, steering)
+    return Design(
+        period, transition, across, gain, regulator, figures, unsettled, observing, steering
+    )
 
 
 def ahead(design: Design, states: list[Row]) -> Matrix:
@@ -100,6 +114,16 @@ def ahead(design: Design, states: list[Row]) -> Matrix:
         errors = advance(design.block, errors, block)
     then, later = np.array([errors, advance(design.transition, errors, BLOCKS - 1)]).swapaxes(1, 2)
     return np.array([*then[: LINK_RATE + 1], (later - then)[LINK_RATE] / design.period])
+
+
+def _figures(model: Model, point: Linearised, rates: Rates, seen: Matrix, period: float) -> Matrix:
+    """All that a design depends on, as logarithms or as shares."""
+    spring, own = point.stiffness.ravel(), point.inertia.diagonal(axis1=1, axis2=2)
+    timing = model.dead_time + period, model.lag, model.curvature, [period]
+    sizes = np.concatenate([spring, own.ravel(), *rates[:3], *timing])
+    coupling = point.inertia / np.sqrt(own[:, None] * own[:, :, None])
+    damping = model.viscous / np.sqrt(spring * own.ravel())
+    return np.concatenate([np.log(sizes), coupling.ravel(), damping, model.give * spring, seen])
 
 
 def _transition(step: Matrix, moving: int) -> Matrix:

@@ -27,6 +27,9 @@ from flexjoint_adaptive.copyable import Copyable
 _MOST_EFFORT = 0.1  # [rad] More would run the motor into its top speed, and so come late.
 _SUDDEN = 0.02  # [rad] A motor that leaves its mean offset by more has met that speed, or a delay.
 _OFFSET_TIME = 1.0  # [s] of that mean. A motor catches up well within it.
+_SURPRISE = 1.0  # Steps of the encoder, in the error or in what the disturbances amount to,
+_SURPRISE_TIME = 0.1  # [s] as a mean over this, which takes the noise out of them.
+_FINEST = 5e-4  # [rad] A finer step is not worth the work.
 _ROUNDING = 1e-6  # [rad] A plan that was clipped to the deflection limit may be this far inside.
 
 
@@ -48,6 +51,7 @@ class JointLoop(Copyable):
         self.history, self._rest = History(time, sensors.sample, setpoint), Rest(setpoint)
         self.stiffness = self.compensation = self.learned = 0.0
         self.resolution = sensors.resolution()
+        self._unexplained = [0.0, 0.0, 0.0]
         self.soft = self.strained = self.held = False
 
     def replan(self, model: JointModel, plan: JointPlan, time: float) -> None:
@@ -76,6 +80,12 @@ class JointLoop(Copyable):
 
     def remainder(self) -> float:
         return observer.remainder(self.model, self.sensors.preset, self.stiffness, self.belief)
+
+    def surprises(self) -> bool:
+        """Whether the model has lately missed the motion by more than the encoder could show."""
+        link, torque, offset = self._unexplained
+        most = _SURPRISE * max(self.resolution, _FINEST)
+        return max(abs(link), abs(torque) / self.stiffness, abs(offset)) > most
 
     def motor_surplus(self) -> float:
         sample = self.sensors.sample
@@ -131,6 +141,10 @@ class JointLoop(Copyable):
 
     def command(self, time: float, dt: float, hold: float, v: float, softness: float) -> float:
         error = self.belief.error
+        share, means = dt / (dt + _SURPRISE_TIME), self._unexplained
+        means[0] += share * (error[LINK] - means[0])
+        means[1] += share * (error[TORQUE] - means[1])
+        means[2] += share * (error[OFFSET] - means[2])
         usual = within(error[OFFSET] - self._offset, _SUDDEN)  # The observer's anti-windup.
         command = self.feedforward(time, hold) + v - self._offset - usual
         self._offset += usual * dt / (dt + _OFFSET_TIME)

@@ -23,13 +23,14 @@ from flexjoint_adaptive.slices import Work, finish
 
 _FOLLOW = 0.5  # The share by which a design's operating point follows a sample.
 _SLICED = 0.003  # [s] by which the next plan may come late, if it is made in slices.
+_PRESET_MOVED = 0.002  # [rad] A qbmove stiffens by 2 % over this. Less is noise.
 _FALLEN = 0.5  # Of its highest share. A design then starts afresh: old gains would fade too slowly.
 
 
 class Loop(Copyable):
     """The closed loop from one start on. It is given its model and gains, and learns nothing.
 
-    Its owner calls `record` with each setpoint, and `replan` and `redesign` at each update. It also
+    Its owner calls `record` with each setpoint, and `replan` and `redesign` when they are due. It
     keeps the `external` torque, which a soft link needs. `time` is the last sample's, and `present`
     the last setpoint's.
     """
@@ -50,7 +51,10 @@ class Loop(Copyable):
         self._absent: list[Vector] = [() for _ in setpoint]
         readings = measurement.position, measurement.motors or self._absent
         sensors = list(map(Sensors, layout.joints, *readings, setpoint))
-        self.plan = finish(self._new_plan(model, [one.preset for one in sensors], reference, time))
+        presets, end = [one.preset for one in sensors], self._plan_end(time, UPDATE)
+        self.plan: Plan = finish(make_plan(model, presets, reference, time, end))
+        self.urgent_plans = 0
+        """How often a plan has had to be made in a step, mostly as the reference had changed."""
         columns = model.joints, self.plan.joints, sensors, [time] * count
         self.joints: list[JointLoop] = list(map(JointLoop, *columns, setpoint))
         self.external: Matrix = np.array([joint.belief.error[TORQUE] for joint in self.joints])
@@ -72,6 +76,29 @@ class Loop(Copyable):
     def deflection(self) -> Matrix:
         return np.array([joint.belief.deflection for joint in self.joints])
 
+    def motor_surplus(self) -> Row:
+        return [joint.motor_surplus() for joint in self.joints]
+
+    def has_spikes(self) -> bool:
+        return any(joint.sensors.spiky() for joint in self.joints)
+
+    def motion(self) -> list[Row]:
+        """Each link's angle and speed, and its spring's deflection and preset."""
+        return [
+            [joint.belief.link, joint.belief.speed, joint.belief.deflection, joint.sensors.preset]
+            for joint in self.joints
+        ]
+
+    def surprises(self) -> bool:
+        return any(joint.surprises() for joint in self.joints)
+
+    def needs_plan(self, model: Model) -> bool:
+        """Whether the plan is for another `model` or preset, or ends before the next update."""
+        for joint in self.joints:
+            if abs(joint.sensors.preset - joint.plan.preset) > _PRESET_MOVED:
+                return True
+        return model is not self.model or self.plan.end < self._plan_end(self.present, UPDATE)
+
     def step(
         self, measurement: Measurement, dt: float, age: float, reference: Reference
     ) -> list[float]:
@@ -89,7 +116,7 @@ class Loop(Copyable):
         outlook, targets, shares = None, self._firm, self._firm
         if self.softness.active:
             outlook = self._outlook(states, time)
-            targets = self.softness.targets(outlook, float(self.plan.speed.max()), dt)
+            targets = self.softness.targets(outlook, self.plan.pace, dt)
         goals = [joint.goal(time, dt, targets[k]) for k, joint in enumerate(joints)]
         efforts = self._design.regulator.apply([row + goals[k] for k, row in enumerate(states)])
         inputs = [joint.firm_input(goals[k], efforts[k][0]) for k, joint in enumerate(joints)]
@@ -126,30 +153,43 @@ class Loop(Copyable):
             joint.history.record(self.time, joint.sensors.sample)
             joint.held = held[k]
 
-    def replan(self, model: Model, reference: Reference, time: float) -> Work[None]:
-        """Take up a `model` and the present presets, and plan for the samples from `time` on."""
-        self.plan = yield from self._new_plan(model, self.presets, reference, time)
+    def replan(self, model: Model, reference: Reference, span: float) -> Work[None]:
+        """Take up a `model` and the present presets, and plan for the next `span` [s]."""
+        end = self._plan_end(self.present, span)
+        self.plan = yield from make_plan(model, self.presets, reference, self.time, end)
         changed, self.model = model is not self.model, model
         for k, joint in enumerate(self.joints):
             before = joint.feedforward(self.time, self.hold)
             joint.replan(model.joints[k], self.plan.joints[k], self.time)
             joint.learned += (joint.feedforward(self.time, self.hold) - before) * changed
 
-    def redesign(self, gains: Gains, period: float) -> Work[None]:
-        """Follow the operating point."""
-        self._period = period
+    def follow(self) -> bool:
+        """Follow the operating point by one update; whether the design no longer fits it."""
+        moved = self._design.unsettled > 0
         for k, joint in enumerate(self.joints):
             joint.resolution = joint.sensors.resolution()
             self._offsets[k] += _FOLLOW * (joint.belief.deflection_offset - self._offsets[k])
             self._seen[k] += _FOLLOW * (joint.sensors.sample.seen - self._seen[k])
+            slope = joint.model.stiffness(self._bend(k), joint.sensors.preset)
+            moved = moved or abs(slope - self._slopes[k]) > design.TOLERANCE * self._slopes[k]
+        return moved
+
+    def redesign(self, gains: Gains, period: float) -> Work[None]:
+        self._period = period
         afresh = bool((gains.share < _FALLEN * self._share).any())
         self._share = gains.share if afresh else np.maximum(self._share, gains.share)
         return self._new_design(gains, None if afresh else self._design)
 
+    def _bend(self, index: int) -> float:
+        joint = self.joints[index]
+        planned = joint.belief.planned
+        return within(planned[MOTOR] - planned[LINK] + self._offsets[index], joint.model.most)
+
     def _plan_for(self, time: float, reference: Reference) -> None:
         self.present = time
         if not self.plan.serves(reference, time + self.model.longest_delay + self._period):
-            finish(self.replan(self.model, reference, time))
+            finish(self.replan(self.model, reference, UPDATE))
+            self.urgent_plans += 1
 
     def _predict(self, errors: list[Row], torques: Row, time: float, steps: int) -> list[Row]:
         """The last sample's `errors` at `time`, which is so many `steps` of the design later."""
@@ -182,21 +222,16 @@ class Loop(Copyable):
         presets = [joint.preset_ahead() for joint in self.joints]
         return Outlook(self.model, presets, np.array(planned).T, design.ahead(self._design, states))
 
-    def _new_plan(
-        self, model: Model, presets: Vector, reference: Reference, time: float
-    ) -> Work[Plan]:
-        """From the last sample on, and far enough for the samples of an update from `time`."""
-        end = time + UPDATE + model.longest_delay + 2 * self._period + _SLICED
-        return make_plan(model, presets, reference, self.time, end)
+    def _plan_end(self, time: float, span: float) -> float:
+        """Far enough for the samples of a `span` [s] from `time` on."""
+        return time + span + self.model.longest_delay + 2 * self._period + _SLICED
 
     def _new_design(self, gains: Gains, before: Design | None) -> Work[None]:
         model, presets, period = self.model, self.presets, self._period
         planned = [joint.belief.planned for joint in self.joints]
         pose = self.pose if self.softness.active else np.array([row[LINK] for row in planned])
-        bends = [
-            within(row[MOTOR] - row[LINK] + self._offsets[k], model.joints[k].most)
-            for k, row in enumerate(planned)
-        ]
+        bends = [self._bend(k) for k in range(len(planned))]
+        self._slopes: Row = model.stiffness(np.array(bends), presets).tolist()
         point = bandwidth.operating_point(model, presets, pose, np.array(bends))
         noise = np.array([joint.sensors.noise() for joint in self.joints])
         rates = bandwidth.rates(model, point, gains, period, noise)

@@ -26,11 +26,12 @@ class Plan(NamedTuple):
     """Where links and motors must be until `end`, and the setpoint that takes them there.
 
     The setpoint is given for the time at which it acts: send it a dead time earlier. `speed` is the
-    reference's highest for each joint [rad/s], and `last` its state just beyond the end.
+    reference's highest for each joint and `pace` of all [rad/s]. `last` is its last state.
     """
 
     joints: list[JointPlan]
     speed: Matrix
+    pace: float
     end: float
     last: tuple[float, list[Row]]
 
@@ -57,9 +58,8 @@ def make_plan(
     stands = (speed == 0.0) & (not model.layout.links.payload.changing)
     rows = zip(polynomials, presets, stands.tolist(), strict=True)
     joints = [JointPlan(first * _SPACING, _SPACING, *row) for row in rows]
-    return Plan(
-        joints, speed, last * _SPACING, ((last + 1) * _SPACING, list(map(list, samples[-1])))
-    )
+    beyond = (last + 1) * _SPACING, list(map(list, samples[-1]))
+    return Plan(joints, speed, max(speed.tolist()), last * _SPACING, beyond)
 
 
 def _polynomials(

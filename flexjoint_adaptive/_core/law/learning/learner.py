@@ -23,7 +23,6 @@ from flexjoint_adaptive._core.law.model.table import (
     direction,
 )
 from flexjoint_adaptive._core.law.signals.history import TICK, UPDATE, History
-from flexjoint_adaptive._core.law.signals.sensors import Sample
 from flexjoint_adaptive._core.tuning import CHECKPOINT, TAKEN_BACK
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 from flexjoint_adaptive.control.robot import TYPICAL_PRESET
@@ -33,7 +32,8 @@ _CORNER = 35.0  # [rad/s] Of two poles: above the motion, below most of the nois
 _SHARE = -math.expm1(-_CORNER * TICK)
 _NOISE_GAIN = 0.65 * _CORNER**2  # [1/s²] From a tick's mean angle to the filtered acceleration.
 _FLUSH = 4 * TICK  # [s] until a sample has left the second difference.
-_MOVING = 0.01  # [rad/s] A slower reference teaches nothing.
+_RECALLED = 9  # Ticks. The first few bring the simulated motor in step.
+MOVING = 0.01  # [rad/s] A slower reference teaches nothing.
 _FOLLOWING = 0.2  # A link with less of its reference's speed is stuck or blocked.
 _LATELY = 0.5  # [s] over which the spring's tangent, and the trend of K/M, are averaged.
 _UNSETTLED = 1.5  # An estimate that still moves may have this many times its trend yet to go.
@@ -58,7 +58,7 @@ class Situation(NamedTuple):
 
 
 class Learner:
-    """Call `filter` once a tick, and `learn` once a batch.
+    """Call `attend` and `keep` once an update. Unless paused, `learn` too, and `filter` each tick.
 
     `doubt` is the relative uncertainty of each joint's K/M, and `misfit` its link's usual residual
     over its spring's reach.
@@ -124,24 +124,37 @@ class Learner:
         if (before != self.prior.pace).any():
             self.adopt(self.model)
 
-    def start(self, time: float, samples: list[Sample], histories: list[History]) -> None:
+    def start(self, time: float, histories: list[History]) -> None:
+        """It starts paused."""
         chains, size = self._layout.links.shape
-        motors, self._seen = np.array([(sample.motor, sample.seen) for sample in samples]).T
-        self._histories, self._simulation = histories, Simulation.resting(motors)
+        self._histories, self._seen = histories, np.zeros(chains * size)
+        self._simulation: Simulation | None = None
         self._stages = np.zeros((2, chains, 2 * size, size * self._layout.shape[1] + 1))
         self.speeds = np.zeros(chains * size)
         self._usable = np.full(chains, time + _FLUSH)
-        self._checked, self._due = -math.inf, time + TICK
+        self._checked, self._due, self._now, self._paused = -math.inf, time + TICK, time, True
+
+    def attend(self, time: float, filtering: bool) -> None:
+        """Pause, or go on `filtering`. After a pause it takes in what the histories still hold."""
+        if filtering and self._paused:
+            self._due += TICK * max((time - self._due) // TICK - _RECALLED, 0.0)
+            self._usable = np.maximum(self._usable, self._due + _FLUSH)
+            self._simulation, self._stages[:] = None, 0.0
+        self._now, self._paused = time, not filtering
 
     def awaits(self, time: float) -> bool:
-        """Whether a tick is over by `time` that has not been filtered."""
-        return self._due <= time
+        """Whether a tick is over by `time` that is to be filtered."""
+        return self._due <= time and not self._paused
 
     def filter(self, time: float) -> Work[None]:
         """Take in the residuals of the ticks that the histories hold by `time`."""
         while self.awaits(time):
             model = self.model
             window = residuals.window(self._histories, self._due, model.dead_time)
+            if self._simulation is None:
+                motors = window.motor - TICK * window.velocity
+                self._simulation = Simulation.steady(model, motors, window.velocity)
+                self.speeds = abs(window.velocity)
             linearising = residuals.linearise(model, self._simulation, window)
             raw, slopes, self._simulation = yield from linearising
             # Filtering slopes and intercepts, not residuals, keeps the past true for a new model.
@@ -157,7 +170,7 @@ class Learner:
     def leave_out(self, held: Sequence[bool]) -> None:
         """The chains with a `held` link show something other than their own motion."""
         touched = np.reshape(held, self._layout.links.shape).max(axis=1)
-        self._usable[touched], self._stages[:, touched] = self._due + _FLUSH, 0.0
+        self._usable[touched], self._stages[:, touched] = self._latest() + _FLUSH, 0.0
 
     def take_back(self, joint: int) -> None:
         """Undo what this joint's chain has lately learned."""
@@ -196,25 +209,28 @@ class Learner:
         covariance[chain, entry, entry] = max(covariance[chain, entry, entry], least)
         self._estimate = self._estimate._replace(covariance=covariance)
 
-    def learn(self, situation: Situation, adapt: bool, in_doubt: bool) -> Work[None]:
-        """One update from the filtered residuals.
-
-        Updates begin just before a motion does, so that they see the load at rest first. What is
-        learned `in_doubt` enters no checkpoint.
-        """
-        deflection, presets, noise, wanted, ahead = situation
+    def keep(self, presets: Vector, moving: bool, adapt: bool, in_doubt: bool) -> None:
+        """Call it once an update. What is learned `in_doubt` enters no checkpoint."""
         if adapt:
             self._follow(presets)
-        if self._due >= self._checked + CHECKPOINT and not in_doubt:
-            self._checked = self._due
+        if self._now >= self._checked + CHECKPOINT and not in_doubt:
+            self._checked = self._now
             self._checkpoints.append(self._estimate)
+        if moving and self._latest() > self._usable.min() + TICK:
+            self._taught += UPDATE
+
+    def learn(self, situation: Situation, adapt: bool) -> Work[None]:
+        """One update from the filtered residuals.
+
+        Updates begin just before a motion does, so that they see the load at rest first.
+        """
+        deflection, presets, noise, wanted, ahead = situation
         shape, model, line = self._layout.links.shape, self.model, self._stages[-1].copy()
-        teaching = (ahead.reshape(shape).max(axis=1) > _MOVING) & (self._due > self._usable + TICK)
+        teaching = (ahead.reshape(shape).max(axis=1) > MOVING) & (self._due > self._usable + TICK)
         if not teaching.any():
             return
-        self._taught += UPDATE
         self.tangents += (model.tangents(deflection, presets) - self.tangents) * UPDATE / _LATELY
-        rows = self._seen, self.speeds + _MOVING >= _FOLLOWING * abs(wanted)
+        rows = self._seen, self.speeds + MOVING >= _FOLLOWING * abs(wanted)
         used = np.hstack([row.reshape(shape) for row in rows]) * teaching[:, None]
         filtered = (line[..., :-1] @ model.values.reshape(len(line), -1, 1))[..., 0] + line[..., -1]
         noises = _NOISE_GAIN * noise, 1.0 - direction(self.speeds)
@@ -226,9 +242,14 @@ class Learner:
         yield
         self._estimate = yield from fit.update(self._estimate, self.prior, batch)
         self._untried = 1.0
-        self._simulation = residuals.corrected(self._simulation, model, self.model)
+        if self._simulation:
+            self._simulation = residuals.corrected(self._simulation, model, self.model)
         change = np.log(self.model.secant / model.secant * model.inertia / self.model.inertia)
         self._trend += change - self._trend * UPDATE / _LATELY
+
+    def _latest(self) -> float:
+        """The end of the tick under way [s]."""
+        return max(self._due, self._now + TICK / 2)
 
     def _replace(self, joint: int, estimate: Estimate) -> None:
         """For this joint's chain, now and in every checkpoint."""

@@ -47,10 +47,12 @@ class Simulation(NamedTuple):
     again: Response
 
     @staticmethod
-    def resting(motor: Matrix) -> Simulation:
-        still = np.zeros((3, len(motor)))
-        again = Response(np.array([motor, *still[1:]]), still, still)
-        return Simulation(Response(motor, *still[1:]), again)
+    def steady(model: Model, motor: Matrix, rate: Matrix) -> Simulation:
+        """With the motors at these angles, on a ramp."""
+        still = np.zeros(len(motor))
+        values = np.array([motor - model.lag * rate, still, still])
+        again = Response(values, np.array([rate, still, still]), 0.0 * values)
+        return Simulation(Response(motor, rate, still), again)
 
 
 def window(histories: list[History], time: float, dead_time: Matrix) -> Window:

@@ -21,6 +21,8 @@ class History(Copyable):
         self._means, self._mean = [sample] * _KEPT, Sample(0.0, 0.0, 0.0, 0.0)
 
     def record(self, time: float, sample: Sample) -> None:
+        lost = TICK * max((time - self._end) // TICK - _KEPT, 0.0)  # Ticks too old to be kept.
+        self._time, self._end = self._time + lost, self._end + lost
         while self._end <= time:
             share = (self._end - self._time) / (time - self._time)
             self._extend(self._end, _sum(self._last, 1.0 - share, sample, share))
