@@ -66,8 +66,8 @@ class Upkeep:
     def work(self, loop: Loop, reference: Reference, adapt: bool, dt: float) -> None:
         """As much as is due, and fits into a period of `dt` [s]."""
         ticks, jobs = self._ticks.jobs, self._jobs.jobs
-        if not ticks and self._learner.awaits(loop.time):
-            ticks.append(self._learner.filter(loop.time))
+        if not ticks and self._learner.awaits():
+            ticks.append(self._learner.filter())
         before, self._turn = self._turn, _turn_at(loop.time)
         for turn in range(max(before, self._turn - _TURNS), self._turn):
             if turn % _TURNS == 0:

@@ -142,13 +142,13 @@ class Learner:
             self._simulation, self._stages[:] = None, 0.0
         self._now, self._paused = time, not filtering
 
-    def awaits(self, time: float) -> bool:
-        """Whether a tick is over by `time` that is to be filtered."""
-        return self._due <= time and not self._paused
+    def awaits(self) -> bool:
+        """Whether a tick is over that is to be filtered."""
+        return not self._paused and self._histories[0].holds(self._due)
 
-    def filter(self, time: float) -> Work[None]:
-        """Take in the residuals of the ticks that the histories hold by `time`."""
-        while self.awaits(time):
+    def filter(self) -> Work[None]:
+        """Take in the residuals of the ticks that the histories hold."""
+        while self.awaits():
             model = self.model
             window = residuals.window(self._histories, self._due, model.dead_time)
             if self._simulation is None:

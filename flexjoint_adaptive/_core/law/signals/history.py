@@ -30,6 +30,10 @@ class History(Copyable):
             self._mean, self._end = Sample(0.0, 0.0, 0.0, 0.0), self._end + TICK
         self._extend(time, sample)
 
+    def holds(self, time: float) -> bool:
+        """Whether the tick that ends at about `time` is over."""
+        return time < self._end - TICK / 2
+
     def window(self, time: float, dead_time: float) -> list[float]:
         """The fields of `residuals.Window`, for the middle one of the three ticks before `time`."""
         middle = max(_KEPT - 1 - round((self._end - time) / TICK), 1)
