@@ -117,7 +117,7 @@ def test_the_loop_settles_on_its_target_across_the_dead_time_under_constant_dist
 @pytest.mark.parametrize("seen", [1.0, 0.0], ids=["with motors", "without"])
 def test_the_residuals_slopes_are_their_derivatives(model, seen):
     def residuals_of(values):
-        simulation = residuals.Simulation.resting(np.zeros(2))
+        simulation = residuals.Simulation.steady(model, np.zeros(2), np.zeros(len(model.lag)))
         for time in np.arange(0.0, 3.0, residuals.TICK):
             q, v, a = np.array(SWING.sample(time))
             delayed = [SWING.sample(time - values[j, columns.DEAD_TIME])[0][j] for j in range(2)]

@@ -59,10 +59,15 @@ def test_a_goal_that_ends_inside_an_object_aborts_and_unwinds(machine):
     user, direct = User(machine()).warm_up(), User(machine(), direct=True)
     user.plant.obstacle = direct.plant.obstacle = OBJECT
     goal = user.tracker.move_to({user.joints[0]: 0.4}, 1.0)
-    user.run(4.0)
+    user.run(2.0)
     direct.run(2.0, ramp([0.0], [0.4]))
     assert goal.outcome is Outcome.GOAL_VIOLATED
-    assert force(user) < force(direct) / 2
+    forces = []
+    for _ in range(20):  # It probes now and then, so one moment would say little.
+        user.run(0.1)
+        forces.append(force(user))
+    assert sum(forces) / len(forces) < force(direct) / 2
+    assert max(forces) < force(direct)
 
 
 def test_success_means_that_the_link_arrived():

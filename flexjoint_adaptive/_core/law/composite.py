@@ -122,7 +122,7 @@ class CompositeLaw(Law):
 
     def skip(self, time: float) -> None:
         if self._loop:
-            self._loop.time = time
+            self._loop.time, self._loop.present = time, max(time, self._loop.present)
 
     def take_back(self, joint: int) -> None:
         if self._adapting:

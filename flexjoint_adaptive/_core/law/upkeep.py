@@ -88,7 +88,8 @@ class Upkeep:
 
     def _fit(self, loop: Loop, adapt: bool) -> Work[None]:
         law, learner, moving = self._law, self._learner, loop.plan.pace > MOVING
-        learner.attend(loop.time, self._attention.update(moving, loop.surprises()))
+        news = loop.surprises() or (self._attention.attentive and learner.converging)
+        learner.attend(loop.time, self._attention.update(moving, news))
         self._leave_out(loop)
         if self.weighing > 0.0:
             self.weighing -= UPDATE

@@ -28,11 +28,12 @@ DONE = "request served"  # In the client's log.
 
 @dataclass(frozen=True)
 class Case:
-    """A shipped configuration at a rate [Hz]."""
+    """A shipped configuration at a rate [Hz]. It tracks a motion, unless it `holds`."""
 
     title: str
     config: str
     rate: float = 200.0
+    holds: bool = False
 
     def given(self) -> dict[str, Any]:
         """The controller's parameters."""

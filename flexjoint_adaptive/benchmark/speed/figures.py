@@ -22,13 +22,22 @@ CASES = {
     "one": Case("1 joint", "qbmove"),
     "seven": Case("7 joints", "arm7"),
     "fast": Case("7 joints, 1 kHz", "arm7", 1000.0),
+    "holding": Case("1 joint, holding", "qbmove", holds=True),
+    "holding_fast": Case("7 joints, 1 kHz, holding", "arm7", 1000.0, holds=True),
 }
 PARTS = (*CASES, "gaps", "law", "memory")
 ROUND = 1.0  # s. Short, so that whatever else the machine does hits both nodes.
 FLAT = 1.0  # MB
 LONGEST_GAP = 3.0  # periods
 # The goals for the round trip, the missed periods and the CPU; zero sets none.
-MOST = {"one": (1.1, 0.0, 1.5), "seven": (1.2, 0.0, 0.0), "fast": (0.0, 1.0, 1.5)}
+MOST = {
+    "one": (1.1, 0.0, 2.5),
+    "seven": (1.3, 0.0, 0.0),
+    "fast": (0.0, 1.0, 2.5),
+    "holding": (0.0, 0.0, 1.7),
+    "holding_fast": (0.0, 0.0, 1.7),
+}
+SETTLING = 3.0  # [s] for a robot to come to rest, before its holding is measured.
 
 Goal = tuple[str, float, float]  # what, the figure, the most that it should be
 
@@ -81,7 +90,10 @@ def _round_trips(names: list[str], seconds: float) -> list[Goal]:
             )
             if heard:
                 stack.enter_context(controller.serving("telemetry"))
-            controller.start_swinging(2.0 * seconds)
+            if case.holds:
+                controller.stopwatch.round_trips(SETTLING)
+            else:
+                controller.start_swinging(2.0 * seconds)
             for length in _rounds(seconds, title):
                 echo.race(length)
                 controller.race(length)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from array import array
 from collections import deque
 from collections.abc import Callable
 from time import monotonic, sleep
@@ -11,12 +10,12 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray
 
 from flexjoint_adaptive._core.sensing.jitter import State
 from flexjoint_adaptive.execution.overload import LONGEST_BUNCH, Overload
 from flexjoint_adaptive.execution.supervisor import Supervisor
 from flexjoint_adaptive.nodes.common.runtime import after_waiting_callbacks, take_waiting
+from flexjoint_adaptive.nodes.controller._arrays import ArrayPublisher
 from flexjoint_adaptive.nodes.controller.state_input import StateReader, stamp_evenly
 
 # Deep enough for a bunch of states, or one from each of many publishers.
@@ -51,8 +50,7 @@ class StateLoop:
         self._began = 0.0
         fits = HEAD_START * supervisor.controller.rate < 0.1
         self._head_start = HEAD_START if fits and not self._simulated else 0.0
-        self._command = Float64MultiArray()
-        self._commands = node.create_publisher(Float64MultiArray, "motor_commands", 10)
+        self._commands = ArrayPublisher(node, "motor_commands", len(supervisor.output.names))
         self._states = node.create_subscription(
             JointState, "joint_states", self._on_state, STATES_QOS, raw=True
         )
@@ -94,9 +92,9 @@ class StateLoop:
         self._began = monotonic()
         for _ in range(LONGEST_BUNCH):
             if (setpoint := self._receive()) is not None:
-                self._command.data = array("d", setpoint)
-                self._commands.publish(self._command)
-                if self._head_start and not (self._waiting or self._withdrawn):
+                self._commands.publish(setpoint)
+                has_work = not self._supervisor.controller.dormancy.dormant
+                if self._head_start and has_work and not (self._waiting or self._withdrawn):
                     sleep(self._head_start)
                 self._finish_step()
                 return

@@ -12,16 +12,17 @@ from time import monotonic
 from typing import Any
 
 from rclpy.node import Node
-from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 
 from flexjoint_adaptive._core.sensing.timebase import Thinner
 from flexjoint_adaptive.execution.supervisor import Supervisor
+from flexjoint_adaptive.nodes.controller._arrays import ArrayPublisher
 from flexjoint_adaptive.nodes.controller.controller_state import fill_points
 from flexjoint_adaptive.slices import Scheduler, Work, share
 
 RATE = 60.0  # Hz. rqt_plot drops samples above some 300 a second in all.
 SLOW_RATE = 25.0  # Hz. The law fits its model no more often, and two such plots stay within that.
 _PATIENCE = 1.0 / RATE  # [s] A round that is this old goes on, even in steps with no time to spare.
+_POLL = 0.2  # [s] between two looks at who listens.
 _SLOW = ("load", "dead_time")
 _LEARNED = {
     "servo_lag": {"lag": ""},
@@ -32,10 +33,12 @@ _LEARNED = {
 }
 Learned = Callable[[], dict[str, list[float]]]
 """Gives the controller's `learned()`, which is worked out at most once a round."""
+Topic = tuple[Any, Callable[[Learned], None]]
+"""A publisher, and the function that publishes its next message."""
 
 
 class Telemetry:
-    """Reuses one message a topic, and fills only those that somebody listens to.
+    """Fills only the topics that somebody listens to.
 
     A topic of something that the law does not learn is not offered.
     """
@@ -45,8 +48,11 @@ class Telemetry:
         self._supervisor = supervisor
         self._thinner, self._scheduler = Thinner(RATE), Scheduler()
         self._slow_thinner, self._overdue = Thinner(SLOW_RATE), 0.0
-        self._topics: list[tuple[Any, Callable[[Learned], Any]]] = []
-        self._slow_topics: list[tuple[Any, Callable[[Learned], Any]]] = []
+        self._topics: list[Topic] = []
+        self._slow_topics: list[Topic] = []
+        self._heard: list[Topic] = []
+        self._heard_slow: list[Topic] = []
+        self._polled = -inf
         controller = supervisor.controller
         joints = [joint.name for joint in controller.joints]
         if state_type:
@@ -67,7 +73,7 @@ class Telemetry:
     def offer(self, topic: str, kind: type, message: Callable[[], Any]) -> None:
         """One more topic, with a function that fills its message."""
         publisher = self._node.create_publisher(kind, f"~/{topic}", 10)
-        self._topics.append((publisher, lambda _: message()))
+        self._topics.append((publisher, lambda _: publisher.publish(message())))
 
     def publish(self, deadline: float = inf) -> None:
         """Publish the latest step, if that is due.
@@ -75,35 +81,33 @@ class Telemetry:
         Past the `deadline` on the steady clock, the other topics wait for a step with more time.
         """
         clock, scheduler = self._supervisor.intake.clock, self._scheduler
+        if abs(clock.time - self._polled) >= _POLL:
+            self._polled = clock.time
+            self._heard, self._heard_slow = map(_heard, (self._topics, self._slow_topics))
+        if not (self._heard or self._heard_slow):
+            return
         interval = max(clock.period, 1.0 / self._supervisor.controller.rate)
         if not scheduler.jobs and self._thinner.passes(clock.time, interval):
             slow = self._slow_thinner.passes(clock.time, max(interval, 1.0 / RATE))
-            scheduler.jobs.append(self._round(self._topics + self._slow_topics * slow))
+            scheduler.jobs.append(self._round(self._heard + self._heard_slow * slow))
             self._overdue = clock.time + _PATIENCE - interval
         if clock.time >= self._overdue:
             scheduler.run(share(interval))
         while scheduler.jobs and monotonic() < deadline:
             scheduler.run(1)
 
-    def _round(self, topics: list[tuple[Any, Callable[[Learned], Any]]]) -> Work[None]:
+    def _round(self, topics: list[Topic]) -> Work[None]:
         learned = cache(self._supervisor.controller.learned)
-        for publisher, message in topics:
-            if publisher.get_subscription_count():
-                publisher.publish(message(learned))
-                yield
+        for _, publish in topics:
+            publish(learned)
+            yield
 
     def _offer(
         self, topic: str, labels: list[str], values: Callable[[Learned], Iterable[float]]
     ) -> None:
-        message = Float64MultiArray()
-        message.layout.dim = [MultiArrayDimension(label=name, size=1, stride=1) for name in labels]
-
-        def filled(learned: Learned) -> Float64MultiArray:
-            message.data = array("d", values(learned))
-            return message
-
-        publisher = self._node.create_publisher(Float64MultiArray, f"~/{topic}", 10)
-        (self._slow_topics if topic in _SLOW else self._topics).append((publisher, filled))
+        arrays = ArrayPublisher(self._node, f"~/{topic}", len(labels), labels)
+        topics = self._slow_topics if topic in _SLOW else self._topics
+        topics.append((arrays.publisher, lambda learned: arrays.publish(values(learned))))
 
     def _offer_learned(self, topic: str, joints: Sequence[str], parts: dict[str, str]) -> None:
         def values(learned: Learned) -> Iterable[float]:
@@ -125,3 +129,7 @@ class Telemetry:
             state.desired, state.actual = state.reference, state.feedback
         state.output.positions = array("d", self._supervisor.controller.setpoint)
         return state
+
+
+def _heard(topics: list[Topic]) -> list[Topic]:
+    return [topic for topic in topics if topic[0].get_subscription_count()]

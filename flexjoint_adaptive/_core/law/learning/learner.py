@@ -36,6 +36,7 @@ _RECALLED = 9  # Ticks. The first few bring the simulated motor in step.
 MOVING = 0.01  # [rad/s] A slower reference teaches nothing.
 _FOLLOWING = 0.2  # A link with less of its reference's speed is stuck or blocked.
 _LATELY = 0.5  # [s] over which the spring's tangent, and the trend of K/M, are averaged.
+_STILL_MODE, _STILL_TIMING = 0.03, 3e-4  # A smaller mean trend of K/M, or of D [s], is noise.
 _UNSETTLED = 1.5  # An estimate that still moves may have this many times its trend yet to go.
 _TRIAL = 1.5  # [s] of motion over which a frozen model comes to be judged by its misfit alone.
 _TRAINING = 5.0  # [s] of motion after which a torque that the model does not explain is external,
@@ -95,6 +96,11 @@ class Learner:
         return np.sqrt(np.maximum(variances.reshape(self._layout.shape)[:, COULOMB], 0.0))
 
     @property
+    def converging(self) -> bool:
+        """Whether the estimate is still on its way, though the motion may hardly show that."""
+        return abs(self._trend.mean()) > _STILL_MODE or abs(self._timing.mean()) > _STILL_TIMING
+
+    @property
     def trained(self) -> bool:
         return self._taught >= _TRAINING
 
@@ -116,7 +122,7 @@ class Learner:
         self._estimate, self._untried = Estimate.untaught(model, self.prior), 1.0
         self._checkpoints.clear()
         self._taught = _TRAINING * bool(self.prior.doubt.max() < 1.0)  # As when calibrated.
-        self._checked, self._trend = -math.inf, np.zeros(len(model.secant))
+        self._checked, (self._trend, self._timing) = -math.inf, np.zeros((2, len(model.secant)))
 
     def retune(self, adaptation: Sequence[Vector]) -> None:
         before = self.prior.pace
@@ -246,6 +252,7 @@ class Learner:
             self._simulation = residuals.corrected(self._simulation, model, self.model)
         change = np.log(self.model.secant / model.secant * model.inertia / self.model.inertia)
         self._trend += change - self._trend * UPDATE / _LATELY
+        self._timing += self.model.dead_time - model.dead_time - self._timing * UPDATE / _LATELY
 
     def _latest(self) -> float:
         """The end of the tick under way [s]."""
