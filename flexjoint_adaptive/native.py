@@ -38,6 +38,7 @@ _FILES = {
     "safety sender situation trim",
     "_core.sensing.": "channels intake jitter jumps latency merger repeats timebase unwrap",
     "_core.wiring.": "bound check monitor",
+    "control.": "_motors",
     "motion.": "outline",
 }
 HOT = {

@@ -74,7 +74,7 @@ class Controller:
     def modes(self) -> list[str]:
         if not self.safety:
             return [modes.WAITING] * len(self.joints)
-        return [joint.mode.name for joint in self.safety.joints]
+        return self.safety.modes.copy()
 
     @property
     def limited(self) -> bool:

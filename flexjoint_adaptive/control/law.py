@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
+from flexjoint_adaptive.control._motors import split_motors as split_motors
 from flexjoint_adaptive.control.dynamics import Vector
 from flexjoint_adaptive.control.robot import Joint, Robot
 from flexjoint_adaptive.control.tuning import Tuning
@@ -197,8 +198,3 @@ def motors_or_links(measurement: Measurement) -> list[float]:
         split_motors(angles)[0] if angles and math.isfinite(sum(angles)) else link
         for link, angles in zip(measurement.position, motors, strict=True)
     ]
-
-
-def split_motors(motors: Vector) -> tuple[float, float]:
-    """The equilibrium and the preset of one or two motor angles."""
-    return (motors[0] + motors[-1]) / 2, (motors[0] - motors[-1]) / 2

@@ -20,6 +20,7 @@ STEP = 0.01  # [s]
 HISTORY = 0.5  # [s] behind the latest change that can still be sampled.
 _STILL = 1e-12  # [rad] of rounding. At rest the speed must be exactly zero.
 _CACHED = 64  # Segments. A law and its guard look this far ahead and back.
+_BATCH = 8  # Segments that are worked out at once.
 
 # The newest first. Leaning towards it buys more smoothness for each second of delay.
 _MEAN = np.array([(k + 1) * (11 - k) ** 3 for k in range(11)], dtype=float)
@@ -38,6 +39,7 @@ SPREAD = float(_FILTER[0] @ (np.arange(WINDOW) - DELAY / STEP) ** 2) ** 0.5
 """The filter's standard deviation, in rows."""
 SETTLING = WINDOW * STEP - DELAY
 """The most time [s] for which the reference goes on after its outline has arrived."""
+_WINDOWS = np.arange(_BATCH)[:, None] + np.arange(WINDOW)
 _SEGMENT = _FILTER[:, ::-1] / STEP ** POWERS[:, None]  # From a window to the factors of tⁿ.
 
 
@@ -152,12 +154,15 @@ class Outline(Copyable):
         return position, velocity, acceleration
 
     def _segment(self, index: int) -> list[list[float]]:
-        """Each joint's factors of tⁿ."""
-        if len(self._segments) >= _CACHED:
+        """Each joint's factors of tⁿ. The next few segments cost hardly more, so they come too."""
+        later = bisect_right(self._firsts, index)
+        ends = int(self._firsts[later]) if later < len(self._firsts) else index + _BATCH
+        count = min(ends - index, _BATCH)
+        windows = self.rows(index + count - 1, WINDOW + count - 1)[_WINDOWS[:count]]
+        moves = windows - windows[:, :1]
+        factors = _SEGMENT @ (moves * (abs(moves).max(axis=1, keepdims=True) > _STILL))
+        factors[:, 0] += windows[:, 0]
+        while len(self._segments) > _CACHED - count:
             del self._segments[next(iter(self._segments))]
-        rows = self.rows(index)
-        moves = rows - rows[0]
-        factors = _SEGMENT @ (moves * (abs(moves).max(axis=0) > _STILL))
-        factors[0] += rows[0]
-        self._segments[index] = factors.T.tolist()
+        self._segments.update(enumerate(factors.swapaxes(1, 2).tolist(), index))
         return self._segments[index]

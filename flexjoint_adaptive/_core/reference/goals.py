@@ -26,6 +26,7 @@ MOST_WAITING = 16
 DWELL = 0.04  # s within the goal tolerances. A ringing link may pass through them.
 SWINGING = 0.2  # rad/s. A link that was this fast
 TURN = 0.2  # s ago may be at the turn of a swing, and is not held there by anything.
+_JUDGING = 0.0035  # s between two looks at the tolerances, at least. No link leaves them sooner.
 OVERTAKEN = "an empty trajectory came after it"
 
 
@@ -156,10 +157,14 @@ class Goals:
 
         The joints that are `held` cannot reach their aim, however they swing.
         """
-        goal, since, self._judged = self.active, self._judged, self.time
+        goal, since = self.active, self._judged
+        if goal:
+            self.reference.observe(self.position)
+        if 0.0 <= self.time - since < _JUDGING:
+            return ""
+        self._judged = self.time
         if goal is None:
             return ""
-        self.reference.observe(self.position)
         self._overtime += self.reference.scaling * max(self.time - max(since, goal.end_time), 0.0)
         aim = self.reference.sample(self.time)[0]
         self._lowest, self._highest = (

@@ -27,6 +27,7 @@ class Safety(Copyable):
             now.firm = law.has_model and not law.tuning.feels[k].soft
             self.joints.append(JointModes(now, law.has_model))
         self._mistunings = [Mistuning() for _ in self.joints if law.needs_tuning]
+        self.modes = [joint.mode.name for joint in self.joints]
         self._news: dict[int, Event] = {}
         self._traits: object = None
 
@@ -120,6 +121,7 @@ class Safety(Copyable):
 
     def _enter(self, index: int, joint: JointModes, before: modes.Mode) -> None:
         law, mode = self._law, joint.mode
+        self.modes = [one.mode.name for one in self.joints]
         law.held = [not one.mode.learns for one in self.joints]
         if mode is modes.OPEN_LOOP:
             if joint.budget.spent:

@@ -17,13 +17,22 @@ class JointPlan(Copyable):
 
     def at(self, time: float, quantity: int) -> float:
         place = (time - self._start) / self._spacing
-        segment = min(max(int(place), 0), len(self._segments) - 1)
-        c, x = self._segments[segment][quantity], place - segment
-        return c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * c[4])))
+        segment = self._segment(place)
+        return _quartic(self._segments[segment][quantity], place - segment)
 
     def state(self, time: float) -> Row:
-        return [self.at(time, quantity) for quantity in range(INPUT)]
+        place = (time - self._start) / self._spacing
+        segment = self._segment(place)
+        quartics, x = self._segments[segment], place - segment
+        return [_quartic(quartics[quantity], x) for quantity in range(INPUT)]
 
     def setpoint(self, start: float, end: float) -> float:
         """Its mean between two times at which it acts."""
         return (self.at(end, INPUT) - self.at(start, INPUT)) / (end - start)
+
+    def _segment(self, place: float) -> int:
+        return min(max(int(place), 0), len(self._segments) - 1)
+
+
+def _quartic(c: Row, x: float) -> float:
+    return c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * c[4])))
