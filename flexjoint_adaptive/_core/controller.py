@@ -18,7 +18,6 @@ from flexjoint_adaptive.control.law import (
     Law,
     Measurement,
     Reference,
-    motors_or_links,
     needs_motors,
 )
 from flexjoint_adaptive.control.tuning import Tuning
@@ -271,7 +270,8 @@ class Controller:
         if self._from_motors:
             self._from_motors, self.safety = False, None
             self.law.held = [False] * len(self.joints)
-            self.setpoint, self.held_at = self.held_at or motors_or_links(measurement), []
+            self.setpoint = self.held_at or self.law.resting_setpoints(measurement)
+            self.held_at = []
             bends = (joint.limits.deflection for joint in self.joints)
             desired = reference.sample(measurement.time)[0]
             self._guards = list(map(Guard, bends, self.setpoint, desired))

@@ -152,9 +152,9 @@ class Law:
         """The tool takes up a payload, from the time `start` and over `duration` [s]."""
         raise ValueError("only `law: composite` takes a payload")
 
-    def carries(self) -> bool:
-        """Whether a payload is announced."""
-        return False
+    def resting_setpoints(self, measurement: Measurement) -> list[float]:
+        """The setpoints that most likely hold the robot as it is measured. Control starts there."""
+        return motors_or_links(measurement)
 
     def holding_torque(self, pose: Vector) -> Vector:
         """What it takes to hold the links still at `pose` [Nm]."""

@@ -11,6 +11,7 @@ from flexjoint_adaptive._core.law.feedback.loop import Loop
 from flexjoint_adaptive._core.law.feedback.momentum import Momentum
 from flexjoint_adaptive._core.law.learning.learner import Learner
 from flexjoint_adaptive._core.law.learning.wear import Wear
+from flexjoint_adaptive._core.law.model.joint_model import within
 from flexjoint_adaptive._core.law.model.loads import Links, SeparateLinks
 from flexjoint_adaptive._core.law.model.table import Layout, Model
 from flexjoint_adaptive._core.law.upkeep import Upkeep
@@ -153,9 +154,16 @@ class CompositeLaw(Law):
         self._layout.links.payload.announce(self.robot.tool.body(mass, centre), start, duration)
         self._upkeep.outdate()
 
-    def carries(self) -> bool:
-        payload = self._layout.links.payload
-        return payload.pending or bool(payload.body[0])
+    def resting_setpoints(self, measurement: Measurement) -> list[float]:
+        setpoints, model = motors_or_links(measurement), self._learner.model
+        torques = self.holding_torque(measurement.position)
+        for k, (joint, own) in enumerate(zip(self.robot.joints, model.joints, strict=True)):
+            if joint.identified and not joint.has_motor_angle:
+                sag = own.deflection(torques[k], TYPICAL_PRESET) + own.give * torques[k]
+                sagged = setpoints[k] + within(sag, own.most)
+                low, high = joint.limits.lower, joint.limits.upper
+                setpoints[k] = min(max(sagged, min(low, setpoints[k])), max(high, setpoints[k]))
+        return setpoints
 
     def holding_torque(self, pose: Vector) -> Vector:
         rows = np.array([pose, [0.0] * len(pose), [0.0] * len(pose)])[:, None]

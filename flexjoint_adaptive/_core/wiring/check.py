@@ -64,6 +64,8 @@ class JointCheck(Copyable):
         # At rest only a load can have moved the link; in motion a missing gear would look like one.
         if now.firm and not joint.trim.blocked and (self._plausible or not self._swept()):
             self._bound.creep(now, now.sent - now.link + now.error - now.lag * now.wanted_speed)
+        if self._joint.identified:
+            self._bound.allow(now)
         self.room = self._bound.room(now.wanted_speed, next_speed, acceleration)
 
     def judge(self) -> None:

@@ -67,8 +67,8 @@ class Monitor(Copyable):
         return self._checks[index].explain() or mode or ""
 
     def _needs_room(self, index: int) -> bool:
-        """A joint cannot give way or take a payload up on a leash. Its calibration must do then."""
+        """A joint cannot give way on a leash. Its calibration must do then."""
         law = self._controller.law
         if not law.robot.joints[index].identified:
             return False
-        return law.tuning.feels[index].soft or len(law.yielded) > 0 or law.carries()
+        return law.tuning.feels[index].soft or len(law.yielded) > 0

@@ -74,8 +74,6 @@ def calibrate(arm: Arm, file: Path) -> tuple[list[str], float]:
 def first_seconds(arm: Arm, tracker: Tracker, motion: Waves) -> float:
     """The worst joint's RMS error [rad]."""
     loop, errors = Loop(arm.true), []
-    if not any(joint.motors for joint in tracker.controller.joints):
-        tracker.take_over(dict(zip(tracker.joints, loop.motors, strict=True)))  # Or it would dip.
     while loop.time < _WAIT:
         loop.tick(tracker.step)
     times = np.arange(0.05, _FIRST + 2.0, 0.05).tolist()
