@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -51,9 +52,14 @@ def swing(times: Any, joints: int) -> list[list[float]]:
     return [[angle] * joints for angle in angles.tolist()]
 
 
+def duration(seconds: float) -> float:
+    """Of the whole swings that last at least this long [s]."""
+    return SWING_PERIOD * math.ceil(seconds / SWING_PERIOD)
+
+
 def waypoints(seconds: float, joints: int) -> tuple[list[float], list[list[float]]]:
-    """Times and positions of whole swings that last at least this long."""
-    count = 12 * int(seconds / SWING_PERIOD + 1)
+    """Times and positions of those swings."""
+    count = round(12 * duration(seconds) / SWING_PERIOD)
     times = (np.arange(1, count + 1) * SWING_PERIOD / 12).tolist()
     return times, swing(times, joints)
 

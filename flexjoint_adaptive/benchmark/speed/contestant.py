@@ -11,7 +11,7 @@ from itertools import count, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flexjoint_adaptive.benchmark.speed.cases import DONE, Case, swing, waypoints
+from flexjoint_adaptive.benchmark.speed.cases import DONE, Case, duration, swing, waypoints
 from flexjoint_adaptive.processes import Children, node_command
 from flexjoint_adaptive.resources import config_path
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from flexjoint_adaptive.benchmark.speed.stopwatch import Stopwatch
 
 WARM_UP = 0.5  # s
+_WAKING = 0.2  # s
 PATIENCE = 60.0  # s for a client to start
 _numbers = count()
 
@@ -35,10 +36,15 @@ class Contestant:
     missed: int = 0
     cpu: float = 0.0  # [s]
 
-    def race(self, seconds: float) -> None:
-        """Measure round trips for half of this time, and missed periods and CPU for the rest."""
+    def race(self, seconds: float, swings: bool = False) -> None:
+        """Measure round trips for half of this time, and missed periods and CPU for the rest.
+
+        If it `swings`, the robot moves throughout, and has come to rest afterwards.
+        """
         watch = self.stopwatch
-        watch.round_trips(min(0.05, seconds / 4))  # Caches are cold after the other's round.
+        watch.round_trips(min(_WAKING, seconds / 4))  # Caches are cold after the other's turn.
+        if swings:
+            self.start_swinging(seconds)
         self.trips += watch.round_trips(seconds / 2)
         before = self._cpu_time()
         arrivals = watch.run_free(seconds / 2)
@@ -47,6 +53,8 @@ class Contestant:
         skipped = sum(max(round((b - a) / watch.period) - 1, 0) for a, b in pairwise(arrivals))
         self.periods += periods
         self.missed += min(max(skipped, periods - len(arrivals)), periods)
+        if swings:
+            watch.run_free(duration(seconds) - seconds + _WAKING)
 
     def longest_gap(self, seconds: float) -> float:
         """Between two answers, in periods."""
@@ -69,8 +77,7 @@ class Contestant:
 
     def start_swinging(self, seconds: float) -> None:
         """Have a controller track for this long, so that it never gets by with holding."""
-        self.stopwatch.follow(*waypoints(seconds + WARM_UP, self.joints))
-        self.stopwatch.round_trips(WARM_UP)
+        self.stopwatch.follow(*waypoints(seconds, self.joints))
 
     def stream(self, seconds: float) -> None:
         """Run unpaced for `seconds` of the states' clock, with a new point every ten states."""

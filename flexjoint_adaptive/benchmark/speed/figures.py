@@ -13,7 +13,7 @@ from itertools import product
 import numpy as np
 from tqdm import tqdm
 
-from flexjoint_adaptive.benchmark.speed.cases import INTERVAL, Case, TimedLaw
+from flexjoint_adaptive.benchmark.speed.cases import INTERVAL, SWING_PERIOD, Case, TimedLaw
 from flexjoint_adaptive.benchmark.speed.contestant import Contestant, started
 from flexjoint_adaptive.native import is_compiled
 from flexjoint_adaptive.processes import isolate
@@ -26,7 +26,7 @@ CASES = {
     "holding_fast": Case("7 joints, 1 kHz, holding", "arm7", 1000.0, holds=True),
 }
 PARTS = (*CASES, "gaps", "law", "memory")
-ROUND = 1.0  # s. Short, so that whatever else the machine does hits both nodes.
+ROUND = SWING_PERIOD  # s. Short, so that whatever else the machine does hits both nodes.
 FLAT = 1.0  # MB
 LONGEST_GAP = 3.0  # periods
 # The goals for the round trip, the missed periods and the CPU; zero sets none.
@@ -37,7 +37,7 @@ MOST = {
     "holding": (0.0, 0.0, 1.7),
     "holding_fast": (0.0, 0.0, 1.7),
 }
-SETTLING = 3.0  # [s] for a robot to come to rest, before its holding is measured.
+SETTLING = 2.0  # [s] of holding before that is measured. The pause in its states has woken it.
 
 Goal = tuple[str, float, float]  # what, the figure, the most that it should be
 
@@ -90,13 +90,10 @@ def _round_trips(names: list[str], seconds: float) -> list[Goal]:
             )
             if heard:
                 stack.enter_context(controller.serving("telemetry"))
-            if case.holds:
-                controller.stopwatch.round_trips(SETTLING)
-            else:
-                controller.start_swinging(2.0 * seconds)
             for length in _rounds(seconds, title):
                 echo.race(length)
-                controller.race(length)
+                controller.stopwatch.run_free(SETTLING * case.holds)
+                controller.race(length, swings=not case.holds)
         bare, ours = _row(f"{title}: echo", echo), _row(f"{title}: controller", controller)
         figures = {
             "Median over the echo's": ours[0] / bare[0],
@@ -125,7 +122,8 @@ def _gaps(seconds: float) -> list[Goal]:
         with started("adaptive_controller", CASES["seven"]) as controller, ExitStack() as stack:
             if task:
                 stack.enter_context(controller.serving(task))
-            controller.start_swinging(2.0 * seconds)
+            controller.stopwatch.run_free(INTERVAL)
+            controller.start_swinging(seconds + INTERVAL)
             gaps = [controller.longest_gap(INTERVAL) for _ in range(math.ceil(seconds / INTERVAL))]
         print(f"{f'7 joints, sent {what}':<42}{np.median(gaps):8.1f}{max(gaps):8.1f}")
         goals.append((f"Longest gap with {what} [periods]", float(np.median(gaps)), LONGEST_GAP))
@@ -147,5 +145,4 @@ def _memory(minutes: float) -> list[Goal]:
 
 
 def _rounds(seconds: float, title: str) -> Iterator[float]:
-    count = math.ceil(seconds / ROUND)
-    yield from tqdm([seconds / count] * count, title, leave=False, disable=None)
+    yield from tqdm([min(seconds, ROUND)] * math.ceil(seconds / ROUND), title, leave=False, disable=None)

@@ -22,6 +22,7 @@ from flexjoint_adaptive.sim.rig import Rig
 
 PRESET = 0.5  # rad
 LOST = 0.5  # s without an answer
+_RESTED = 0.2  # [s] After a longer pause, the rig is taken to have rested.
 PATIENCE = 60.0  # s for a node to start
 
 
@@ -37,7 +38,11 @@ def timing() -> Iterator[None]:
 
 
 class Stopwatch(Node):
-    """Talks to the one node in its namespace. The rig's clock runs only while states are sent."""
+    """Talks to the one node in its namespace.
+
+    Paced runs keep the stamps on the computer's clock, or the controller would take its states for
+    late ones. Between two runs the rig is not simulated, so it should then be at rest.
+    """
 
     def __init__(
         self, namespace: str, joints: list[str], motors: list[str], rig: Rig, rate: float
@@ -57,13 +62,14 @@ class Stopwatch(Node):
         self.create_subscription(Float64MultiArray, "motor_commands", self._on_answer, 10)
         self._spinner = make_executor()
         self._spinner.add_node(self)
-        self._measure()
+        self._origin = time.perf_counter()  # When the stamps were zero.
+        self._advance(0)
 
     def connect(self, alive: Callable[[], bool]) -> bool:
         """Send the first state until the other node answers; whether it did."""
         deadline = time.monotonic() + PATIENCE
         while alive() and time.monotonic() < deadline:
-            self._stamp()
+            self._catch_up()
             if self._exchange(0.05) < 0.05:
                 self._drain(LOST)
                 return True
@@ -80,33 +86,24 @@ class Stopwatch(Node):
         ]
         self._trajectories.publish(JointTrajectory(joint_names=self.joints, points=points))
 
-    def step(self) -> float:
+    def step(self, periods: int = 1) -> float:
         """One round trip [s], from before the state's `publish` to the answer's callback."""
-        taken = self._exchange(LOST)
-        if self._answer is None:
-            self._drain(LOST)
-        self._advance()
-        return taken
+        self._advance(periods)
+        return self._exchange(LOST)
 
     def round_trips(self, seconds: float) -> list[float]:
         """Round trips at the rate, one at a time so that each answer's state is known."""
-        trips = []
-        for due in self._slots(seconds):
-            time.sleep(max(due - time.perf_counter(), 0.0))
-            trips.append(self.step())
-        return trips
+        return [self.step(periods) for periods in self._slots(seconds)]
 
     def run_free(self, seconds: float) -> list[float]:
         """Publish at the rate as a driver does, without waiting; when the answers came [s]."""
         arrivals: list[float] = []
         self._arrivals = arrivals
-        for due in self._slots(seconds):
-            while (left := due - time.perf_counter()) > 0.0:
-                self._spinner.spin_once(timeout_sec=left)
+        for periods in self._slots(seconds):
+            self._advance(periods)
             self._states.publish(self._state)
-            self._advance()
             self._spinner.spin_once(timeout_sec=0.0)
-        self._drain(0.1)
+        self._wait(self.time + self.period)
         self._arrivals = None
         return arrivals
 
@@ -115,27 +112,30 @@ class Stopwatch(Node):
         self._spinner.shutdown()
         self.destroy_node()
 
-    def _slots(self, seconds: float) -> Iterator[float]:
-        """When each period begins. Those that are over before their turn are skipped."""
-        start, slot = time.perf_counter(), 1
-        while slot <= round(seconds / self.period):
-            yield start + slot * self.period
-            slot = max(slot + 1, int((time.perf_counter() - start) / self.period))
+    def _slots(self, seconds: float) -> Iterator[int]:
+        """Wait for each period; how many have passed. Those that are over are skipped."""
+        if time.perf_counter() - self._origin > self.time + _RESTED:
+            self._catch_up()
+        end = self.time + max(seconds, self.period)
+        while self.time < end - self.period / 2:
+            self._wait(self.time + self.period)
+            yield max(int((time.perf_counter() - self._origin - self.time) / self.period), 1)
 
-    def _advance(self) -> None:
+    def _wait(self, until: float) -> None:
+        while (left := self._origin + until - time.perf_counter()) > 0.0:
+            self._spinner.spin_once(timeout_sec=left)
+
+    def _catch_up(self) -> None:
+        self.time = time.perf_counter() - self._origin
+        self._advance(0)
+
+    def _advance(self, periods: int) -> None:
         if self._answer is not None:
             self._rig.command(self._answer, [PRESET] * len(self.joints))
-        self._rig.advance(self.period)
-        self._measure()
-
-    def _measure(self) -> None:
+        self._rig.advance(periods * self.period)
+        self.time += periods * self.period
         links, motors = self._rig.read()
-        self._state.position = array("d", chain(links, *motors))
-        self._stamp()
-
-    def _stamp(self) -> None:
-        self.time += self.period
-        stamp = self._state.header.stamp
+        self._state.position, stamp = array("d", chain(links, *motors)), self._state.header.stamp
         stamp.sec, stamp.nanosec = divmod(round(self.time * 1e9), 10**9)
 
     def _exchange(self, patience: float) -> float:

@@ -32,7 +32,7 @@ _LEARNED = {
     "dead_time": {"dead_time": ""},
 }
 Learned = Callable[[], dict[str, list[float]]]
-"""Gives the controller's `learned()`, which is worked out at most once a round."""
+"""Gives the controller's `learned()`, which is worked out at no more than SLOW_RATE."""
 Topic = tuple[Any, Callable[[Learned], None]]
 """A publisher, and the function that publishes its next message."""
 
@@ -52,7 +52,7 @@ class Telemetry:
         self._slow_topics: list[Topic] = []
         self._heard: list[Topic] = []
         self._heard_slow: list[Topic] = []
-        self._polled = -inf
+        self._polled, self._learned = -inf, cache(supervisor.controller.learned)
         controller = supervisor.controller
         joints = [joint.name for joint in controller.joints]
         if state_type:
@@ -89,6 +89,8 @@ class Telemetry:
         interval = max(clock.period, 1.0 / self._supervisor.controller.rate)
         if not scheduler.jobs and self._thinner.passes(clock.time, interval):
             slow = self._slow_thinner.passes(clock.time, max(interval, 1.0 / RATE))
+            if slow:
+                self._learned = cache(self._supervisor.controller.learned)
             scheduler.jobs.append(self._round(self._heard + self._heard_slow * slow))
             self._overdue = clock.time + _PATIENCE - interval
         if clock.time >= self._overdue:
@@ -97,9 +99,8 @@ class Telemetry:
             scheduler.run(1)
 
     def _round(self, topics: list[Topic]) -> Work[None]:
-        learned = cache(self._supervisor.controller.learned)
         for _, publish in topics:
-            publish(learned)
+            publish(self._learned)
             yield
 
     def _offer(
