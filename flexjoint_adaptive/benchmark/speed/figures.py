@@ -145,4 +145,6 @@ def _memory(minutes: float) -> list[Goal]:
 
 
 def _rounds(seconds: float, title: str) -> Iterator[float]:
-    yield from tqdm([min(seconds, ROUND)] * math.ceil(seconds / ROUND), title, leave=False, disable=None)
+    yield from tqdm(
+        [min(seconds, ROUND)] * math.ceil(seconds / ROUND), title, leave=False, disable=None
+    )

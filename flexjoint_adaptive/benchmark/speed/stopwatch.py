@@ -86,21 +86,27 @@ class Stopwatch(Node):
         ]
         self._trajectories.publish(JointTrajectory(joint_names=self.joints, points=points))
 
-    def step(self, periods: int = 1) -> float:
+    def step(self) -> float:
         """One round trip [s], from before the state's `publish` to the answer's callback."""
-        self._advance(periods)
+        self._advance(1)
         return self._exchange(LOST)
 
     def round_trips(self, seconds: float) -> list[float]:
         """Round trips at the rate, one at a time so that each answer's state is known."""
-        return [self.step(periods) for periods in self._slots(seconds)]
+        trips = []
+        for _ in self._slots(seconds):
+            self._advance(1)  # Before the wait, so that the trip starts from idle, as a driver's.
+            if late := self._wait(self.time):
+                self._advance(late)
+            trips.append(self._exchange(LOST))
+        return trips
 
     def run_free(self, seconds: float) -> list[float]:
         """Publish at the rate as a driver does, without waiting; when the answers came [s]."""
         arrivals: list[float] = []
         self._arrivals = arrivals
-        for periods in self._slots(seconds):
-            self._advance(periods)
+        for _ in self._slots(seconds):
+            self._advance(1 + self._wait(self.time + self.period))
             self._states.publish(self._state)
             self._spinner.spin_once(timeout_sec=0.0)
         self._wait(self.time + self.period)
@@ -112,18 +118,19 @@ class Stopwatch(Node):
         self._spinner.shutdown()
         self.destroy_node()
 
-    def _slots(self, seconds: float) -> Iterator[int]:
-        """Wait for each period; how many have passed. Those that are over are skipped."""
+    def _slots(self, seconds: float) -> Iterator[None]:
+        """Until the rig has run for this long."""
         if time.perf_counter() - self._origin > self.time + _RESTED:
             self._catch_up()
         end = self.time + max(seconds, self.period)
         while self.time < end - self.period / 2:
-            self._wait(self.time + self.period)
-            yield max(int((time.perf_counter() - self._origin - self.time) / self.period), 1)
+            yield
 
-    def _wait(self, until: float) -> None:
-        while (left := self._origin + until - time.perf_counter()) > 0.0:
+    def _wait(self, stamp: float) -> int:
+        """Until it is time for this `stamp`; by how many whole periods that is over."""
+        while (left := self._origin + stamp - time.perf_counter()) > 0.0:
             self._spinner.spin_once(timeout_sec=left)
+        return int(-left / self.period)
 
     def _catch_up(self) -> None:
         self.time = time.perf_counter() - self._origin
