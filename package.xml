@@ -36,6 +36,7 @@
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>xacro</exec_depend>
 
+  <!-- rosdep has no key for pink and daqp, which `tool.frame` needs; see docs/install.md. -->
   <!-- The viewers are optional; docs/views.md names their packages. -->
 
   <test_depend>python3-hypothesis</test_depend>

@@ -68,6 +68,7 @@ class Core:
         self.reference = recovery.make_reference(controller)
         self.script: Reference | None = None  # a motion in closed form, to follow in its place
         self.goals = Goals(self.reference, self.log, controller.law.robot)
+        """The goals that wait, and the one that is being followed."""
         self.goals.presets.law = controller.law
         self.active = False
         self.running = False  # whether the law is stepping
@@ -119,7 +120,7 @@ class Core:
 
     @property
     def modes(self) -> list[str]:
-        """Each joint's."""
+        """Each joint's mode, such as closed_loop or contact."""
         if self.running:
             return self.controller.modes
         waits = not self.fault or coded(self.fault, "").code in ("stale_states", "paused")
@@ -142,7 +143,7 @@ class Core:
         return tool.wrench(self.goals.position, law.external_torque) if self.running else [0.0] * 6
 
     def tool_targets(self) -> ToolTargets:
-        """It reads a target of the tool for a `Goal`. Without a tool, this is a ValueError."""
+        """What turns a target of the tool into a goal's trajectory. It needs a `tool.frame`."""
         self.controller.tool()
         assert self._tool_targets
         return self._tool_targets
@@ -169,8 +170,8 @@ class Core:
     def step(self, time: float, readings: Sequence[State] = ()) -> Step:
         """Take in the joint states that have come by `time` [s], which is on a steady clock.
 
-        All of them pass the intake, so publishers merge and jumps are judged as if each had been
-        answered. The law then acts once, on the newest. Only a gap between two of them is a gap.
+        Each of them is merged and checked. The law then acts once, on the newest. The states that
+        it passes over do not count as a gap.
         """
         time = self.log.time = float(time)
         states, setpoints = self._buffer.exchange(list(readings), time), None
@@ -201,7 +202,7 @@ class Core:
     def answer(
         self, measurement: Measurement | None, arrival: float, skipped: float = 0.0
     ) -> list[float] | None:
-        """`step` after the intake. Sound states that went unanswered span `skipped` [s]."""
+        """The setpoints for a checked `measurement`, after `skipped` [s] of unanswered ones."""
         if self._miswired:
             return None
         if self.fault == PAUSED:
@@ -263,7 +264,7 @@ class Core:
             self.goals.stop()
 
     def watch(self, elapsed: float, simulated_time: float | None = None) -> None:
-        """Age the states by `elapsed` [s] of a steady clock."""
+        """Check whether the states have stopped, `elapsed` [s] after the last such check."""
         # After a stall of this process the states wait in their queue; they are not stale.
         elapsed = min(elapsed, 1.5 * WATCH_PERIOD, 0.5 * self._timeout)
         self.log.now = self.intake.merger.now = self.log.now + elapsed

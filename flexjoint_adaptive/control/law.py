@@ -13,7 +13,10 @@ from flexjoint_adaptive.control.tuning import Tuning
 
 
 class Measurement(NamedTuple):
-    """One sample of all joints. A NaN velocity counts as absent; a joint has 0 to 2 motors."""
+    """One sample of all joints: its `time` [s], and the links' `position` and `velocity`.
+
+    A NaN velocity counts as absent. `motors` holds each joint's zero to two motor angles.
+    """
 
     time: float
     position: Vector
@@ -55,30 +58,41 @@ class Law:
     """
 
     needs_motors = False
-    uses_motors = False  # Whether it takes motor angles where it can, but does without bad ones.
-    senses_torque = False  # Whether it keeps `external_torque`, and honours its tuning's `feels`.
-    keeps_time = False  # Whether its command is for the present, `age` after the measurement.
-    has_model = False  # Whether it has a `feedforward` of its own. The rest is then on a budget.
-    needs_tuning = False  # Whether `flexjoint tune` finds its gains. Its user is told of bad ones.
-    default_floor = 0.1  # A share of the starting estimate.
+    """Whether every sample must hold sound motor angles."""
+    uses_motors = False
+    """Whether it takes motor angles where it can, but does without bad ones."""
+    senses_torque = False
+    """Whether it keeps `external_torque` up to date, and can make a link soft."""
+    keeps_time = False
+    """Whether its command is for the present, which is `age` after the measurement."""
+    has_model = False
+    """Whether it has a `feedforward` of its own. The rest of its command is then on a budget."""
+    needs_tuning = False
+    """Whether `flexjoint tune` finds its gains. Its user is then warned of bad ones."""
+    default_floor = 0.1
+    """The lowest estimate, as a share of the starting one."""
 
     def __init__(self, robot: Robot, tuning: Tuning) -> None:
         self.robot = robot
         self.tuning = tuning
         self.estimates = [joint.floored(joint.initial) for joint in robot.joints]
+        """Each joint's spring parameters."""
         self.sliding_error = [0.0] * len(robot.joints)
+        """Each joint's s = ė + Kp·e [rad/s]."""
         self.velocity = [0.0] * len(robot.joints)
+        """Each link's estimated speed [rad/s]."""
         self.lag = [0.0] * len(robot.joints)
+        """By how much each motor trails its setpoint [s]."""
         self.look_ahead = 0.0
         """How far ahead [s] it has acted on the reference. Changes are made beyond that."""
         self.held = [False] * len(robot.joints)
-        """Whether something holds the link or its motor back. The controller sets it,"""
+        """Whether something holds each link or its motor back. The controller sets it."""
         self.in_doubt = False
-        """and whether that may yet turn out to be so,"""
+        """Whether a link may yet turn out to be held. The controller sets it."""
         self.age = 0.0
-        """and how late the measurement is [s],"""
+        """How late the measurement is [s]. The controller sets it."""
         self.bandwidths = [1.0] * len(robot.joints)
-        """and the share of its bandwidth that each joint's feedback may have."""
+        """The share of its bandwidth that each joint's feedback may have, from the controller."""
         self.period = 1.0 / robot.rate
         """The usual time between two measurements [s]."""
         self.traits = [Traits()] * len(robot.joints)
@@ -91,7 +105,7 @@ class Law:
         self.yielded: Vector = ()
         """How far a soft tool has rightly let each link go from its reference [rad], if at all."""
         self.trained = False
-        """Whether the model is good enough for that torque to be a touch."""
+        """Whether the model is good enough for `external_torque` to be a touch."""
 
     @staticmethod
     def default_gains(inertia: float, rate: float) -> tuple[float, float]:
@@ -161,9 +175,11 @@ class Law:
         return self.robot.dynamics.torque(pose, [0.0] * len(pose), [0.0] * len(pose))
 
     def retune(self, tuning: Tuning) -> None:
+        """Use other gains from now on."""
         self.tuning = tuning
 
     def set_estimates(self, estimates: list[list[float]]) -> None:
+        """Go on from these spring parameters."""
         self.estimates = estimates
 
     def reset(self) -> None:
@@ -182,6 +198,7 @@ class Law:
         return {}
 
     def warnings(self) -> list[str]:
+        """What needs the user's attention, a sentence each."""
         return []
 
 

@@ -56,4 +56,7 @@ def identify(
             lines.append(verdict.sentence(what, predictions))
     motors = 0 if found.gearing.motor is None else 1 if found.known.preset is None else 2
     controller = robot_file.controller_values(joint, figures, logs)
-    return Identified(controller, twin, motors, lines, predictions)
+    poor = f"the fit of {joint} is poor: its twin predicts the link little better than the command"
+    return Identified(
+        controller, twin, motors, lines, predictions, [poor] * verdict.is_poor(predictions)
+    )

@@ -42,10 +42,14 @@ def predict(values: Mapping[str, Any], log: Log) -> Prediction:
     return Prediction(Path(log.name).name, times - times[0], command, measured, predicted[:, 0])
 
 
+def is_poor(predictions: Sequence[Prediction]) -> bool:
+    ours, plain = _misses(predictions)
+    return ours > POOR * plain
+
+
 def sentence(what: str, predictions: Sequence[Prediction]) -> str:
-    command, measured, predicted = np.hstack([one[2:] for one in predictions])
-    ours, plain = (1e3 * np.sqrt(np.nanmean((x - measured) ** 2)) for x in (predicted, command))
-    poor = " That is poor: was the link touched, or its load changed?" * bool(ours > POOR * plain)
+    ours, plain = _misses(predictions)
+    poor = " That is poor: was the link touched, or its load changed?" * is_poor(predictions)
     return (
         f"On {what}, the twin misses the link by {ours:.1f} mrad RMS; "
         f"the command misses it by {plain:.1f}.{poor}"
@@ -67,3 +71,9 @@ def draw(predictions: Sequence[Prediction], path: Path) -> None:
     figure.supxlabel("time [s]", fontsize=10)
     figure.supylabel("link [rad]", fontsize=10)
     figure.savefig(path, dpi=90)
+
+
+def _misses(predictions: Sequence[Prediction]) -> list[float]:
+    """The twin's and the command's [mrad RMS]."""
+    command, measured, predicted = np.hstack([one[2:] for one in predictions])
+    return [1e3 * float(np.sqrt(np.nanmean((x - measured) ** 2))) for x in (predicted, command)]
