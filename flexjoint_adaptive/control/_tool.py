@@ -73,6 +73,11 @@ class Tool:
         """
         return (np.array(torques) @ inverse(self.jacobian(angles))).tolist()
 
+    def levers(self, angles: Vector | Matrix) -> Matrix:
+        """The longest lever [m] that a weight at the tool gets as each joint alone turns."""
+        jacobian = self.jacobian(angles)
+        return np.linalg.norm(jacobian[:3], axis=0) * np.linalg.norm(jacobian[3:5], axis=0)
+
     def body(self, mass: float, centre: Vector) -> Matrix:
         """Ten inertial parameters in the `carrier`'s frame, for a mass at the tool's `centre`."""
         lever = self._mount.act(np.array(centre, dtype=float))

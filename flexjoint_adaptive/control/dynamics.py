@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 Vector = Sequence[float]
 Matrix = NDArray[np.float64]
+GRAVITY = 9.81  # [m/s²]
 
 
 class Dynamics(Protocol):

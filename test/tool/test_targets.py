@@ -156,6 +156,7 @@ def test_a_wrench_is_read_back_from_its_torques():
         (lambda t: t.move_tool([0.2, 0.0, 0.2], [0.0, 0.0, 0.0, 0.0]), "quaternion"),
         (lambda t: t.move_tool([0.2, 0.0, 0.2], duration=-1.0), "duration"),
         (lambda t: t.carry(-0.1), "not negative"),
+        (lambda t: t.carry(200.0), "on shoulder, .* in kilograms"),
         (lambda t: t.carry(0.1, [0.0, np.inf, 0.0]), "centre"),
         (lambda t: t.set({"tool.stiffness": [40.0] * 3}), "6 numbers"),
         (lambda _: Tracker("arm3").move_tool([0.2, 0.0, 0.2]), "'tool.frame'"),

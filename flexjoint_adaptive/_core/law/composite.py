@@ -15,7 +15,7 @@ from flexjoint_adaptive._core.law.model.joint_model import within
 from flexjoint_adaptive._core.law.model.loads import Links, SeparateLinks
 from flexjoint_adaptive._core.law.model.table import Layout, Model
 from flexjoint_adaptive._core.law.upkeep import Upkeep
-from flexjoint_adaptive.control.dynamics import LoneLinks, Vector
+from flexjoint_adaptive.control.dynamics import GRAVITY, LoneLinks, Matrix, Vector
 from flexjoint_adaptive.control.law import Law, Measurement, Reference, motors_or_links
 from flexjoint_adaptive.control.robot import TYPICAL_PRESET, Robot
 from flexjoint_adaptive.control.tuning import Tuning
@@ -151,6 +151,7 @@ class CompositeLaw(Law):
 
     def carry(self, mass: float, centre: Vector, start: float, duration: float) -> None:
         assert self.robot.tool, "the controller checks that"
+        self._check_payload(mass * GRAVITY * self.robot.tool.levers(self._operating_point()[0]))
         self._layout.links.payload.announce(self.robot.tool.body(mass, centre), start, duration)
         self._upkeep.outdate()
 
@@ -190,9 +191,7 @@ class CompositeLaw(Law):
 
     def learned(self) -> dict[str, list[float]]:
         """Beside the model's parameters, the `stiffness` and the `load` at the present pose."""
-        model, loop = self._learner.model, self._loop
-        pose, bend = (loop.pose, loop.deflection) if loop else np.zeros((2, len(model.secant)))
-        presets = loop.presets if loop else [TYPICAL_PRESET] * len(pose)
+        model, (pose, bend, presets) = self._learner.model, self._operating_point()
         figures = saved.named(model, self.period)
         figures["stiffness"] = model.stiffness(bend, presets)
         figures["load"] = self._layout.links.holding(model.load, pose)
@@ -209,6 +208,23 @@ class CompositeLaw(Law):
         for index, one in self._upkeep.wear.items():
             found += one.warnings(self.robot.joints[index].name)
         return list(found)
+
+    def _operating_point(self) -> tuple[Matrix, Matrix, list[float]]:
+        """The links' angles, the deflections and the presets."""
+        if loop := self._loop:
+            return loop.pose, loop.deflection, loop.presets
+        zeros = np.zeros(len(self.robot.joints))
+        return zeros, zeros, [TYPICAL_PRESET] * len(zeros)
+
+    def _check_payload(self, torques: Matrix) -> None:
+        """A mass in grams would throw the arm up."""
+        most = self._learner.model.spring_torque(self._layout.most, self._operating_point()[2])
+        for k in np.flatnonzero(torques > most)[:1].tolist():
+            name = self.robot.joints[k].name
+            raise ValueError(
+                f"that payload could put {torques[k]:.3g} Nm on {name}, whose spring gives "
+                f"{most[k]:.3g} Nm at 'limits.{name}.deflection'; is its mass in kilograms?"
+            )
 
     def _tare(self, loop: Loop) -> None:
         self._learner.take_load(loop.pose, np.array(self.external_torque))

@@ -84,7 +84,7 @@ class JointLoop(Copyable):
     def surprises(self) -> bool:
         """Whether the model has lately missed the motion by more than the encoder could show."""
         link, torque, offset = self._unexplained
-        most = _SURPRISE * max(self.resolution, _FINEST)
+        most = _SURPRISE * max(self.sensors.step, _FINEST)
         return max(abs(link), abs(torque) / self.stiffness, abs(offset)) > most
 
     def motor_surplus(self) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from flexjoint_adaptive._core.law.model.loads import LEAST_INERTIA, Links
-from flexjoint_adaptive.control.dynamics import Matrix
+from flexjoint_adaptive.control.dynamics import GRAVITY, Matrix
 from flexjoint_adaptive.control.urdf import UrdfLinks
 
 _INERTIAL = ("mass", "mx", "my", "mz", "ixx", "ixy", "iyy", "ixz", "iyz", "izz")
@@ -21,7 +21,6 @@ _TILT = 2.0  # [m/s²] on each axis, which is 12°.
 _JOINT_LOADS = 0.1  # The share that a lone link's loads keep: here the bodies explain gravity.
 
 _LEAST_MASS = 0.05  # Of the stated one. Pinocchio divides by it.
-_G = 9.81  # [m/s²]
 
 
 class ArmLinks(Links):
@@ -56,7 +55,9 @@ class ArmLinks(Links):
         shape = radius**_POWERS
         levers = np.array([chain.levers() for chain in self._stated])
         springs = stiffness.reshape(*self.shape, 1)
-        bending = _G * (levers + (levers > 0.0) * radius.reshape(self.shape)[:, None]) / springs
+        bending = (
+            GRAVITY * (levers + (levers > 0.0) * radius.reshape(self.shape)[:, None]) / springs
+        )
         bending = bending.max(axis=1).reshape(-1, 1)  # [rad/kg]
         heaviest = np.divide(_PAYLOAD_SAG, bending, out=np.zeros_like(mass), where=bending > 0.0)
         payload = heaviest * shape * np.where(_POWERS, _PAYLOAD_SHAPE, 1.0)
@@ -113,5 +114,5 @@ class ArmLinks(Links):
                 self._learned, self._stated, bodies, rows, strict=True
             ):
                 chain.rotors = stated.rotors + row[:, _ROTOR].sum(axis=1)
-                chain.rebuild(body, np.array([0.0, 0.0, -_G]) + row[0, _GRAVITY])
+                chain.rebuild(body, np.array([0.0, 0.0, -GRAVITY]) + row[0, _GRAVITY])
         return self._learned

@@ -34,7 +34,7 @@ class Sensors(Copyable):
 
     def __init__(self, joint: Joint, link: float, motors: Vector, setpoint: float) -> None:
         """A motor that is not measured is taken to be at its `setpoint`."""
-        self._most, self._step = _STEEPEST / joint.spring.exponent, joint.encoder_step
+        self._most, self.step = _STEEPEST / joint.spring.exponent, joint.encoder_step
         seen = len(motors) > 0 and math.isfinite(sum(motors))
         motor, self.preset = self._split(motors) if seen else (setpoint, TYPICAL_PRESET)
         bend = within(motor - link, FURTHEST * joint.limits.deflection)
@@ -52,7 +52,7 @@ class Sensors(Copyable):
 
     def resolution(self) -> float:
         """The link's encoder step, or what its noise amounts to [rad]."""
-        return max(self._step, _NOISY_STEP * self.noise())
+        return max(self.step, _NOISY_STEP * self.noise())
 
     def preset_after(self, time: float) -> float:
         return self.preset + _PRESET_LEAD * self._preset_rate * time
