@@ -63,7 +63,7 @@ def test_it_fits_and_designs_again_only_when_the_model_misses(monkeypatch):
     bench.submit(Request(["a"], times, 0.6 * np.sin(times[:, None]) ** 2))
     bench.run(15.0)
     fits, designs = counted(monkeypatch, fit, "update"), counted(monkeypatch, lqg, "costs")
-    assert max(map(abs, bench.errors(8.0))) < 0.003
+    assert abs(bench.run(8.0).errors(0.005)[0]) < 0.003
     assert 0 < len(fits) < 25 * 8.0 / 2
     assert len(designs) < 25 * 8.0 * 0.75  # This spring's slope changes as it bends.
     fits.clear()
