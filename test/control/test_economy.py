@@ -59,13 +59,13 @@ def test_a_new_gain_reaches_a_law_that_rests():
 
 
 def test_it_fits_and_designs_again_only_when_the_model_misses(monkeypatch):
-    bench, times = Bench(["a"]).run(0.1), np.arange(0.25, 30.0, 0.25)
+    bench, times = Bench(["a"]).run(0.1), np.arange(0.25, 45.0, 0.25)
     bench.submit(Request(["a"], times, 0.6 * np.sin(times[:, None]) ** 2))
-    bench.run(15.0)
+    bench.run(10.0)
     fits, designs = counted(monkeypatch, fit, "update"), counted(monkeypatch, lqg, "costs")
-    assert abs(bench.run(8.0).errors(0.005)[0]) < 0.003
-    assert 0 < len(fits) < 25 * 8.0 / 2
-    assert len(designs) < 25 * 8.0 * 0.75  # This spring's slope changes as it bends.
+    assert abs(bench.run(20.0).errors(0.005)[0]) < 0.003
+    assert 0 < len(fits) < 25 * 20.0 / 2
+    assert len(designs) < 25 * 20.0 * 0.75  # This spring's slope changes as it bends.
     fits.clear()
     bench.plants["a"].weight = 0.05
     bench.run(1.0)

@@ -1,6 +1,7 @@
-"""The tool's jobs on the simulated arm of qbmoves, each from the same few seconds of learning."""
+"""The tool's jobs on the simulated arm of qbmoves, with a file that `Calibrator` wrote."""
 
 from copy import deepcopy
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from flexjoint_adaptive.sim._harness import Trouble
 
 @pytest.fixture(scope="module")
 def trained():
-    return Lab().warm_up()
+    return Lab(file=Path(__file__).with_name("calibrated.yaml"))
 
 
 @pytest.fixture

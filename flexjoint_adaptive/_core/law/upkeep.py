@@ -89,6 +89,8 @@ class Upkeep:
     def _fit(self, loop: Loop, adapt: bool) -> Work[None]:
         law, learner, moving = self._law, self._learner, loop.plan.pace > MOVING
         news = loop.surprises() or (self._attention.attentive and learner.converging)
+        # A force is read from the model, and shows errors of it that tracking does not.
+        news = news or bool(law.robot.tool) or law.tuning.feels_touch or loop.softness.active
         learner.attend(loop.time, self._attention.update(moving, news))
         self._leave_out(loop)
         if self.weighing > 0.0:

@@ -4,6 +4,8 @@ This is hybrid control, after Raibert and Craig. The columns of B span the motio
 firm axis in place, with Bᵀ·M·B = 1. Along those the torque is an impedance's:
 
     τ = τ_firm + M·B·Bᵀ·(τ_d − Jᵀ·K·Δx − D·ė − τ_firm)
+
+A part of the joints' dry friction is added to τ_d, or the tool would feel stiffer than asked.
 """
 
 from __future__ import annotations
@@ -18,7 +20,7 @@ from flexjoint_adaptive._core.law.feedback import impedance
 from flexjoint_adaptive._core.law.feedback.bandwidth import Gains
 from flexjoint_adaptive._core.law.feedback.impedance import Outlook
 from flexjoint_adaptive._core.law.feedback.lqg import Linearised
-from flexjoint_adaptive._core.law.model.table import Model
+from flexjoint_adaptive._core.law.model.table import Model, direction
 from flexjoint_adaptive._core.law.signals.history import UPDATE
 from flexjoint_adaptive.control._event import Event
 from flexjoint_adaptive.control._tool import AXES, Tool, inverse
@@ -125,6 +127,7 @@ class Compliance:
             return np.array(firm)
         error, held = outlook.error, outlook.pull(np.array(firm))
         soft = outlook.heavier(error) + self._pull - axes.damping @ outlook.speed
+        soft += impedance.HELP * outlook.model.coulomb * direction(outlook.speed)
         mixed = held + axes.projector @ (soft - held)
         return firm + outlook.input(error, mixed) - outlook.input(error, held)
 

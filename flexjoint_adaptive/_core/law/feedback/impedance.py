@@ -29,7 +29,7 @@ _QUICK = 1.7  # [rad] of the mode within the delay, beyond which
 _SMOOTHING = 0.1  # each further radian takes this much [s].
 _CHANGE = 4.0  # [1/s] The rate at which a new feel takes over.
 _FACTORS = 1.3  # Times that rate, for the logarithm of the stiffness.
-_HELP = 0.6  # The share of its dry friction that a released link is helped over,
+HELP = 0.6  # The share of its dry friction that a released link is helped over,
 _NEAR = 0.005  # until it is this near its reference [rad].
 _RELEASED = 4.0  # Times that friction. A smaller external torque is no hand's.
 
@@ -132,7 +132,7 @@ def command(impedance: Impedance, outlook: Outlook, external: Matrix) -> Matrix:
     if impedance.own.any():
         pull += impedance.own * (outlook.spring_pull(-error) - pull)
     free = abs(external) < _RELEASED * friction
-    pull -= impedance.damping * outlook.speed + free * _HELP * friction * np.tanh(error / _NEAR)
+    pull -= impedance.damping * outlook.speed + free * HELP * friction * np.tanh(error / _NEAR)
     return outlook.input(error, pull)
 
 

@@ -139,7 +139,7 @@ class JointLoop(Copyable):
         acts = time + self.model.dead_time
         return self.plan.setpoint(acts, acts + hold)
 
-    def command(self, time: float, dt: float, hold: float, v: float, softness: float) -> float:
+    def command(self, time: float, dt: float, hold: float, v: float, yielding: bool) -> float:
         error = self.belief.error
         share, means = dt / (dt + _SURPRISE_TIME), self._unexplained
         means[0] += share * (error[LINK] - means[0])
@@ -148,7 +148,7 @@ class JointLoop(Copyable):
         usual = within(error[OFFSET] - self._offset, _SUDDEN)  # The observer's anti-windup.
         command = self.feedforward(time, hold) + v - self._offset - usual
         self._offset += usual * dt / (dt + _OFFSET_TIME)
-        stands = self.plan.stands and not (self.held or 0.0 < softness < 1.0)
+        stands = self.plan.stands and not (self.held or yielding)
         return self._rest.apply(command, error[LINK], self.resolution, stands, dt)
 
     def _surplus(self, time: float) -> float:

@@ -61,6 +61,7 @@ class Loop(Copyable):
         self._seen = [joint.sensors.sample.seen for joint in self.joints]
         self._offsets = [joint.belief.deflection_offset for joint in self.joints]
         self.softness, self._firm = Softness(model), [0.0] * count
+        self._unyielding = [False] * count
         self._share = gains.share
         finish(self._new_design(gains, None))
 
@@ -113,7 +114,7 @@ class Loop(Copyable):
         states = [
             [*errors[k], torques[k], *joint.on_their_way(time)] for k, joint in enumerate(joints)
         ]
-        outlook, targets, shares = None, self._firm, self._firm
+        outlook, targets, yielding = None, self._firm, self._unyielding
         if self.softness.active:
             outlook = self._outlook(states, time)
             targets = self.softness.targets(outlook, self.plan.pace, dt)
@@ -122,9 +123,9 @@ class Loop(Copyable):
         inputs = [joint.firm_input(goals[k], efforts[k][0]) for k, joint in enumerate(joints)]
         if outlook:
             inputs = self.softness.inputs(inputs, outlook, self.external, dt)
-            shares = self.softness.links.share.tolist()
+            yielding = self.softness.yielding()
         return [
-            joint.command(time, dt, self.hold, inputs[k], shares[k])
+            joint.command(time, dt, self.hold, inputs[k], yielding[k])
             for k, joint in enumerate(joints)
         ]
 

@@ -12,6 +12,8 @@ from flexjoint_adaptive._core.law.model.state import Row
 from flexjoint_adaptive._core.law.model.table import Model
 from flexjoint_adaptive.control.dynamics import Matrix, Vector
 
+_UNTOUCHED = 0.005  # [rad] A tool that has given way by less is within its joints' friction.
+
 
 class Softness:
     """Nothing else need be called unless it is `active`, but for `redesign`."""
@@ -32,6 +34,12 @@ class Softness:
         return (
             np.maximum(self.links.share, soft.projector.any(axis=1)) if soft else self.links.share
         )
+
+    def yielding(self) -> list[bool]:
+        """Whether each setpoint has to change though its own link may be on its reference."""
+        fading = (self.links.share > 0.0) & (self.links.share < 1.0)
+        pushed = self.tool is not None and abs(self.tool.yielded).max() > _UNTOUCHED
+        return (fading | (pushed and self.shares > 0.0)).tolist()
 
     def redesign(
         self,
