@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flexjoint_adaptive.control.transmissions import Gear
+from flexjoint_adaptive.identify._top_speed import is_outrun
 from flexjoint_adaptive.identify.gearing import Gearing, first_gearing
 from flexjoint_adaptive.identify.problem import HIGH, LOW, PLAIN, SIZE, Problem
 from flexjoint_adaptive.identify.segments import LONGEST_DELAY, cut
@@ -54,6 +55,8 @@ def fit(
     preset = float(np.mean(every.presets)) if paired else None
     known = Known(preset, gearing.motor in (None, gearing.command), gravity)
     free = _choices(gearing, known, geared)
+    if gearing.motor and not any(map(_may_saturate, logs)):
+        free.remove(INDEX["slowness"])
     gear = gearing.motor or gearing.command
     shown = {"a gear": abs(gear.reduction) != 1.0, "another zero": bool(gear.offset)}
     rough = [k for k in free if shown.get(TERMS[k].feature)]
@@ -94,11 +97,17 @@ def _choices(gearing: Gearing, known: Known, geared: bool) -> list[int]:
     return [k for name, k in INDEX.items() if name not in unused]
 
 
+def _may_saturate(log: Log) -> bool:
+    motor = log.motors.mean(axis=1)
+    return not np.isfinite(motor).any() or is_outrun(log.times, log.command_at(log.times), motor)
+
+
 def _search(problem: Problem, free: Sequence[int]) -> Values:
     """The contenders among a few short fits from the likeliest of many random servos and modes."""
     random, rows = np.random.default_rng(0), np.tile(PLAIN, (_CANDIDATES, 1))
     ranges = {"delay": (0.002, 0.12), "lag": (0.004, 0.1), "damping": (0.1, 0.8)}
-    for name, (low, high) in (ranges | {"slowness": (0.08, 0.3), "coulomb": (0.003, 0.2)}).items():
+    ranges |= {"slowness": (0.08, 0.3)} if INDEX["slowness"] in free else {}
+    for name, (low, high) in (ranges | {"coulomb": (0.003, 0.2)}).items():
         rows[:, INDEX[name]] = np.exp(random.uniform(np.log(low), np.log(high), _CANDIDATES))
     rows[:, INDEX["log_mode"]] = np.linspace(np.log(4.0), np.log(150.0), _CANDIDATES)
     few = Problem(problem.segments.most_telling(_TELLING // 4), problem.known, problem.tick)

@@ -12,6 +12,7 @@ from flexjoint_adaptive.control.transmissions import Gear
 from flexjoint_adaptive.identify._arm import drive
 from flexjoint_adaptive.identify._arm.drive import INDEX, STRAIGHT
 from flexjoint_adaptive.identify._arm.samples import LEAD_IN, STEP, Run, Signals
+from flexjoint_adaptive.identify._top_speed import is_outrun
 from flexjoint_adaptive.identify.gearing import Gearing, first_gearing
 from flexjoint_adaptive.identify.twin import REACH
 from flexjoint_adaptive.logs.log import Log
@@ -83,7 +84,8 @@ def choices(joint: Joint, signals: Signals, gear: Gear) -> list[int]:
 
     Over a small range a cable looks like a gear, so only a joint without a gear may have one.
     """
-    names = {"delay", "lag", "compliance", "viscous", "coulomb", "slowness"}
+    names = {"delay", "lag", "compliance", "viscous", "coulomb"}
+    names |= {"slowness"} if _may_saturate(signals) else set()
     names |= set() if joint.model == RIGID else {*LIKE_A_LINK}
     names |= set() if signals.motor is None else {"give"}
     if signals.preset is not None or isinstance(joint.spring, Antagonistic):
@@ -106,4 +108,10 @@ def first_servo(signals: Signals, gain: float) -> dict[str, float]:
     lag, span = min(_USUAL_SERVO["lag"], trail / 2), round(_SPEED_SPAN / STEP)
     speed = np.percentile(abs(answer[span:] - answer[:-span]), _BRISKEST) / (span * STEP)
     slowness = min(1.0 / (speed + 1e-9), drive.TERMS[INDEX["slowness"]].high)
-    return {"delay": trail - lag, "lag": lag, "slowness": slowness * (signals.motor is not None)}
+    binds = signals.motor is not None and _may_saturate(signals)
+    return {"delay": trail - lag, "lag": lag, "slowness": slowness * binds}
+
+
+def _may_saturate(signals: Signals) -> bool:
+    times = STEP * np.arange(len(signals.command))
+    return signals.motor is None or is_outrun(times, signals.command, signals.motor)
