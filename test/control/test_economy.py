@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from bench import Bench
+from bench import Bench, readings
 
 from flexjoint_adaptive._core.law.feedback import lqg
 from flexjoint_adaptive._core.law.learning import fit
@@ -72,3 +72,16 @@ def test_it_fits_and_designs_again_only_when_the_model_misses(monkeypatch):
     assert len(fits) > 10
     bench.run(3.0)
     assert bench.controller.learned()["load"][0] == pytest.approx(0.045, abs=0.015)
+
+
+def test_a_long_rest_does_not_count_as_a_change_of_the_feedforward():
+    bench = rested()
+    angles = readings(bench.plants)
+    for _ in range(10_000):
+        bench.time += 0.06
+        bench.deliver(angles, bench.time)
+    assert bench.controller.dormancy.dormant
+    learned = bench.controller.law.traits[0].learned
+    bench.controller.set_estimates(bench.controller.estimates)
+    bench.run(0.005)
+    assert bench.controller.law.traits[0].learned == pytest.approx(learned, abs=1e-6)

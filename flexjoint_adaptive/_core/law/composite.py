@@ -123,7 +123,8 @@ class CompositeLaw(Law):
 
     def skip(self, time: float) -> None:
         if self._loop:
-            self._loop.time, self._loop.present = time, max(time, self._loop.present)
+            self._loop.skip(time)
+            self._upkeep.drop_jobs()
 
     def take_back(self, joint: int) -> None:
         if self._adapting:

@@ -54,8 +54,11 @@ class Upkeep:
     def outdate(self) -> None:
         """The next step plans and designs anew. A job under way would bring the old back."""
         self.outdated = True
-        self._jobs.jobs.clear()
+        self.drop_jobs()
         self._attention.alert()
+
+    def drop_jobs(self) -> None:
+        self._jobs.jobs.clear()
 
     def catch_up(self, loop: Loop, reference: Reference) -> None:
         self.outdated = False

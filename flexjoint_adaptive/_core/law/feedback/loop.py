@@ -145,6 +145,12 @@ class Loop(Copyable):
             [joint.strained for joint in self.joints],
         )
 
+    def skip(self, time: float) -> None:
+        """Nothing has changed until `time`. A plan's polynomials would drift that far out."""
+        for joint in self.joints:
+            joint.plan.postpone(time - self.time)
+        self.time, self.present = time, max(time, self.present)
+
     def record(self, time: float, setpoint: Vector) -> None:
         for k, joint in enumerate(self.joints):
             joint.history.sent.hold(time, setpoint[k])

@@ -15,6 +15,9 @@ class JointPlan(Copyable):
         self._start, self._spacing, self._segments = start, spacing, segments
         self.preset, self.stands = preset, stands
 
+    def postpone(self, delay: float) -> None:
+        self._start += delay
+
     def at(self, time: float, quantity: int) -> float:
         place = (time - self._start) / self._spacing
         segment = self._segment(place)
