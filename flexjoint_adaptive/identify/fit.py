@@ -11,7 +11,7 @@ from flexjoint_adaptive.control.transmissions import Gear
 from flexjoint_adaptive.identify._top_speed import is_outrun
 from flexjoint_adaptive.identify.gearing import Gearing, first_gearing
 from flexjoint_adaptive.identify.problem import HIGH, LOW, PLAIN, SIZE, Problem
-from flexjoint_adaptive.identify.segments import LONGEST_DELAY, cut
+from flexjoint_adaptive.identify.segments import LONGEST_DELAY, cut, without_spikes
 from flexjoint_adaptive.identify.twin import INDEX, TERMS, Known
 from flexjoint_adaptive.logs.log import Log
 from flexjoint_adaptive.logs.recording import Values
@@ -98,7 +98,7 @@ def _choices(gearing: Gearing, known: Known, geared: bool) -> list[int]:
 
 
 def _may_saturate(log: Log) -> bool:
-    motor = log.motors.mean(axis=1)
+    motor = without_spikes(log.motors.mean(axis=1))
     return not np.isfinite(motor).any() or is_outrun(log.times, log.command_at(log.times), motor)
 
 

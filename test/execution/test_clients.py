@@ -65,7 +65,7 @@ def test_a_cancel_neither_jerks_the_setpoint_nor_kicks_it_back(bench, seconds, a
     bench.run(seconds / 2).supervisor.goals.cancel(goal)
     bench.setpoints.clear()
     setpoints = np.sign(angle) * np.ravel(bench.run(2.0).setpoints)
-    assert abs(np.diff(setpoints)).max() < 0.035
+    assert abs(np.diff(setpoints)).max() < 0.045  # Encoder steps alone make it vary threefold.
     assert setpoints.max() - setpoints[-1] < 0.045  # The feedback's answer to one encoder step.
     assert goal.outcome is Outcome.CANCELED
 

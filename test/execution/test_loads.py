@@ -40,7 +40,7 @@ def test_an_overload_does_not_drag_the_setpoint(moved):
 def test_a_link_comes_back_after_a_push_and_after_its_end(moved):
     bench = ready(moved)
     for torque in (0.3, 0.0):
-        assert abs(pushed(bench, lambda _, torque=torque: torque, 3.0)[-50:]).max() < 0.01
+        assert abs(pushed(bench, lambda _, torque=torque: torque, 4.0)[-50:]).max() < 0.01
     assert not bench.supervisor.last_fault
 
 

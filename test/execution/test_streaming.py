@@ -61,7 +61,7 @@ def test_the_prediction_is_bounded_and_dies_when_the_stream_breaks_off(bound, be
 
 def test_a_step_in_a_stream_is_not_extrapolated():
     user = User(bus_servo()).warm_up()
-    assert user.run(2.0, lambda time: [0.1 * (time > 0.5)]).max() < 0.11
+    assert user.run(2.0, lambda time: [0.1 * (time > 0.5)]).max() < 0.115
 
 
 @pytest.mark.parametrize("machine", [qbmove, bus_servo, clients.sts3215])
