@@ -113,5 +113,5 @@ def first_servo(signals: Signals, gain: float) -> dict[str, float]:
 
 
 def _may_saturate(signals: Signals) -> bool:
-    times = STEP * np.arange(len(signals.command))
+    times = STEP * np.arange(len(signals.command), dtype=float)
     return signals.motor is None or is_outrun(times, signals.command, signals.motor)
