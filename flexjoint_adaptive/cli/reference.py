@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from flexjoint_adaptive.cli import _interface
+from flexjoint_adaptive.cli.log_options import with_defaults
 from flexjoint_adaptive.settings import controller, driver, execution, player, visualizer
 from flexjoint_adaptive.settings.parameter import Parameter
 from flexjoint_adaptive.sim import _settings as simulator
@@ -40,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    args = with_defaults(args, add_arguments)
     text = _interface.page() if args.interface else section(args.node) if args.node else page()
     if args.output:
         args.output.write_text(text, encoding="utf-8")
